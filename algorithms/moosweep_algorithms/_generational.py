@@ -1,0 +1,121 @@
+"""The (μ + μ) loop, written once."""
+
+import abc
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import PositiveFloat, PositiveInt
+
+from moosweep import Algorithm, Run
+from moosweep.compiled import Floats, Integers
+from moosweep_algorithms._settings import Genetic, Rate, SizeForDifferences
+from moosweep_algorithms._variation import Variation, breed, rand_one_bin, tournaments, variation_for
+
+Survivors = tuple[Integers, Floats]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Elitist(Algorithm):
+    """Make offspring, merge them with their parents, keep the best. Constraints come first throughout."""
+
+    population: int
+
+    def start(self, run: Run) -> Any:
+        """Whatever `survive` needs through one run, such as weight vectors. By default, the run itself."""
+        return run
+
+    @abc.abstractmethod
+    def survive(self, F: Floats, keep: int, state: Any) -> Survivors:
+        """The indices of `keep` rows of F, all feasible, and their fitness for mating; larger is better."""
+
+    def _variation(self, run: Run) -> Variation:
+        return variation_for(run.problem, run.stream)
+
+    @abc.abstractmethod
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        """Fill `children`. F is None while some members are infeasible, and only `fitness` may rank them."""
+
+    def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
+        state, variation, size = self.start(run), self._variation(run), self.population
+        pool = np.empty((2 * size, run.problem.variables))
+        X = run.sample(min(size, run.remaining))
+        F, violation = run.evaluate(X), run.violation(X)
+        while True:
+            feasible = not run.problem.constrained or not violation.any()
+            keep = min(size, len(F))
+            kept, fitness = (
+                self._checked(F, keep, state) if feasible else self._feasible_first(F, violation, keep, state)
+            )
+            X, F, violation = X.take(kept, axis=0), F.take(kept, axis=0), violation[kept]
+            yield X, F, violation
+            if not run.remaining:
+                return
+            pool[:size] = X
+            children = pool[size : size + min(size, run.remaining)]
+            self._offspring(
+                run, variation, X, F if feasible or not violation.any() else None, fitness, children
+            )
+            X = pool[: size + len(children)]
+            F, violation = (
+                np.concatenate((F, run.evaluate(children))),
+                np.concatenate((violation, run.violation(children))),
+            )
+
+    def _checked(self, F: Floats, keep: int, state: Any) -> Survivors:
+        kept, fitness = self.survive(F, keep, state)
+        kept, fitness = np.asarray(kept), np.ascontiguousarray(fitness, dtype=np.float64)
+        if kept.shape != (keep,) or fitness.shape != (keep,):
+            raise ValueError(f"survive must return {keep} indices and as many fitness values")
+        return kept, fitness
+
+    def _feasible_first(self, F: Floats, violation: Floats, keep: int, state: Any) -> Survivors:
+        """The algorithm chooses among the feasible; places that they leave go to the least violating."""
+        feasible = np.flatnonzero(violation <= 0)
+        kept, fitness = (
+            self._checked(F[feasible], min(keep, len(feasible)), state)
+            if len(feasible)
+            else (feasible, np.empty(0))
+        )
+        rest = np.argsort(violation, kind="stable")[len(feasible) : keep]
+        if len(rest):
+            fitness = np.concatenate([np.unique(fitness, return_inverse=True)[1], -violation[rest]])
+        return np.concatenate([feasible[kept], rest]), fitness
+
+
+@dataclass(frozen=True, kw_only=True)
+class Generational(Genetic, Elitist):
+    """Tournaments, SBX and polynomial mutation around one method to write: `survive`."""
+
+    tournament: PositiveInt = 2
+
+    def _parents(self, run: Run, F: Floats, fitness: Floats, count: int) -> Integers:
+        return tournaments(run.stream, fitness, self.tournament, count)
+
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        count = len(children) + len(children) % 2
+        parents = (
+            tournaments(run.stream, fitness, max(self.tournament, 2), count)
+            if F is None
+            else self._parents(run, F, fitness, count)
+        )
+        breed(variation, X, parents, children)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Differential(Elitist):
+    """One DE/rand/1/bin child for each member, with F as `scale` and CR as `crossover_rate`."""
+
+    population: SizeForDifferences = 100
+    scale: PositiveFloat = 0.5
+    crossover_rate: Rate = 0.5
+
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        rand_one_bin(variation, X, float(self.scale), float(self.crossover_rate), children)

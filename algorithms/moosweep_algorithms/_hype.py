@@ -1,0 +1,39 @@
+"""HypE."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import PositiveInt
+
+from moosweep import Point, Run, register_algorithm
+from moosweep.compiled import Floats
+from moosweep_algorithms._generational import Generational, Survivors
+from moosweep_algorithms._ibea import framed
+from moosweep_algorithms._pareto import last_front, ranks_of
+from moosweep_indicators._hype import SharedVolume
+
+
+@register_algorithm(
+    "hype",
+    source='Bader and Zitzler, "HypE: An Algorithm for Fast Hypervolume-Based Many-Objective Optimization", 2011',
+)
+@dataclass(frozen=True, kw_only=True)
+class HypE(Generational):
+    """Non-dominated sorting, then the least expected loss of hypervolume; sampled beyond three objectives.
+
+    Without a `reference`, it is one range beyond the worst member of the fronts that are still in question.
+    """
+
+    reference: Point | None = None
+    samples: PositiveInt = 10_000
+
+    def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
+        ranks = ranks_of(F)
+        last = last_front(ranks, keep)
+        reference = np.array(self.reference) if self.reference else framed(F[ranks <= last], False)[1]
+        settled, front = np.flatnonzero(ranks < last), np.flatnonzero(ranks == last)
+        volume = SharedVolume(F[front], reference, self.samples, state.rng)
+        for removals in range(len(settled) + len(front) - keep, 0, -1):
+            volume.remove(int(volume.fitness(removals).argmin()))
+        kept = np.concatenate([settled, front[volume.alive]])
+        return kept, SharedVolume(F[kept], reference, self.samples, state.rng).fitness()

@@ -1,0 +1,162 @@
+"""Non-dominated sorting and crowding distance (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moosweep.compiled import Floats, Integers, kernel, leaf
+from moosweep_indicators._sorting import ascending
+
+
+@kernel
+def orders_by_objective(F: Floats) -> Integers:
+    """Row k lists the members by objective k."""
+    columns, orders = F.T.copy(), np.empty((F.shape[1], len(F)), np.int64)
+    for k in range(len(columns)):
+        order = ascending(columns[k])
+        for i in range(len(order)):
+            orders[k, i] = order[i]
+    return orders
+
+
+@leaf
+def _compare_rows(F: Floats, a: int, b: int) -> int:
+    for k in range(F.shape[1]):
+        if F[a, k] != F[b, k]:
+            return -1 if F[a, k] < F[b, k] else 1
+    return 0
+
+
+@kernel
+def _lexicographic(F: Floats, by_first: Integers) -> Integers:
+    """Settle ties in the first objective, so that no member dominates an earlier one."""
+    order = by_first.copy()
+    for i in range(1, len(order)):
+        place = i
+        while place > 0 and _compare_rows(F, order[place - 1], order[place]) > 0:
+            order[place - 1], order[place] = order[place], order[place - 1]
+            place -= 1
+    return order
+
+
+@kernel
+def ranks_given(F: Floats, by_first: Integers) -> Integers:
+    """Each member's front, from 0, given the members in order of the first objective."""
+    size, order = len(F), _lexicographic(F, by_first)
+    ranks, sorted_ranks, columns = np.empty(size, np.int64), np.empty(size), np.empty((F.shape[1], size))
+    lowest, fronts, depth = columns[0], 0, np.empty(size)
+    for i in range(size):
+        member = order[i]
+        if i and _compare_rows(F, order[i - 1], member) == 0:
+            rank = ranks[order[i - 1]]
+        elif F.shape[1] == 2:  # count the fronts whose lowest second objective is no higher
+            rank = 0
+            for front in range(fronts):
+                rank += lowest[front] <= F[member, 1]
+            lowest[rank], fronts = F[member, 1], max(fronts, rank + 1)
+        else:
+            rank = _below_dominators(F[member], columns, sorted_ranks[:i], depth)
+        ranks[member], sorted_ranks[i] = rank, rank + 1
+        for k in range(1, len(columns)):
+            columns[k, i] = F[member, k]
+    return ranks
+
+
+@leaf
+def _below_dominators(f: Floats, columns: Floats, next_ranks: Floats, depth: Floats) -> int:
+    """One more than the deepest rank among the earlier members that are no worse in the later objectives."""
+    last, source = len(f) - 1, next_ranks
+    for k in range(1, last - 1):
+        for j in range(len(next_ranks)):
+            depth[j] = source[j] * (columns[k, j] <= f[k])
+        source = depth
+    deepest, one, other, a, b = 0.0, columns[last - 1], columns[last], f[last - 1], f[last]
+    for j in range(len(next_ranks)):
+        deepest = max(deepest, source[j] * ((one[j] <= a) & (other[j] <= b)))
+    return int(deepest)
+
+
+@kernel
+def ranks_of(F: Floats) -> Integers:
+    return ranks_given(F, ascending(F[:, 0].copy()))
+
+
+@kernel
+def crowding_given(F: Floats, ranks: Integers, orders: Integers) -> Floats:
+    """Within each front: the normalised gaps between a member's neighbours, summed; infinite at the ends."""
+    size = len(F)
+    distance, gaps = np.zeros(size), np.empty(size)
+    latest, lowest, before = np.empty(size, np.int64), np.empty(size), np.empty(size)
+    for k in range(F.shape[1]):
+        latest[:] = -1
+        for member in orders[k]:
+            front, value = ranks[member], F[member, k]
+            previous, gaps[member] = latest[front], np.inf
+            if previous < 0:
+                lowest[front], before[front] = value, -np.inf
+            else:
+                gaps[previous], before[front] = value - before[front], F[previous, k]
+            latest[front] = member
+        for member in range(size):
+            extent = F[latest[ranks[member]], k] - lowest[ranks[member]]
+            distance[member] += gaps[member] / extent if extent > 0 else 0.0
+    return distance
+
+
+@kernel
+def fittest(fitness: Floats, keep: int) -> tuple[Integers, Floats]:
+    kept, values, costs = np.empty(keep, np.int64), np.empty(keep), np.empty(len(fitness))
+    for i in range(len(fitness)):
+        costs[i] = -fitness[i]
+    order = ascending(costs)
+    for i in range(keep):
+        kept[i], values[i] = order[i], fitness[order[i]]
+    return kept, values
+
+
+@kernel
+def by_rank_and_crowding(F: Floats, ranks: Integers, orders: Integers, keep: int) -> tuple[Integers, Floats]:
+    """NSGA-II's order as one number. A finite crowding distance is at most the number of objectives."""
+    fitness, ceiling = crowding_given(F, ranks, orders), F.shape[1] + 1.0
+    for i in range(len(F)):
+        fitness[i] = min(fitness[i], ceiling) - 2 * ceiling * ranks[i]
+    return fittest(fitness, keep)
+
+
+@kernel
+def last_front(ranks: Integers, keep: int) -> int:
+    """The rank of the front in which the `keep`-th place falls."""
+    sizes = np.zeros(len(ranks), np.int64)
+    for rank in ranks:
+        sizes[rank] += 1
+    front, total = 0, sizes[0]
+    while total < keep:
+        front += 1
+        total += sizes[front]
+    return front
+
+
+def _objectives(F: ArrayLike) -> Floats:
+    points = np.array(F, dtype=np.float64, order="C")
+    if points.ndim != 2 or points.shape[1] < 2 or not np.isfinite(points).all():
+        raise ValueError("F must hold finite numbers, in a row for each member and at least two columns")
+    return points
+
+
+def pareto_ranks(F: ArrayLike) -> Integers:
+    """Each row's non-dominated front, counted from 0.
+
+    >>> pareto_ranks([[1, 2], [2, 1], [2, 2]]).tolist()
+    [0, 0, 1]
+    """
+    return ranks_of(_objectives(F))
+
+
+def crowding_distance(F: ArrayLike) -> Floats:
+    """Each row's crowding distance within its own front.
+
+    >>> crowding_distance([[0, 2], [1, 1], [2, 0]]).tolist()
+    [inf, 2.0, inf]
+    """
+    points = _objectives(F)
+    orders = orders_by_objective(points)
+    return crowding_given(points, ranks_given(points, orders[0]), orders)

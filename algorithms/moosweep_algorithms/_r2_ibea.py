@@ -1,0 +1,116 @@
+"""R2-IBEA."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from moosweep import Point, Preparation, Problem, Run, register_algorithm
+from moosweep.compiled import Floats, kernel, leaf
+from moosweep_algorithms._generational import Generational, Survivors
+from moosweep_algorithms._settings import Weighted, ranges
+from moosweep_indicators._binary import remove_worst
+from moosweep_indicators._r2 import utilities
+from moosweep_indicators._weights import Weights, weight_vectors
+
+SOURCE = 'Phan and Suzuki, "R2-IBEA: R2 Indicator Based Evolutionary Algorithm for Multiobjective Optimization", 2013'
+
+
+@dataclass(frozen=True)
+class HypervolumeWeights(Preparation):
+    """The paper's algorithm 1, which it runs offline."""
+
+    name = "weights"
+    objectives: int
+    count: int
+
+    def work(self, shard: int) -> Floats:
+        return weight_vectors("hypervolume", self.objectives, self.count)
+
+    def combine(self, parts: Sequence[Floats]) -> dict[str, Any]:
+        return {"vectors": parts[0].tolist()}
+
+
+@leaf
+def _add_minima(own: Floats, by_weight: Floats, totals: Floats) -> None:
+    """totals[x] += Σ_w min(own[w], by_weight[w, x]), four weights a pass."""
+    for w in range(0, len(own), 4):
+        a, b, c, d = own[w], own[w + 1], own[w + 2], own[w + 3]
+        for x in range(len(totals)):
+            pair = min(a, by_weight[w, x]) + min(b, by_weight[w + 1, x])
+            totals[x] += pair + (min(c, by_weight[w + 2, x]) + min(d, by_weight[w + 3, x]))
+
+
+@kernel
+def binary_r2(U: Floats) -> Floats:
+    """Equation 4 from utilities: I[y, x] = R2({y}) - R2({y, x}), where the second term is symmetric."""
+    size, count = U.shape
+    # Zeros pad both ways to whole vectors, and add nothing.
+    own, by_weight = np.zeros((count + 3) // 4 * 4), np.zeros(((count + 3) // 4 * 4, (size + 31) // 32 * 32))
+    for x in range(size):
+        for w in range(count):
+            by_weight[w, x] = U[x, w]
+    matrix, totals, alone = np.empty((size, size)), np.empty(by_weight.shape[1]), np.empty(size)
+    for y in range(size):
+        for w in range(count):
+            own[w] = U[y, w]
+        totals[:] = 0.0
+        _add_minima(own, by_weight, totals[: (y + 32) // 32 * 32])
+        alone[y] = totals[y]
+        for x in range(y + 1):
+            matrix[y, x], matrix[x, y] = (
+                (alone[y] - totals[x]) * (1 / count),
+                (alone[x] - totals[x]) * (1 / count),
+            )
+    return matrix
+
+
+def adaptive_utopia(F: Floats) -> Floats:
+    """Equation 5: the ideal point, moved back by the widest range."""
+    columns = F.T.copy()
+    ideal = columns.min(axis=1)
+    return np.asarray(ideal - (columns.max(axis=1) - ideal).max())
+
+
+@register_algorithm("r2-ibea", aliases=["R2IBEA"], source=SOURCE)
+@dataclass(frozen=True, kw_only=True)
+class R2IBEA(Weighted, Generational):
+    """IBEA driven by the binary R2 indicator.
+
+    Without `adaptive_reference` the reference point is `utopia`, or the origin.
+    """
+
+    weights: Weights = "hypervolume"
+    kappa: PositiveFloat = 0.005
+    adaptive_reference: bool = True
+    utopia: Point | None = None
+    pairwise_mating: bool = False
+    normalise: bool = False
+
+    def __post_init__(self) -> None:
+        if self.utopia and self.adaptive_reference:
+            raise ValueError("utopia is used only with adaptive_reference: false")
+
+    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
+        offline = self.weights == "hypervolume" and self.weight_count
+        return {"weights": HypervolumeWeights(problem.objectives, offline)} if offline else {}
+
+    def start(self, run: Run) -> Floats:
+        vectors = np.array(run.prepared["weights"]["vectors"]) if run.prepared else self._vectors(run.problem)
+        return vectors.T.copy()
+
+    def survive(self, F: Floats, keep: int, state: Floats) -> Survivors:
+        # Raw objectives by default: normalising them loses the front on DTLZ1 and DTLZ3.
+        scale = ranges(F) if self.normalise else 1.0
+        F = F / scale
+        reference = (
+            adaptive_utopia(F)
+            if self.adaptive_reference
+            else np.array(self.utopia or [0.0] * F.shape[1]) / scale
+        )
+        U = utilities(F, state, reference)
+        kept, fitness = remove_worst(binary_r2(U), self.kappa, keep)
+        # The text compares I(x, y) with I(y, x), which is to compare R2({x}) with R2({y}). Its tables need the fitness.
+        return kept, -U[kept].mean(axis=1) if self.pairwise_mating else fitness

@@ -1,0 +1,84 @@
+"""R2-MOGA and R2-MODE, reconstructed from the summary in the MOMBI-II paper."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moosweep import Run, register_algorithm
+from moosweep.compiled import Floats, Integers, kernel
+from moosweep_algorithms._generational import Differential, Elitist, Survivors
+from moosweep_algorithms._mombi import StudySettings, best_per_weight
+from moosweep_algorithms._settings import SizedByObjectives, SizeForDifferences, Weighted, ranges
+from moosweep_indicators._r2 import utilities
+from moosweep_indicators._weights import Weights
+
+_SOURCE = (
+    'A reconstruction of Díaz-Manríquez, Toscano-Pulido, Coello Coello and Landa-Becerra, "A Ranking Method Based '
+    'on the R2 Indicator for Many-Objective Optimization", 2013'
+)
+
+
+@kernel
+def r2_layers(U: Floats, keep: int) -> tuple[Integers, Floats]:
+    """Peel off the members that are best for some weight, until `keep` have a rank. U is used up.
+
+    Returns each member's layer, and the sum of the utilities with which it won.
+    """
+    ranks, sums = np.full(len(U), len(U)), np.zeros(len(U))
+    best, winners = np.empty(U.shape[1]), np.zeros(U.shape[1], np.int64)
+    layer = ranked = 0
+    while ranked < keep:
+        best_per_weight(U, best, winners)
+        for w in range(len(winners)):
+            sums[winners[w]] += best[w]
+            if ranks[winners[w]] == len(U):
+                ranks[winners[w]], U[winners[w]] = layer, np.inf
+                ranked += 1
+        layer += 1
+    return ranks, sums
+
+
+@dataclass
+class _State:
+    run: Run
+    columns: Floats | None
+    ideal: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LayeredByR2(Weighted, Elitist):
+    """With `weights: random`, the default, the vectors are drawn anew in each generation."""
+
+    weights: Weights = "random"
+    normalise: bool = False
+
+    def start(self, run: Run) -> _State:
+        columns = None if self.weights == "random" else self._vectors(run.problem).T.copy()
+        return _State(run, columns, np.full(run.problem.objectives, np.inf))
+
+    def survive(self, F: Floats, keep: int, state: _State) -> Survivors:
+        columns = state.columns
+        if columns is None:
+            columns = state.run.rng.random((F.shape[1], self.weight_count or keep))
+            columns /= columns.sum(axis=0)
+        state.ideal = np.minimum(state.ideal, F.min(axis=0))
+        Y = (F - state.ideal) / (ranges(F) if self.normalise else 1.0)
+        ranks, sums = r2_layers(utilities(Y, columns, np.full(F.shape[1], -1e-4)), keep)
+        return np.lexsort((-sums, ranks))[:keep], -np.arange(float(keep))
+
+
+@register_algorithm("r2-moga", source=_SOURCE)
+@dataclass(frozen=True, kw_only=True)
+class R2MOGA(StudySettings, _LayeredByR2):  # type: ignore[misc]
+    """A reconstruction: layers of the best members for random Tchebycheff weights, with SBX."""
+
+    weights: Weights = "random"
+    normalise: bool = False
+
+
+@register_algorithm("r2-mode", source=_SOURCE)
+@dataclass(frozen=True, kw_only=True)
+class R2MODE(SizedByObjectives, _LayeredByR2, Differential):  # type: ignore[misc]
+    """A reconstruction: R2-MOGA's selection with differential evolution."""
+
+    population: SizeForDifferences | None = None  # type: ignore[assignment]

@@ -1,0 +1,101 @@
+"""Parameters that many algorithms share."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Self, TypeVar
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat
+
+from moosweep import Algorithm, Problem, Run
+from moosweep.compiled import Floats
+from moosweep.geometry import lattice_divisions, spans
+from moosweep_algorithms._variation import Variation, variation_for
+from moosweep_indicators._weights import WeightCount, Weights, check_weights, weight_vectors
+
+Size = Annotated[int, Field(ge=2, le=1_000_000)]
+SizeForDifferences = Annotated[int, Field(ge=4, le=1_000_000)]
+Rate = Annotated[float, Field(ge=0, le=1)]
+_Dataclass = TypeVar("_Dataclass")
+
+
+def changed(settings: _Dataclass, **changes: Any) -> _Dataclass:
+    return dataclasses.replace(settings, **changes)  # type: ignore[type-var]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Genetic(Algorithm):
+    """An algorithm that breeds by SBX and polynomial mutation. `mutation_rate` is 1/variables by default."""
+
+    population: Size = 100
+    crossover_rate: Rate = 0.9
+    variable_rate: Rate = 0.5
+    crossover_index: NonNegativeFloat = 20.0
+    mutation_rate: Rate | None = None
+    mutation_index: NonNegativeFloat = 20.0
+
+    def _variation(self, run: Run) -> Variation:
+        rates = (
+            self.crossover_rate,
+            self.variable_rate,
+            self.crossover_index,
+            self.mutation_rate,
+            self.mutation_index,
+        )
+        return variation_for(run.problem, run.stream, *rates)
+
+
+def lattice_size(objectives: int, at_most: int) -> int:
+    return math.comb(lattice_divisions(objectives, at_most) + objectives - 1, objectives - 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizedByObjectives(Algorithm):
+    """The population of the MOMBI-II study, 92, 126 and 220 for 3, 5 and 10 objectives, by one rule."""
+
+    population: Size | None = None
+
+    def resolve(self, problem: Problem) -> Self:
+        m = problem.objectives
+        smallest = math.comb(lattice_divisions(m, 89) + m, m - 1)  # the first lattice of 90 vectors or more
+        default = 100 if m == 2 else min(smallest + smallest % 2, 300)
+        return super(SizedByObjectives, changed(self, population=self.population or default)).resolve(problem)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weighted(Algorithm):
+    """An algorithm with weight vectors: by default one a member.
+
+    A population that is a lattice's size rounded up, as 92 is for 91, gets that lattice.
+    """
+
+    weights: Weights = "lattice"
+    weight_count: WeightCount | None = None
+
+    def resolve(self, problem: Problem) -> Self:
+        check_weights(self.weights, problem.objectives)
+        if not isinstance(self.weights, str):
+            return changed(self, weight_count=len(self.weights))
+        population: int = self.population  # type: ignore[attr-defined]
+        exact = lattice_size(problem.objectives, population)
+        rounded_up = self.weights == "lattice" and 0 <= population - exact <= 3 and population % 2 == 0
+        return changed(self, weight_count=self.weight_count or (exact if rounded_up else population))
+
+    def _vectors(self, problem: Problem) -> Floats:
+        assert self.weight_count, "resolve sets it"
+        return weight_vectors(self.weights, problem.objectives, self.weight_count)
+
+
+def unit_scaled(F: Floats) -> Floats:
+    """Each objective mapped to [0, 1] by its range in F."""
+    columns = F.T.copy()  # reductions along the short axis are slow
+    low = columns.min(axis=1)
+    return np.asarray((F - low) / spans(low, columns.max(axis=1)))
+
+
+def ranges(F: Floats, violation: Floats | None = None) -> Floats:
+    """Each objective's range over the feasible rows, or over all if fewer than two are feasible."""
+    rows = F if violation is None or (violation <= 0).sum() < 2 else F[violation <= 0]
+    columns = rows.T.copy()
+    return spans(columns.min(axis=1), columns.max(axis=1))

@@ -1,0 +1,68 @@
+"""SMS-EMOA."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import PositiveInt
+
+from moosweep import Run, register_algorithm
+from moosweep.compiled import Evaluator, Floats, Integers, kernel
+from moosweep_algorithms._steady import Advance, Pool, SteadyState, add_offspring, admit, evict, worst_front
+from moosweep_algorithms._variation import Variation
+from moosweep_indicators._binary import first_least
+from moosweep_indicators._contributions import add_exclusive_areas, exclusive_volumes, ray_inverses
+
+
+@kernel
+def least_contributor(F: Floats, front: Integers, units: Floats, rays: Floats, scratch: Floats) -> int:
+    """Of a front sorted by the first objective, at a reference point one unit beyond its worst values."""
+    reference, areas = scratch[0, : F.shape[1]], scratch[1]
+    if F.shape[1] == 2:
+        reference[0], reference[1] = F[front[-1], 0] + units[0], F[front[0], 1] + units[1]
+        areas[:] = np.inf
+        for slot in front:
+            areas[slot] = 0.0
+        add_exclusive_areas(F, front, reference, 1.0, areas)
+        return first_least(areas)
+    points = np.empty((len(front), F.shape[1]))
+    reference[:] = -np.inf
+    for i in range(len(front)):
+        for k in range(len(reference)):
+            points[i, k] = F[front[i], k] / units[k]
+            reference[k] = max(reference[k], points[i, k] + 1)
+    return int(front[first_least(exclusive_volumes(points, reference, rays))])
+
+
+@kernel
+def _advance(
+    pool: Pool, rays: Floats, variation: Variation, evaluator: Evaluator, evaluations: int, units: Floats
+) -> None:
+    size = len(pool.members) - 1
+    front, scratch = np.empty(size + 1, np.int64), np.empty((2, max(size + 1, len(units))))
+    for _ in range(evaluations):
+        add_offspring(pool, size, 1, variation, evaluator)
+        admit(pool, size)
+        count = worst_front(pool, size + 1, front)
+        evict(
+            pool,
+            size + 1,
+            least_contributor(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0],
+        )
+
+
+@register_algorithm(
+    "sms-emoa",
+    source='Beume, Naujoks and Emmerich, "SMS-EMOA: Multiobjective Selection Based on Dominated Hypervolume", 2007',
+)
+@dataclass(frozen=True, kw_only=True)
+class SMSEMOA(SteadyState):
+    """Steady state: the last front loses its least hypervolume contributor.
+
+    Contributions are exact up to three objectives, and estimated along `rays` directions beyond.
+    """
+
+    rays: PositiveInt = 128
+
+    def _stepper(self, run: Run, pool: Pool) -> Advance:
+        rays = ray_inverses(run.problem.objectives, self.rays, run.rng)
+        return lambda *step: _advance(pool, rays, *step)

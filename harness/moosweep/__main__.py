@@ -1,0 +1,3 @@
+from moosweep._cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""What a problem, an algorithm, an indicator and a study must offer, and what they are given."""

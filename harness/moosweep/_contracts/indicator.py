@@ -1,0 +1,203 @@
+"""The contracts of set indicators, which score a result, and of fitness indicators, which drive selection."""
+
+import abc
+import functools
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moosweep._contracts.points import checked_points, nondominated, signs_of
+from moosweep._contracts.problem import Problem
+from moosweep._contracts.settings import oriented
+from moosweep._errors import InputError
+from moosweep.compiled import Floats, Integers
+
+_Value = TypeVar("_Value")
+
+
+class Front:
+    """A reference front with every objective minimised, and whatever indicators have derived from it."""
+
+    def __init__(self, points: Floats, project: Callable[[Floats], Floats] | None = None) -> None:
+        if not points.size:
+            raise InputError("the front is empty")
+        self.points = points
+        self.project = project
+        self.ideal: Floats = points.min(axis=0)
+        self.nadir: Floats = points.max(axis=0)
+        self._derived: dict[Hashable, Any] = {}
+
+    def derived(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Compute something once for all the sets that are scored against this front."""
+        if key not in self._derived:
+            self._derived[key] = compute()
+        value: _Value = self._derived[key]
+        return value
+
+
+def _project_turned(project: Callable[[Floats], Floats], signs: Floats, F: Floats) -> Floats:
+    return project(F * signs) * signs
+
+
+def front_of(problem: Problem, sample: int | str | None = None) -> Front:
+    """A problem's true front, ready for indicators."""
+    signs, project = problem._signs, problem._project
+    return Front(
+        problem.front(sample) * signs, project and functools.partial(_project_turned, project, signs)
+    )
+
+
+class Indicator(abc.ABC):
+    """A score for a set of points. Subclasses are frozen dataclasses whose fields are its parameters."""
+
+    larger_is_better: ClassVar[bool] = False
+
+    @property
+    def needs_front(self) -> bool:
+        """Whether a reference front must be given."""
+        return True
+
+    @abc.abstractmethod
+    def measure(self, F: Floats, front: Front | None) -> float:
+        """Score F, which is minimised, finite, non-dominated and not empty. NaN stands for no score."""
+
+    def method(self, front: Front | None) -> dict[str, Any]:
+        """What lies behind the score besides the parameters, as JSON data: its scaling, its reference point."""
+        return {}
+
+    def check(self, objectives: int, points: int, sets: int) -> None:
+        """Raise ValueError if that many sets of that size cannot be scored."""
+
+    def place(self, front: Front, count: int, continuous: bool) -> Floats:
+        """The `count` points of a two-objective front that score best, for indicators that can tell."""
+        raise InputError("optimal distributions are known for r2 and hv only")
+
+    def __call__(
+        self,
+        F: ArrayLike,
+        front: ArrayLike | Problem | None = None,
+        *,
+        maximise: bool | Sequence[bool] | None = None,
+        others: Sequence[ArrayLike] = (),
+    ) -> float:
+        """Score a set, after dropping its dominated points. An empty set has no score, which is NaN.
+
+        Args:
+            front: the reference front, or a problem, which also says what is maximised.
+            others: the sets of other algorithms, for the indicators that compare.
+        """
+        points = checked_points(F, "the set")
+        if not points.size:
+            return math.nan
+        indicator, reference, signs = self._setting(points, front, maximise)
+        rivals = [_minimised(other, signs, "another set") for other in others]
+        return score(indicator, points * signs, reference, [rival[nondominated(rival)] for rival in rivals])
+
+    def contributions(
+        self,
+        F: ArrayLike,
+        front: ArrayLike | Problem | None = None,
+        *,
+        maximise: bool | Sequence[bool] | None = None,
+    ) -> Floats:
+        """How much worse the set would score without each of its points."""
+        points = checked_points(F, "the set")
+        indicator, reference, signs = self._setting(points, front, maximise)
+        whole = score(indicator, points * signs, reference)
+        if len(points) == 1:
+            return np.array([whole if self.larger_is_better else math.inf])
+        rest = np.array(
+            [score(indicator, np.delete(points, i, 0) * signs, reference) for i in range(len(points))]
+        )
+        return whole - rest if self.larger_is_better else rest - whole
+
+    def optimal(
+        self, front: ArrayLike | Problem, count: int, *, maximise: bool | Sequence[bool] | None = None
+    ) -> Floats:
+        """The optimal μ-distribution, with μ = `count`: anywhere on a problem's front, or among given points."""
+        points = front.front(200_000) if isinstance(front, Problem) else checked_points(front, "the front")
+        if points.shape[1] != 2:
+            raise InputError(f"optimal distributions need two objectives, not {points.shape[1]}")
+        indicator, _, signs = self._setting(points, front, maximise)
+        best = np.unique((points * signs)[nondominated(points * signs)], axis=0)
+        if not 1 <= count <= len(best):
+            raise InputError(f"cannot place {count} points on a front of {len(best)}")
+        continuous = isinstance(front, Problem) and callable(front._front)
+        return indicator.place(Front(best), count, continuous) * signs
+
+    def _setting(
+        self, points: Floats, front: ArrayLike | Problem | None, maximise: bool | Sequence[bool] | None
+    ) -> tuple["Indicator", Front | None, Floats]:
+        objectives = points.shape[1]
+        if isinstance(front, Problem) and front.objectives != objectives:
+            raise InputError(f"the problem has {front.objectives} objectives and the set has {objectives}")
+        if maximise is None:
+            maximise = front.maximise if isinstance(front, Problem) else False
+        signs = signs_of(maximise, objectives)
+        reference = None
+        if isinstance(front, Problem):
+            reference = front_of(front) if self.needs_front else None
+        elif front is not None:
+            reference = Front(_minimised(front, signs, "the front"))
+        if reference is None and self.needs_front:
+            raise InputError("this indicator needs a reference front")
+        indicator = oriented(self, signs)
+        indicator.check(objectives, int(nondominated(points * signs).sum()), 1)
+        return indicator, reference, signs
+
+
+def _minimised(values: ArrayLike, signs: Floats, what: str) -> Floats:
+    points = checked_points(values, what)
+    if points.size and points.shape[1] != len(signs):
+        raise InputError(f"{what} has {points.shape[1]} objectives and the set has {len(signs)}")
+    return points.reshape(-1, len(signs)) * signs
+
+
+def score(indicator: Indicator, F: Floats, front: Front | None, others: Sequence[Floats] = ()) -> float:
+    """Score minimised, finite points."""
+    if not len(F):
+        return math.nan
+    best = F[nondominated(F)]
+    return float(
+        indicator.compare(best, others, front)
+        if isinstance(indicator, Comparison)
+        else indicator.measure(best, front)
+    )
+
+
+class Comparison(Indicator):
+    """An indicator that scores a set beside those of the sweep's other algorithms on the same seed."""
+
+    pairwise: ClassVar[bool] = False  # true for one score against each rival, false for one against all
+
+    @abc.abstractmethod
+    def compare(self, F: Floats, others: Sequence[Floats], front: Front | None) -> float:
+        """Score F beside the other sets, any of which may be empty."""
+
+    def measure(self, F: Floats, front: Front | None) -> float:
+        return self.compare(F, (), front)
+
+
+class Fitness(abc.ABC):
+    """A value for each member of a population; larger is better. Subclasses are frozen dataclasses.
+
+    `reference` is a point that every member dominates. `normalised` says that F was scaled to [0, 1].
+    """
+
+    @abc.abstractmethod
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: np.random.Generator) -> Floats:
+        """The fitness of each row of F."""
+
+    def truncate(
+        self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: np.random.Generator
+    ) -> tuple[Integers, Floats]:
+        """Remove the worst row and rate the rest anew until `keep` are left; return them and their fitness."""
+        alive = np.arange(len(F))
+        while True:
+            fitness = self.values(F[alive], reference, normalised, rng)
+            if len(alive) <= keep:
+                return alive, fitness
+            alive = np.delete(alive, np.argmin(fitness))

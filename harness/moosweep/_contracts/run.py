@@ -1,0 +1,129 @@
+"""What an algorithm is given: the problem behind a budget, and all the randomness it may use."""
+
+import contextlib
+import ctypes
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from moosweep._contracts.problem import CompiledObjectives, Problem
+from moosweep._errors import ContractError
+from moosweep._jit import call_c, objective_address
+from moosweep.compiled import Evaluator, Floats, evaluate_one, leaf
+
+# The buffer through which a compiled loop and Python talk: callback address, success flag, x, f.
+_ADDRESS, _SUCCEEDED, _DATA = 0, 1, 2
+
+
+@leaf
+def _through_python(x: Floats, f: Floats, buffer: Floats) -> None:
+    for j in range(len(x)):
+        buffer[_DATA + j] = x[j]
+    buffer[_SUCCEEDED] = 0.0
+    call_c(int(buffer[_ADDRESS]))
+    if buffer[_SUCCEEDED] == 0.0:
+        raise InterruptedError
+    for i in range(len(f)):
+        f[i] = buffer[_DATA + len(x) + i]
+
+
+@leaf
+def _evaluate_inside(evaluator: Evaluator, X: Floats, lower: Floats, upper: Floats, F: Floats) -> bool:
+    """Evaluate every row, unless one is out of bounds."""
+    outside = 0
+    for i in range(len(X)):
+        for j in range(len(lower)):
+            outside += (X[i, j] < lower[j]) | (X[i, j] > upper[j])
+    if outside == 0:
+        for i in range(len(X)):
+            evaluate_one(evaluator, X[i], F[i])
+    return outside == 0
+
+
+class Run:
+    """One run of an algorithm. Every objective that it hands out is to be minimised.
+
+    Attributes:
+        problem: the problem, for its bounds and sizes. Evaluate through the run, which counts.
+        budget: the evaluations to spend.
+        rng: a NumPy generator, seeded by the run's seed.
+        stream: the state of a second generator from the same seed, for compiled operators.
+        prepared: the results of the algorithm's preparations.
+    """
+
+    def __init__(self, problem: Problem, budget: int, seed: int, prepared: Mapping[str, Any]) -> None:
+        self.problem, self.budget, self.prepared = problem, budget, prepared
+        first, second = np.random.SeedSequence(seed).spawn(2)
+        self.rng = np.random.default_rng(first)
+        self.stream: NDArray[np.uint64] = second.generate_state(4, np.uint64)
+        self._tally = np.zeros(2)
+        self._native: Evaluator | None = None
+        function = problem._evaluate
+        if isinstance(function, CompiledObjectives) and not problem.constrained:
+            self._native = Evaluator(function._address, function._settings, problem._signs, self._tally)
+
+    @property
+    def spent(self) -> int:
+        """Evaluations made so far."""
+        return int(self._tally[0])
+
+    @property
+    def remaining(self) -> int:
+        """Evaluations still to make."""
+        return self.budget - int(self._tally[0])
+
+    def sample(self, count: int) -> Floats:
+        """Solutions drawn uniformly within the bounds."""
+        lower, upper = self.problem.lower, self.problem.upper
+        return np.minimum(lower + self.rng.random((count, len(lower))) * (upper - lower), upper)
+
+    def evaluate(self, X: ArrayLike) -> Floats:
+        """The objectives of each row of X. Each row costs one evaluation."""
+        problem = self.problem
+        X = np.ascontiguousarray(X, dtype=np.float64)
+        if X.ndim != 2 or X.shape[1] != problem.variables:
+            raise ContractError(
+                f"the algorithm evaluated the shape {X.shape} for {problem.variables} variables"
+            )
+        if len(X) > self.remaining:
+            raise ContractError(f"the algorithm asked for {len(X)} evaluations with {self.remaining} left")
+        if self._native:
+            F = np.empty((len(X), problem.objectives))
+            if _evaluate_inside(self._native, X, problem.lower, problem.upper, F):
+                return F
+        elif ((problem.lower <= X) & (problem.upper >= X)).all():
+            self._tally[0] += len(X)
+            return problem._objectives_of(X) * problem._signs
+        raise ContractError("the algorithm evaluated a solution outside the bounds")
+
+    def violation(self, X: Floats) -> Floats:
+        """How far each row of X, just evaluated, is from feasible. It costs no further evaluation."""
+        return self.problem.violation(X) if self.problem.constrained and len(X) else np.zeros(len(X))
+
+    @contextlib.contextmanager
+    def evaluator(self) -> Iterator[Evaluator]:
+        """The problem for a compiled loop. One written in Python is called back from that same loop."""
+        if self._native:
+            yield self._native
+            return
+        problem = self.problem
+        buffer = np.zeros(_DATA + problem.variables + problem.objectives)
+        X, F = np.split(buffer[None, _DATA:], [problem.variables], axis=1)
+        failures: list[BaseException] = []
+
+        def answer() -> None:
+            try:
+                F[:] = problem._objectives_of(X)
+                self._tally[1] = self.violation(X)[0]
+                buffer[_SUCCEEDED] = 1.0
+            except BaseException as error:  # no exception can cross the compiled frames
+                failures.append(error)
+
+        callback = ctypes.CFUNCTYPE(None)(answer)
+        buffer[_ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value
+        try:
+            yield Evaluator(objective_address(_through_python), buffer, problem._signs, self._tally)
+        except InterruptedError:
+            raise failures[0] if failures else KeyboardInterrupt from None

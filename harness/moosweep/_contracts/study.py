@@ -1,0 +1,35 @@
+"""The contract of a published study that `moosweep reproduce` can rerun."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from moosweep._results import Results
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A part of a study that its paper shows as a figure: the picture, the numbers behind it, or both."""
+
+    name: str
+    caption: str
+    figure: "Figure | None" = None
+    table: "DataFrame | None" = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """A sweep file with the figures that its paper published.
+
+    `published` is a CSV file with the columns table, problem, algorithm, indicator, statistic, value, sd
+    and runs. Its problems, algorithms and indicators are the sweep's labels.
+    """
+
+    sweep: Path
+    published: Path | None = None
+    exhibits: "Callable[[Results], Iterable[Exhibit]] | None" = None

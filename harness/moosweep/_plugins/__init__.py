@@ -1,0 +1,1 @@
+"""The registry, and the three ways into it: entry points, files and live objects."""

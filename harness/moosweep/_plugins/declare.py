@@ -1,0 +1,179 @@
+"""The public face of the registry: decorators that add to it, and functions that build from it."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from moosweep._contracts.algorithm import Algorithm
+from moosweep._contracts.indicator import Fitness, Front, Indicator
+from moosweep._contracts.problem import Problem
+from moosweep._contracts.study import Study
+from moosweep._errors import InputError
+from moosweep._plugins import registry
+from moosweep._plugins.entry import Entry, Kind
+from moosweep._plugins.identity import plain
+from moosweep.compiled import Floats
+
+_Definition = TypeVar("_Definition", bound=Callable[..., Any])
+_Decorator = Callable[[_Definition], _Definition]
+CONTRACTS: dict[Kind, type] = {
+    "algorithm": Algorithm,
+    "problem": Problem,
+    "indicator": Indicator,
+    "fitness": Fitness,
+    "study": Study,
+}
+
+
+@dataclass(frozen=True)
+class _FunctionIndicator(Indicator):
+    function: Callable[..., float]
+    settings: Mapping[str, Any]
+    takes_front: bool
+
+    @property
+    def needs_front(self) -> bool:
+        return self.takes_front
+
+    def measure(self, F: Floats, front: Front | None) -> float:
+        extra = {"front": front.points.copy()} if front and self.takes_front else {}
+        return float(self.function(F.copy(), **extra, **self.settings))
+
+
+class _RisingFunctionIndicator(_FunctionIndicator):
+    larger_is_better = True
+
+
+@dataclass(frozen=True)
+class _FunctionFitness(Fitness):
+    function: Callable[..., Floats]
+    settings: Mapping[str, Any]
+    takes_reference: bool
+
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: np.random.Generator) -> Floats:
+        extra = {"reference": reference.copy()} if self.takes_reference else {}
+        values = np.array(self.function(F.copy(), **extra, **self.settings), dtype=np.float64)
+        if values.shape != (len(F),) or np.isnan(values).any():
+            raise InputError(
+                f"the fitness {self.function.__name__} must return one number, not NaN, for each row"
+            )
+        return values
+
+
+def _wrap(wrapper: Callable[..., Any], function: Callable[..., Any], takes: bool, /, **settings: Any) -> Any:
+    return wrapper(function, settings, takes)
+
+
+def _produce(kind: Kind, definition: Callable[..., Any], /, **settings: Any) -> Any:
+    value = definition(**settings)
+    if not isinstance(value, CONTRACTS[kind]):
+        raise InputError(f"it gave a {type(value).__name__}, not a moosweep.{CONTRACTS[kind].__name__}")
+    return value
+
+
+def entry_from(
+    kind: Kind, name: str, definition: Callable[..., Any], wrapper: type | None = None, **details: Any
+) -> Entry:
+    """An entry for a class or factory; with `wrapper`, a plain function of F is accepted too."""
+    if wrapper is None or inspect.isclass(definition):
+        return Entry(kind, name, definition, functools.partial(_produce, kind, definition), **details)
+    arguments = list(inspect.signature(definition).parameters)
+    optional = "front" if kind == "indicator" else "reference"
+    factory = functools.partial(_wrap, wrapper, definition, optional in arguments)
+    return Entry(kind, name, definition, factory, given=(*arguments[:1], optional), **details)
+
+
+def _registrar(
+    kind: Kind, name: str, aliases: Sequence[str], source: str, revision: int, wrapper: type | None = None
+) -> _Decorator[_Definition]:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f'register_{kind} needs a name: @moosweep.register_{kind}("my-name")')
+
+    def decorate(definition: _Definition) -> _Definition:
+        details = {"aliases": tuple(aliases), "source": source, "revision": revision}
+        registry.register(entry_from(kind, name, definition, wrapper, **details))
+        return definition
+
+    return decorate
+
+
+def register_algorithm(
+    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1
+) -> _Decorator[_Definition]:
+    """Register an `Algorithm` dataclass.
+
+    `source` cites its paper. In an installed package, raise `revision` whenever its results change.
+    """
+    return _registrar("algorithm", name, aliases, source, revision)
+
+
+def register_problem(
+    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1
+) -> _Decorator[_Definition]:
+    """Register a function that returns a `Problem`. Its arguments are the problem's parameters."""
+    return _registrar("problem", name, aliases, source, revision)
+
+
+def register_indicator(
+    name: str,
+    *,
+    larger_is_better: bool = False,
+    aliases: Sequence[str] = (),
+    source: str = "",
+    revision: int = 1,
+) -> _Decorator[_Definition]:
+    """Register an `Indicator` dataclass, or a function `(F, front, …)` that returns a score.
+
+    A function may leave `front` out, and gives its direction in `larger_is_better`.
+    """
+    wrapper = _RisingFunctionIndicator if larger_is_better else _FunctionIndicator
+    return _registrar("indicator", name, aliases, source, revision, wrapper)
+
+
+def register_fitness(
+    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1
+) -> _Decorator[_Definition]:
+    """Register a `Fitness` dataclass, or a function `(F, reference, …)` that rates each row, larger better.
+
+    A function may leave `reference` out.
+    """
+    return _registrar("fitness", name, aliases, source, revision, _FunctionFitness)
+
+
+def register_study(name: str, *, aliases: Sequence[str] = (), source: str = "") -> _Decorator[_Definition]:
+    """Register a function that returns a `Study`, for `moosweep reproduce`."""
+    return _registrar("study", name, aliases, source, 1)
+
+
+def _build(kind: Kind, name: str, params: Mapping[str, Any]) -> Any:
+    return registry.active().find(kind, name).build(params).value
+
+
+def algorithm(name: str, /, **params: Any) -> Algorithm:
+    """The registered algorithm of this name, with checked parameters."""
+    return _build("algorithm", name, params)  # type: ignore[no-any-return]
+
+
+def problem(name: str, /, **params: Any) -> Problem:
+    """The registered problem of this name."""
+    return _build("problem", name, params)  # type: ignore[no-any-return]
+
+
+def indicator(name: str, /, **params: Any) -> Indicator:
+    """The registered indicator of this name. Call it on a set of points."""
+    return _build("indicator", name, params)  # type: ignore[no-any-return]
+
+
+def fitness(name: str, /, **params: Any) -> Fitness:
+    """The registered fitness indicator of this name."""
+    return _build("fitness", name, params)  # type: ignore[no-any-return]
+
+
+def describe(value: object) -> tuple[str, dict[str, Any]]:
+    """The name and the parameters, as JSON data, from which a registered object was built."""
+    built = getattr(value, "_built", None)
+    return (built.entry.name, plain(built.settings)) if built else (type(value).__name__, {})

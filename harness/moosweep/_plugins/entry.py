@@ -1,0 +1,162 @@
+"""One registered thing, and how to build it from checked parameters."""
+
+import dataclasses
+import functools
+import inspect
+import sys
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
+
+from moosweep._errors import InputError, SettingError, described, suggestion
+
+Kind = Literal["algorithm", "problem", "indicator", "fitness", "study"]
+REQUIRED = inspect.Parameter.empty
+
+
+@dataclass(frozen=True)
+class Parameter:
+    default: Any
+    hint: Any
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`definition` is the user's class or function; `factory` builds what it defines from parameters."""
+
+    kind: Kind
+    name: str
+    definition: Callable[..., Any]
+    factory: Callable[..., Any]
+    aliases: tuple[str, ...] = ()
+    source: str = ""
+    revision: int = 1
+    given: tuple[str, ...] = ()  # arguments of a plain function that are not parameters
+    digest: str = ""  # of the plug-in file that defines it, if one does
+
+    @property
+    def package(self) -> str:
+        return self.definition.__module__.partition(".")[0]
+
+    @property
+    def file(self) -> str:
+        return getattr(sys.modules.get(self.definition.__module__), "__file__", None) or ""
+
+    @property
+    def origin(self) -> str:
+        """Where it is defined, for people."""
+        module = self.definition.__module__
+        return self.file if self.file and (self.digest or module == "__main__") else module
+
+    @property
+    def summary(self) -> str:
+        return inspect.cleandoc(self.definition.__doc__ or "").partition("\n")[0]
+
+    @functools.cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        try:
+            hints = typing.get_type_hints(self.definition, include_extras=True)
+        except NameError:  # annotations that name something local to a function
+            hints = {}
+        found = {
+            name: Parameter(argument.default, hints.get(name, Any))
+            for name, argument in inspect.signature(self.definition).parameters.items()
+            if name not in self.given and argument.kind not in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL)
+        }
+        if dataclasses.is_dataclass(self.definition):
+            for field in dataclasses.fields(self.definition):
+                if field.name in found and field.default_factory is not dataclasses.MISSING:
+                    found[field.name] = Parameter(field.default_factory(), found[field.name].hint)
+        return found
+
+    def build(self, params: Mapping[str, Any], folder: Path | None = None) -> "Built":
+        """Check the parameters and make the object. Paths among them are relative to `folder`."""
+        arguments = inspect.signature(self.definition).parameters.values()
+        open_ended = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
+        settings = dict(params)
+        for name in params:
+            if name not in self.parameters and not open_ended:
+                raise SettingError(
+                    f"{self.name} has no parameter '{name}'; {suggestion(name, self.parameters)}", name
+                )
+        for name, parameter in self.parameters.items():
+            if name in params:
+                settings[name] = self._checked(name, params[name], folder or Path())
+            elif parameter.default is REQUIRED:
+                raise SettingError(f"{self.name} needs the parameter '{name}'")
+            else:
+                settings[name] = parameter.default
+        try:
+            value = self.factory(**settings)
+        except Exception as error:
+            cause = str(error) if isinstance(error, ValueError) else described(error)
+            raise SettingError(f"{self.name}: {cause}", getattr(error, "parameter", "")) from error
+        built = Built(self, settings, value)
+        if hasattr(value, "__dict__"):
+            vars(value)["_built"] = built.record
+        return built
+
+    def _checked(self, name: str, value: Any, folder: Path) -> Any:
+        if isinstance(value, np.generic):
+            value = value.item()
+        try:
+            checked = _adapter(self.parameters[name].hint).validate_python(value, context={"folder": folder})
+        except ValidationError as error:
+            raise SettingError(f"{name} of {self.name} {complaint(error, value)}", name) from None
+        if isinstance(value, bool) and not isinstance(checked, bool):
+            raise SettingError(f"{name} of {self.name} must be a number, not {str(value).lower()}", name)
+        return checked
+
+
+@dataclass(frozen=True)
+class Built:
+    """An object with the entry and the parameters that it came from."""
+
+    entry: Entry
+    settings: Mapping[str, Any]
+    value: Any
+
+    @property
+    def record(self) -> "Built":
+        """The same without the object, for the object to carry."""
+        return Built(dataclasses.replace(self.entry), self.settings, None)
+
+
+def _adapter(hint: Any) -> TypeAdapter[Any]:
+    try:
+        return _cached_adapter(hint, repr(hint))
+    except TypeError:  # an annotation that cannot be hashed
+        return _cached_adapter.__wrapped__(hint, "")
+
+
+@functools.cache
+def _cached_adapter(hint: Any, spelling: str) -> TypeAdapter[Any]:
+    try:
+        return TypeAdapter(hint, config=ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False))
+    except PydanticUserError:  # a dataclass or a model, which brings its own configuration
+        return TypeAdapter(hint)
+
+
+def complaint(error: ValidationError, value: Any) -> str:
+    """pydantic's finding as the end of a sentence."""
+    problems = error.errors()
+    for problem in problems:
+        cause = problem.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            return f"is not usable: {cause}"
+    first = problems[0]
+    if first["type"] == "literal_error" and isinstance(value, str):
+        choices = [word for word in first["ctx"]["expected"].split("'")[1::2]]
+        return f"cannot be '{value}'; {suggestion(value, choices)}"
+    reason = first["msg"].replace("Input should", "must").replace("Value error, ", "is not usable: ")
+    reason = (
+        reason.replace("a valid tuple", "a list").replace("a valid ", "a ").replace("a integer", "an integer")
+    )
+    reason = reason.partition(", unable")[0].partition(", got")[0]
+    shown = repr(first["input"])
+    return f"{reason if reason[0].islower() else 'is not usable: ' + reason}, not {shown[:60]}"

@@ -1,0 +1,200 @@
+"""One run, in this process. A sweep's workers run the same code."""
+
+import collections
+import contextlib
+import json
+import numbers
+import time
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from moosweep._contracts.algorithm import Algorithm, Population, Preparation
+from moosweep._contracts.indicator import Front, Indicator, front_of
+from moosweep._contracts.points import nondominated
+from moosweep._contracts.problem import Problem
+from moosweep._contracts.run import Run
+from moosweep._contracts.settings import oriented
+from moosweep._errors import ContractError, InputError, Notice
+from moosweep._jit import compile_clock
+from moosweep._plugins.identity import preparation_key
+from moosweep.compiled import Floats
+
+_UNEVEN_SCALES = 50  # the ratio of objective ranges past which raw objectives get a notice
+
+
+@dataclass(frozen=True)
+class Stop:
+    """End a run once an indicator's standard deviation over `window` generations is under `threshold`.
+
+    The rule of Li, Deb and Yao, "R-Metric", section VI-C.
+    """
+
+    indicator: Indicator
+    window: int = 10
+    threshold: float = 0.1
+
+    def __post_init__(self) -> None:
+        if self.window < 2 or self.threshold <= 0:
+            raise InputError("a stopping rule needs a window of at least 2 and a threshold above 0")
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The non-dominated feasible members of a run's last population, in the problem's own signs.
+
+    `seconds` leaves out compilation. `history` holds the evaluations spent and F at each earlier checkpoint.
+    """
+
+    X: Floats
+    F: Floats
+    evaluations: int
+    seconds: float
+    history: tuple[tuple[int, Floats], ...] = field(default=(), repr=False)
+
+
+def solve(
+    algorithm: Algorithm,
+    problem: Problem,
+    *,
+    evaluations: int | None = None,
+    generations: int | None = None,
+    seed: int = 1,
+    stop: Stop | None = None,
+    checkpoints: int = 1,
+) -> Result:
+    """Run an algorithm once, without Ray. The numbers are those of the same run in a sweep."""
+    if not isinstance(algorithm, Algorithm) or not isinstance(problem, Problem):
+        raise InputError("solve takes an algorithm and a problem, as from moosweep.algorithm and .problem")
+    algorithm = fitted(algorithm, problem)
+    budget = budget_of(algorithm, evaluations, generations)
+    prepared = {name: prepare(work) for name, work in algorithm.prepare(problem).items()}
+    front = front_of(problem) if stop and stop.indicator.needs_front else None
+    seed, checkpoints = _whole(seed, "seed", 0), _whole(checkpoints, "checkpoints", 1)
+    return execute(algorithm, Run(problem, budget, seed, prepared), checkpoints, stop, front)
+
+
+def fitted(algorithm: Algorithm, problem: Problem) -> Algorithm:
+    """The algorithm as it will run on this problem."""
+    return oriented(algorithm, problem._signs).resolve(problem)
+
+
+def budget_of(algorithm: Algorithm, evaluations: int | None, generations: int | None) -> int:
+    """A budget in evaluations. The first population counts as a generation."""
+    if (evaluations is None) == (generations is None):
+        raise InputError("give a budget as either evaluations or generations")
+    if evaluations is not None:
+        return _whole(evaluations, "evaluations", 1)
+    population = getattr(algorithm, "population", None)
+    if population is None:
+        raise InputError("this algorithm has no population, so give its budget in evaluations")
+    return _whole(generations, "generations", 1) * int(population)
+
+
+def _whole(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 or float(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+_prepared: dict[str, Any] = {}
+
+
+def prepare(preparation: Preparation) -> Any:
+    """Do a preparation here, once a process."""
+    key = preparation_key(preparation)
+    if key not in _prepared:
+        _prepared[key] = combined(preparation, [preparation.work(i) for i in range(preparation.shards())])
+    return _prepared[key]
+
+
+def combined(preparation: Preparation, parts: list[Any]) -> Any:
+    """A preparation's result as it will read back from the store."""
+    return json.loads(json.dumps(preparation.combine(parts)))
+
+
+def execute(
+    algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None, front: Front | None
+) -> Result:
+    """Drive a fitted algorithm through its budget."""
+    start = time.perf_counter() - compile_clock.seconds
+    signs, budget = run.problem._signs, run.budget
+    history: list[tuple[int, Floats]] = []
+    watch = _Watch(stop, signs, front) if stop else None
+    passed, population, stopped = 0, None, False
+    search = algorithm.search(run)
+    if not hasattr(search, "close"):
+        raise ContractError("search must be a generator: yield X, F after each generation")
+    with contextlib.closing(search):  # type: ignore[type-var]
+        for generation, population in enumerate(search):
+            spent = run.spent
+            if generation == 0:
+                _notice_uneven_scales(algorithm, run.problem, _unpacked(population, run)[1])
+            if watch and watch.settled(_best(population, run)[1]):
+                stopped = True
+                break
+            if passed < spent * checkpoints // budget < checkpoints:
+                passed = spent * checkpoints // budget
+                history.append((spent, _best(population, run)[1] * signs))
+    if population is None:
+        raise ContractError("the algorithm yielded no population")
+    if run.spent != budget and not stopped:
+        raise ContractError(f"the algorithm spent {run.spent} evaluations of a budget of {budget}")
+    X, F = _best(population, run)
+    return Result(
+        X, F * signs, run.spent, time.perf_counter() - compile_clock.seconds - start, tuple(history)
+    )
+
+
+def _unpacked(population: Population, run: Run) -> tuple[Floats, Floats]:
+    problem = run.problem
+    if not isinstance(population, tuple) or len(population) not in (2, 3):
+        raise ContractError("search must yield X, F")
+    X, F = np.asarray(population[0], dtype=np.float64), np.asarray(population[1], dtype=np.float64)
+    if X.ndim != 2 or X.shape[1] != problem.variables or F.shape != (len(X), problem.objectives):
+        raise ContractError(f"the algorithm yielded X of the shape {X.shape} and F of the shape {F.shape}")
+    if not np.isfinite(F).all():
+        raise ContractError("the algorithm yielded objectives that are NaN or infinite")
+    return X, F
+
+
+def _best(population: Population, run: Run) -> tuple[Floats, Floats]:
+    X, F = _unpacked(population, run)
+    if run.problem.constrained:
+        feasible = (population[2] if len(population) == 3 else run.violation(X)) <= 0
+        X, F = X[feasible], F[feasible]
+    kept = nondominated(F)
+    return X[kept], F[kept]
+
+
+class _Watch:
+    def __init__(self, stop: Stop, signs: Floats, front: Front | None) -> None:
+        self.indicator, self.threshold, self.front = oriented(stop.indicator, signs), stop.threshold, front
+        self.values: collections.deque[float] = collections.deque(maxlen=stop.window)
+
+    def settled(self, F: Floats) -> bool:
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            value = self.indicator.measure(F, self.front) if len(F) else np.nan
+        # A hypervolume that stays at 0 because its box is not reached yet has not converged.
+        self.values.append(np.nan if value == 0 and self.indicator.larger_is_better else value)
+        return len(self.values) == self.values.maxlen and bool(np.std(self.values, ddof=1) < self.threshold)
+
+
+def _notice_uneven_scales(algorithm: Algorithm, problem: Problem, F: Floats) -> None:
+    if getattr(algorithm, "normalise", True) or _range_ratio(F) <= _UNEVEN_SCALES:
+        return
+    # A first population can be lopsided where the front is not, as on ZDT4.
+    ratio = _range_ratio(problem.front(100) if problem.has_front else F)
+    if ratio > _UNEVEN_SCALES:
+        message = (
+            f"this algorithm works on raw objectives, whose ranges here differ more than {_UNEVEN_SCALES}-fold, "
+            "so the widest will steer the search; set normalise: true"
+        )
+        warnings.warn(message, Notice, stacklevel=4)
+
+
+def _range_ratio(F: Floats) -> float:
+    ranges = np.ptp(F, axis=0) if len(F) else np.zeros(1)
+    return float(ranges.max() / ranges[ranges > 0].min()) if ranges.any() else 1.0

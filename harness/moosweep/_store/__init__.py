@@ -1,0 +1,1 @@
+"""The Parquet record of a sweep, on a disk or in S3."""

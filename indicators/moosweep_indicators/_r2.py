@@ -1,0 +1,83 @@
+"""The unary R2 indicator."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from moosweep import Front, InputError, Point, register_indicator
+from moosweep.compiled import Floats, kernel, leaf
+from moosweep_indicators._optimal import R2Chain, best_chain
+from moosweep_indicators._scaling import Scaled, required
+from moosweep_indicators._weights import WeightCount, Weights, check_weights, weight_vectors
+
+
+@leaf
+def tchebycheff(f: Floats, columns: Floats, utopia: Floats, out: Floats) -> None:
+    """max_k w_k·|f_k - z_k| for every weight vector; these are given one objective a row."""
+    out[:] = 0.0
+    for k in range(len(f)):
+        column, gap = columns[k], abs(f[k] - utopia[k])
+        for w in range(len(out)):
+            out[w] = max(out[w], column[w] * gap)
+
+
+@kernel
+def utilities(F: Floats, columns: Floats, utopia: Floats) -> Floats:
+    """The weighted Tchebycheff value of each point (rows) for each weight vector (columns)."""
+    U = np.empty((len(F), columns.shape[1]))
+    for i in range(len(F)):
+        tchebycheff(F[i], columns, utopia, U[i])
+    return U
+
+
+@register_indicator(
+    "r2", source='Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015'
+)
+@dataclass(frozen=True, kw_only=True)
+class R2(Scaled):
+    """The mean over weight vectors of the set's best Tchebycheff value, measured from `utopia` or the ideal."""
+
+    utopia: Point | None = None
+    weights: Weights = "lattice"
+    weight_count: WeightCount = 500
+    normalise: bool = False
+
+    @property
+    def scales(self) -> bool:
+        return self.normalise
+
+    @property
+    def needs_front(self) -> bool:
+        return self.utopia is None or super().needs_front
+
+    def check(self, objectives: int, points: int, sets: int) -> None:
+        super().check(objectives, points, sets)
+        check_weights(self.weights, objectives)
+
+    def _utopia(self, front: Front | None) -> Floats:
+        return np.array(self.utopia) if self.utopia else required(front).ideal
+
+    def _offsets(self, F: Floats, front: Front | None) -> Floats:
+        return self.scaled(F, front) - self.scaled(self._utopia(front), front)
+
+    def measure(self, F: Floats, front: Front | None) -> float:
+        columns = weight_vectors(self.weights, F.shape[1], self.weight_count).T.copy()
+        offsets, origin = self._offsets(F, front), np.zeros(F.shape[1])
+        blocks = [
+            utilities(offsets[i : i + 1000], columns, origin).min(axis=0) for i in range(0, len(F), 1000)
+        ]
+        return float(np.min(blocks, axis=0).mean())
+
+    def method(self, front: Front | None) -> dict[str, Any]:
+        return {**super().method(front), "utopia": self._utopia(front).tolist()}
+
+    def place(self, front: Front, count: int, continuous: bool) -> Floats:
+        if self._offsets(front.ideal, front).min() < -1e-9:
+            raise InputError(
+                f"utopia must be at least as good as the front's ideal point, {front.ideal.round(6).tolist()}"
+            )
+        chain = R2Chain(weight_vectors(self.weights, 2, self.weight_count))
+        return best_chain(
+            front.points, count, chain, lambda F: np.maximum(self._offsets(F, front), 0), continuous
+        )

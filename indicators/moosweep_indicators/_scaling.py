@@ -1,0 +1,59 @@
+"""Which box an indicator maps to the unit cube."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from moosweep import Front, Indicator, Point
+from moosweep.compiled import Floats
+from moosweep.geometry import spans
+
+
+def required(front: Front | None) -> Front:
+    assert front is not None, "needs_front guarantees it"
+    return front
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scaled(Indicator):
+    """An indicator that may scale objectives: by the front's ideal and nadir, unless these are given."""
+
+    ideal: Point | None = None
+    nadir: Point | None = None
+
+    @property
+    def scales(self) -> bool:
+        return True
+
+    @property
+    def needs_front(self) -> bool:
+        return self.scales and (self.ideal is None or self.nadir is None)
+
+    def check(self, objectives: int, points: int, sets: int) -> None:
+        if not self.scales and (self.ideal or self.nadir):
+            raise ValueError("ideal and nadir have no effect on raw objectives")
+        if self.ideal and self.nadir and not np.less(self.ideal, self.nadir).all():
+            raise ValueError("ideal must be better than nadir in every objective")
+
+    def _box(self, front: Front | None) -> tuple[Floats, Floats]:
+        ideal = np.array(self.ideal) if self.ideal else required(front).ideal
+        return ideal, np.array(self.nadir) if self.nadir else required(front).nadir
+
+    def scaled(self, F: Floats, front: Front | None) -> Floats:
+        if not self.scales:
+            return F
+        ideal, nadir = self._box(front)
+        return (F - ideal) / spans(ideal, nadir)
+
+    def scaled_front(self, front: Front | None) -> Floats:
+        known = required(front)
+        return known.derived(
+            ("scaled", self.scales, self.ideal, self.nadir), lambda: self.scaled(known.points, known)
+        )
+
+    def method(self, front: Front | None) -> dict[str, Any]:
+        if not self.scales:
+            return {"scaling": "none"}
+        ideal, nadir = self._box(front)
+        return {"scaling": "ideal to 0, nadir to 1", "ideal": ideal.tolist(), "nadir": nadir.tolist()}

@@ -1,0 +1,46 @@
+"""A stable sort for short arrays."""
+
+import numpy as np
+
+from moosweep.compiled import Floats, Integers, kernel, leaf
+
+_COUNTED = 256  # up to here, counting smaller keys with vector instructions beats merging
+
+
+@leaf
+def _place_by_counting(keys: Floats, first: int, order: Integers) -> None:
+    order[:] = -1
+    for i in range(len(keys)):
+        key, place = keys[i], 0
+        for j in range(len(keys)):
+            place += keys[j] < key
+        while order[place] >= 0:  # an equal key came earlier
+            place += 1
+        order[place] = first + i
+
+
+@leaf
+def _merge(keys: Floats, left: Integers, right: Integers, out: Integers) -> None:
+    i = j = 0
+    for place in range(len(out)):
+        if j == len(right) or (i < len(left) and keys[left[i]] <= keys[right[j]]):
+            out[place] = left[i]
+            i += 1
+        else:
+            out[place] = right[j]
+            j += 1
+
+
+@kernel
+def ascending(keys: Floats) -> Integers:
+    """The indices that sort contiguous keys, equal ones in their given order."""
+    order, spare = np.empty(len(keys), np.int64), np.empty(len(keys), np.int64)
+    for start in range(0, len(keys), _COUNTED):
+        _place_by_counting(keys[start : start + _COUNTED], start, order[start : start + _COUNTED])
+    width = _COUNTED
+    while width < len(keys):
+        for start in range(0, len(keys), 2 * width):
+            middle, end = start + width, start + 2 * width
+            _merge(keys, order[start:middle], order[middle:end], spare[start:end])
+        order, spare, width = spare, order, 2 * width
+    return order
