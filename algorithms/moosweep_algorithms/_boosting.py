@@ -130,7 +130,7 @@ class Training(Preparation):
             raise moosweep.InputError("the training problem's front has no hypervolume at its nadir")
         successes = []
         for F in self._populations(min(_SHARD, self.populations - shard * _SHARD), rng):
-            fitness = np.array([operator.values(F, reference, False, rng) for operator in operators])
+            fitness = np.array([operator.values(F, reference, True, rng) for operator in operators])
             subsets = _picks(stream, fitness, self.rounds, self.picks, self.tournament).reshape(
                 -1, self.picks
             )

@@ -9,7 +9,7 @@ from pydantic import PlainValidator
 
 import moosweep
 from moosweep import Fitness, InputError, Problem, Run, register_algorithm
-from moosweep.compiled import Floats
+from moosweep.compiled import Floats, Integers
 from moosweep_algorithms._generational import Generational, Survivors
 from moosweep_algorithms._settings import changed, ranges, unit_scaled
 
@@ -44,14 +44,23 @@ def framed(F: Floats, normalise: bool) -> tuple[Floats, Floats]:
 )
 @dataclass(frozen=True, kw_only=True)
 class IBEA(Generational):
-    """Remove the member with the worst fitness, one at a time, and mate by the fitness that is left."""
+    """Remove the member with the worst fitness, one at a time, and mate by the fitness that is left.
+
+    With `mating`, parents are chosen by that fitness instead.
+    """
 
     fitness: FitnessChoice = "eps2"
+    mating: FitnessChoice | None = None
     normalise: bool = True
 
     def resolve(self, problem: Problem) -> Self:
-        return changed(self, fitness=as_fitness(self.fitness))
+        return changed(self, fitness=as_fitness(self.fitness), mating=self.mating and as_fitness(self.mating))
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         points, reference = framed(F, self.normalise)
         return as_fitness(self.fitness).truncate(points, keep, reference, self.normalise, state.rng)
+
+    def _parents(self, run: Run, F: Floats, fitness: Floats, count: int) -> Integers:
+        if self.mating:
+            fitness = as_fitness(self.mating).values(*framed(F, self.normalise), self.normalise, run.rng)
+        return super()._parents(run, F, fitness, count)

@@ -11,7 +11,7 @@ from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel, leaf
 from moosweep.geometry import spans
 from moosweep_algorithms._generational import Generational, Survivors
-from moosweep_algorithms._settings import Rate, SizedByObjectives, Weighted, ranges, unit_scaled
+from moosweep_algorithms._settings import Rate, SizedByObjectives, Weighted, ranges
 from moosweep_indicators._r2 import utilities
 
 SOURCE = 'Hernández Gómez and Coello Coello, "Improved Metaheuristic Based on the R2 Indicator for Many-Objective Optimization", 2015'
@@ -70,7 +70,9 @@ class MOMBI(StudySettings):
         return self._vectors(run.problem).T.copy()
 
     def survive(self, F: Floats, keep: int, state: Floats) -> Survivors:
-        Y = unit_scaled(F)
+        # The parents, which come first, set the nadir: one stray child would flatten all the others.
+        ideal = F.min(axis=0)
+        Y = (F - ideal) / spans(ideal, F[:keep].max(axis=0))
         order = np.argsort(Y.sum(axis=1), kind="stable")
         U = utilities(Y[order], state, np.zeros(F.shape[1]))
         best_utility = U.min(axis=1)

@@ -19,6 +19,7 @@ from moosweep._contracts.run import Run
 from moosweep._contracts.settings import oriented
 from moosweep._errors import ContractError, InputError, Notice
 from moosweep._jit import compile_clock
+from moosweep._plugins.declare import adopted
 from moosweep._plugins.identity import preparation_key
 from moosweep.compiled import Floats
 
@@ -66,6 +67,7 @@ def solve(
     checkpoints: int = 1,
 ) -> Result:
     """Run an algorithm once, without Ray. The numbers are those of the same run in a sweep."""
+    algorithm, problem = adopted("algorithm", algorithm), adopted("problem", problem)
     if not isinstance(algorithm, Algorithm) or not isinstance(problem, Problem):
         raise InputError("solve takes an algorithm and a problem, as from moosweep.algorithm and .problem")
     algorithm = fitted(algorithm, problem)

@@ -105,8 +105,17 @@ class _RMetric(Scaled, Comparison):
         raise NotImplementedError
 
     def method(self, front: Front | None) -> dict[str, Any]:
-        worst = [aim.worst.tolist() for aim in self._aims(front)]
-        return {**super().method(front), "preference": self.preference, "worst": worst, "delta": self.delta}
+        aims = self._aims(front)
+        method = {
+            **super().method(front),
+            "worst": [self.unscaled(aim.worst, front).tolist() for aim in aims],
+        }
+        if front:  # opposite corners of each region of interest
+            pivots = np.array([aim.pivot(self.scaled_front(front)) for aim in aims])
+            method["regions"] = self.unscaled(
+                pivots[:, None] + [[-self.delta / 2], [self.delta / 2]], front
+            ).tolist()
+        return method
 
 
 @register_indicator("r-hv", source=_SOURCE)

@@ -46,6 +46,12 @@ class Scaled(Indicator):
         ideal, nadir = self._box(front)
         return (F - ideal) / spans(ideal, nadir)
 
+    def unscaled(self, Y: Floats, front: Front | None) -> Floats:
+        if not self.scales:
+            return Y
+        ideal, nadir = self._box(front)
+        return ideal + Y * spans(ideal, nadir)
+
     def scaled_front(self, front: Front | None) -> Floats:
         known = required(front)
         return known.derived(

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -45,6 +45,9 @@ def read_sets(
         blank: whether an empty or comment line between rows splits sets, or is skipped.
     """
     path = Path(path)
+    for name, value, choices in (("decimal", decimal, get_args(Decimal)), ("blank", blank, get_args(Blank))):
+        if value not in (None, *choices):
+            raise InputError(f"{name} must be {' or '.join(choices)}, not '{value}'")
     if path.suffix.lower() == ".npy":
         sets = _read_array(path)
         if objectives and sets[0].shape[1] != objectives:

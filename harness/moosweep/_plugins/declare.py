@@ -78,7 +78,8 @@ def _produce(kind: Kind, definition: Callable[..., Any], /, **settings: Any) -> 
 def entry_from(
     kind: Kind, name: str, definition: Callable[..., Any], wrapper: type | None = None, **details: Any
 ) -> Entry:
-    """An entry for a class or factory; with `wrapper`, a plain function of F is accepted too."""
+    """An entry for a class or a factory, or for an indicator or fitness that is a plain function of F."""
+    wrapper = wrapper or {"indicator": _FunctionIndicator, "fitness": _FunctionFitness}.get(kind)
     if wrapper is None or inspect.isclass(definition):
         return Entry(kind, name, definition, functools.partial(_produce, kind, definition), **details)
     arguments = list(inspect.signature(definition).parameters)
@@ -130,7 +131,7 @@ def register_indicator(
 
     A function may leave `front` out, and gives its direction in `larger_is_better`.
     """
-    wrapper = _RisingFunctionIndicator if larger_is_better else _FunctionIndicator
+    wrapper = _RisingFunctionIndicator if larger_is_better else None
     return _registrar("indicator", name, aliases, source, revision, wrapper)
 
 
@@ -141,12 +142,21 @@ def register_fitness(
 
     A function may leave `reference` out.
     """
-    return _registrar("fitness", name, aliases, source, revision, _FunctionFitness)
+    return _registrar("fitness", name, aliases, source, revision)
 
 
 def register_study(name: str, *, aliases: Sequence[str] = (), source: str = "") -> _Decorator[_Definition]:
     """Register a function that returns a `Study`, for `moosweep reproduce`."""
     return _registrar("study", name, aliases, source, 1)
+
+
+def adopted(kind: Kind, value: Any) -> Any:
+    """A pymoo object under our contract; anything else as it is."""
+    if not any(base.__module__.startswith("pymoo.") for base in type(value).__mro__):
+        return value
+    from moosweep._plugins.pymoo_bridge import adapted
+
+    return adapted(kind, value)
 
 
 def _build(kind: Kind, name: str, params: Mapping[str, Any]) -> Any:

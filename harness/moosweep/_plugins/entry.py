@@ -3,9 +3,10 @@
 import dataclasses
 import functools
 import inspect
+import re
 import sys
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -17,6 +18,15 @@ from moosweep._errors import InputError, SettingError, described, suggestion
 
 Kind = Literal["algorithm", "problem", "indicator", "fitness", "study"]
 REQUIRED = inspect.Parameter.empty
+_PLAINER = (
+    ("Input should", "must"),
+    ("Value error, ", "is not usable: "),
+    ("a valid tuple", "a list"),
+    ("a valid integer", "a whole number"),
+    ("a valid boolean", "true or false"),
+    ("a valid dictionary", "a mapping"),
+    ("a valid ", "a "),
+)
 
 
 @dataclass(frozen=True)
@@ -54,8 +64,9 @@ class Entry:
         return self.file if self.file and (self.digest or module == "__main__") else module
 
     @property
-    def summary(self) -> str:
-        return inspect.cleandoc(self.definition.__doc__ or "").partition("\n")[0]
+    def description(self) -> str:
+        text = inspect.cleandoc(self.definition.__doc__ or "")
+        return "" if text.startswith(f"{self.definition.__name__}(") else text  # a dataclass's own signature
 
     @functools.cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -74,16 +85,24 @@ class Entry:
                     found[field.name] = Parameter(field.default_factory(), found[field.name].hint)
         return found
 
+    def parameter_named(self, key: str) -> str | None:
+        """The parameter that a key means, in any letter case."""
+        if key in self.parameters:
+            return key
+        return next((name for name in self.parameters if name.lower() == key.lower().replace("-", "_")), None)
+
     def build(self, params: Mapping[str, Any], folder: Path | None = None) -> "Built":
         """Check the parameters and make the object. Paths among them are relative to `folder`."""
         arguments = inspect.signature(self.definition).parameters.values()
         open_ended = any(argument.kind is argument.VAR_KEYWORD for argument in arguments)
-        settings = dict(params)
+        settings = {self.parameter_named(name) or name: value for name, value in params.items()}
+        if len(settings) < len(params):
+            raise SettingError(f"a parameter of {self.name} is given twice, in two spellings")
+        params = dict(settings)
         for name in params:
             if name not in self.parameters and not open_ended:
-                raise SettingError(
-                    f"{self.name} has no parameter '{name}'; {suggestion(name, self.parameters)}", name
-                )
+                hint = suggestion(name, self.parameters)
+                raise SettingError(f"{self.name} has no parameter '{name}'; {hint}", name)
         for name, parameter in self.parameters.items():
             if name in params:
                 settings[name] = self._checked(name, params[name], folder or Path())
@@ -107,7 +126,12 @@ class Entry:
         try:
             checked = _adapter(self.parameters[name].hint).validate_python(value, context={"folder": folder})
         except ValidationError as error:
-            raise SettingError(f"{name} of {self.name} {complaint(error, value)}", name) from None
+            problems = error.errors()
+            if problems[0]["type"] == "literal_error" and isinstance(value, str) and value != value.lower():
+                return self._checked(name, value.lower(), folder)
+            inner = "".join(f".{part}" for part in problems[0]["loc"][:1] if isinstance(value, Mapping))
+            inner = "" if problems[0]["type"] == "unexpected_keyword_argument" else inner
+            raise SettingError(f"{name}{inner} of {self.name} {complaint(problems)}", name) from None
         if isinstance(value, bool) and not isinstance(checked, bool):
             raise SettingError(f"{name} of {self.name} must be a number, not {str(value).lower()}", name)
         return checked
@@ -142,21 +166,25 @@ def _cached_adapter(hint: Any, spelling: str) -> TypeAdapter[Any]:
         return TypeAdapter(hint)
 
 
-def complaint(error: ValidationError, value: Any) -> str:
-    """pydantic's finding as the end of a sentence."""
-    problems = error.errors()
+def complaint(problems: Sequence[Any]) -> str:
+    """pydantic's findings as the end of a sentence."""
     for problem in problems:
         cause = problem.get("ctx", {}).get("error")
         if isinstance(cause, InputError):
             return f"is not usable: {cause}"
     first = problems[0]
-    if first["type"] == "literal_error" and isinstance(value, str):
-        choices = [word for word in first["ctx"]["expected"].split("'")[1::2]]
-        return f"cannot be '{value}'; {suggestion(value, choices)}"
-    reason = first["msg"].replace("Input should", "must").replace("Value error, ", "is not usable: ")
-    reason = (
-        reason.replace("a valid tuple", "a list").replace("a valid ", "a ").replace("a integer", "an integer")
+    given, kind = first["input"], first["type"]
+    if kind == "unexpected_keyword_argument":
+        return f"has no key '{first['loc'][-1]}'"
+    if kind == "literal_error" and isinstance(given, str):
+        choices = first["ctx"]["expected"].split("'")[1::2]
+        return f"cannot be '{given}'; {suggestion(given, choices)}"
+    if kind == "too_short":
+        return "must not be empty"
+    reason = first["msg"].partition(", unable")[0].partition(", got")[0]
+    for old, new in _PLAINER:
+        reason = reason.replace(old, new)
+    comma = "; write decimals with a point" * bool(
+        isinstance(given, str) and re.fullmatch(r"-?\d+,\d+", given)
     )
-    reason = reason.partition(", unable")[0].partition(", got")[0]
-    shown = repr(first["input"])
-    return f"{reason if reason[0].islower() else 'is not usable: ' + reason}, not {shown[:60]}"
+    return f"{reason if reason[0].islower() else 'is not usable: ' + reason}, not {repr(given)[:60]}{comma}"

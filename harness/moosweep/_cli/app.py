@@ -1,0 +1,79 @@
+"""The commands, and the one place where errors become messages and exit statuses.
+
+Each command imports what it needs when it is called, so that `--help` loads next to nothing.
+"""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import moosweep
+from moosweep._cli import catalogue, files, results, sweeps
+from moosweep._errors import InputError, Notice, StorageError
+
+app = typer.Typer(
+    help="Benchmark multi-objective optimisers: one sweep file in; scores, tests, tables and plots out.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for name, command in {
+    "run": sweeps.run,
+    "status": results.status,
+    "report": results.report,
+    "ui": results.ui,
+    "track": results.track,
+    "replay": results.replay,
+    "train": sweeps.train,
+    "reproduce": sweeps.reproduce,
+    "score": files.score,
+    "import": files.import_,
+    "export": files.export,
+    "optimal": files.optimal,
+    "list": catalogue.list_,
+    "check": catalogue.check,
+}.items():
+    app.command(name)(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"moosweep {moosweep.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit status: 0 done; 1 finished with failures; 2 bad input, with nothing run; 130 interrupted."""
+    usual = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *place: Any, **options: Any) -> None:
+        if category is Notice:
+            print(f"Warning: {message}", file=sys.stderr)
+        else:
+            usual(message, category, *place, **options)
+
+    warnings.showwarning = show
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="moosweep")
+    except (InputError, StorageError, PermissionError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, StorageError) else 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,246 @@
+"""Jobs to batches, batches to Ray, and what to do when one does not come back."""
+
+import collections
+import contextlib
+import itertools
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import cloudpickle
+
+from moosweep._errors import InputError, described
+from moosweep._execution.cluster import connected
+from moosweep._execution.work import Work
+from moosweep._execution.worker import Context, Failure, Outcome, attempts, gathered, installed_code, perform
+from moosweep._plugins.files import PluginFile
+
+_TARGET_SECONDS, _MOST_ITEMS = 0.4, 400
+_BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
+_TRIES, _NODE_LOSSES = 3, 10
+
+
+@dataclass(eq=False)
+class Job:
+    """Items for one piece of work, and where their results go. `options` are Ray's, for each task."""
+
+    work: Work
+    items: Iterable[Any]
+    on_done: Callable[[Outcome], None]
+    on_failed: Callable[[Any, Failure], None]
+    timeout: float | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    seconds_each: float | None = None
+    payload: bytes = b""
+
+    def deliver(self, items: Sequence[Any], outcome: Outcome) -> None:
+        for index, failure in outcome.failures.items():
+            self.on_failed(items[index], failure)
+        self.on_done(outcome)
+
+
+@dataclass
+class _Batch:
+    job: Job
+    items: list[Any]
+    crashes: int = 0
+    losses: int = 0
+
+
+class Executor(Protocol):
+    def run(self, jobs: Iterable[Job]) -> None: ...
+
+
+class InProcess:
+    """For work too small to be worth starting Ray."""
+
+    def run(self, jobs: Iterable[Job]) -> None:
+        for job in jobs:
+            items = iter(job.items)
+            while batch := list(itertools.islice(items, _MOST_ITEMS)):
+                job.deliver(batch, gathered(attempts(job.work, batch, None, "driver")))
+
+
+class Scheduler(contextlib.ExitStack):
+    """Starts Ray when there first is something to do. `tick` is called often, and may raise to stop."""
+
+    def __init__(
+        self,
+        address: str | None,
+        workers: int | None,
+        plugins: Sequence[PluginFile],
+        tick: Callable[[], None],
+        say: Callable[[str], None],
+    ) -> None:
+        super().__init__()
+        self._address, self._workers, self._plugins, self._tick, self._say = (
+            address,
+            workers,
+            plugins,
+            tick,
+            say,
+        )
+        self._task: Any = None
+        self._refused: dict[str, str] = {}
+        self._flying: dict[Any, _Batch] = {}
+        self._again: collections.deque[_Batch] = collections.deque()
+        self._window, self._window_checked = 0, 0.0
+
+    def _start(self) -> None:
+        self._elastic = self.enter_context(connected(self._address, self._workers))
+        self._tick()
+        import ray
+
+        self._context = Context(
+            uuid.uuid4().hex, self._plugins, [path for path in sys.path if path], installed_code()
+        )
+        self._context_reference = ray.put(self._context)
+        # Ray would retry a task that ran out of memory for ever, so retries are ours.
+        self._task = ray.remote(max_retries=0, enable_task_events=False)(perform)
+        self.callback(self._cancel)
+
+    def _cancel(self) -> None:
+        import ray
+
+        for reference in self._flying if self._elastic else ():
+            ray.cancel(reference, force=True)
+
+    def run(self, jobs: Iterable[Job]) -> None:
+        batches = self._batches(jobs)
+        while True:
+            while not self._flying or len(self._flying) < self._width():
+                batch = self._again.popleft() if self._again else next(batches, None)
+                if batch is None:
+                    break
+                self._submit(batch)
+            if not self._flying:
+                return
+            self._collect(0.2)
+            self._tick()
+
+    def drain(self) -> None:
+        """Take in whatever has finished, without waiting."""
+        while self._flying and self._collect(0):
+            pass
+
+    def _batches(self, jobs: Iterable[Job]) -> Iterator[_Batch]:
+        for job in jobs:
+            items = iter(job.items)
+            while chunk := list(itertools.islice(items, _size(job))):
+                yield _Batch(job, chunk)
+
+    def _width(self) -> int:
+        import ray
+
+        if time.monotonic() - self._window_checked > 2:
+            cores = int(ray.cluster_resources().get("CPU", 0))
+            self._window = 2 * cores + 1 if not self._elastic else self._workers or 2 * cores + _BACKLOG
+            self._window_checked = time.monotonic()
+        return self._window
+
+    def _submit(self, batch: _Batch) -> None:
+        job = batch.job
+        job.payload = job.payload or pickled(job.work)
+        if self._task is None:
+            self._start()
+        options = dict(job.options)
+        if self._refused:
+            options["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
+        task = self._task.options(**options) if options else self._task
+        context = self._context.key, [self._context_reference]
+        self._flying[
+            task.remote(*context, job.key, job.payload, batch.items, job.timeout, batch.crashes > 0)
+        ] = batch
+
+    def _collect(self, timeout: float) -> bool:
+        import ray
+
+        ready, _ = ray.wait(list(self._flying), timeout=timeout)
+        for reference in ready:
+            batch = self._flying.pop(reference)
+            try:
+                outcome: Outcome = ray.get(reference)
+            except ray.exceptions.RayError as error:
+                self._recover(batch, error)
+                continue
+            if outcome.refusal:
+                self._refuse(outcome)
+            elif not batch.crashes:
+                batch.job.seconds_each = outcome.seconds / outcome.attempted
+            if outcome.attempted < len(batch.items):
+                rest = batch.items[outcome.attempted :]
+                size = _size(batch.job)
+                self._again += [
+                    _Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)
+                ]
+            batch.job.deliver(batch.items, outcome)
+        return bool(ready)
+
+    def _refuse(self, outcome: Outcome) -> None:
+        import ray
+
+        if outcome.node_id not in self._refused:
+            self._refused[outcome.node_id] = outcome.refusal
+            self._say(f"{outcome.refusal}, so it gets no work")
+        usable = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
+        if all(node["NodeID"] in self._refused for node in usable):
+            raise InputError(
+                f"no node can be used: {'; '.join(self._refused.values())}. Install the driver's code there"
+            )
+
+    def _recover(self, batch: _Batch, error: Exception) -> None:
+        """A lost node is not the batch's fault. After any other loss, the batch is run with more care."""
+        import ray
+
+        lost = (
+            ray.exceptions.NodeDiedError,
+            ray.exceptions.ObjectLostError,
+            ray.exceptions.LocalRayletDiedError,
+        )
+        job, cause = batch.job, getattr(error, "cause", error)
+        if isinstance(error, lost) and batch.losses < _NODE_LOSSES:
+            self._again.append(_Batch(job, batch.items, batch.crashes, batch.losses + 1))
+        elif isinstance(error, ray.exceptions.RayTaskError):  # before any item was tried
+            self._give_up(batch, Failure(f"a worker could not load the work: {described(cause)}", str(error)))
+        elif batch.crashes == 0:
+            self._again.append(_Batch(job, batch.items, 1, batch.losses))
+        elif len(batch.items) > 1:
+            half = len(batch.items) // 2
+            self._again += [
+                _Batch(job, items, 1, batch.losses) for items in (batch.items[:half], batch.items[half:])
+            ]
+        elif batch.crashes < _TRIES:
+            self._again.append(_Batch(job, batch.items, batch.crashes + 1, batch.losses))
+        else:
+            memory = isinstance(error, ray.exceptions.OutOfMemoryError)
+            self._give_up(
+                batch,
+                Failure(
+                    "it ran out of memory" if memory else f"its worker was lost: {type(error).__name__}",
+                    str(error),
+                ),
+            )
+
+    def _give_up(self, batch: _Batch, failure: Failure) -> None:
+        count = len(batch.items)
+        batch.job.deliver(batch.items, Outcome(count, failures=dict.fromkeys(range(count), failure)))
+
+
+def _size(job: Job) -> int:
+    """One item until its time is known; then enough to make Ray's cost for a task negligible."""
+    if job.seconds_each is None:
+        return 1
+    return int(min(max(_TARGET_SECONDS / max(job.seconds_each, 1e-9), 1), _MOST_ITEMS))
+
+
+def pickled(work: object) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(work))
+    except Exception as error:
+        raise InputError(
+            f"a plug-in holds something that cannot be sent to a worker: {described(error)}"
+        ) from None

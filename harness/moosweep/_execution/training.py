@@ -1,0 +1,55 @@
+"""One preparation on its own, outside any sweep."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from moosweep._contracts.algorithm import Preparation
+from moosweep._execution.cluster import lasting
+from moosweep._execution.interrupts import Interrupts
+from moosweep._execution.progress import Progress
+from moosweep._execution.scheduler import Scheduler
+from moosweep._execution.stages import prepare
+from moosweep._execution.worker import Failure
+from moosweep._plugins.files import PluginFile
+from moosweep._plugins.identity import preparation_key
+from moosweep._store.location import Folder
+from moosweep._tracking.target import Target
+
+
+def train(
+    preparation: Preparation,
+    out: Path,
+    plugins: Sequence[PluginFile],
+    address: str | None,
+    workers: int | None,
+    tracking_uri: str | None,
+) -> dict[str, Any] | None:
+    """Write the result with its settings to `out`, and return it; or say why there is none."""
+    progress, key, out = Progress(), preparation_key(preparation), Path(lasting(out))
+    folder = Folder(out.parent)
+    target = Target.chosen(folder, tracking_uri)
+    with (
+        Interrupts() as interrupts,
+        Scheduler(address, workers, plugins, interrupts.check, progress.say) as scheduler,
+    ):
+        record = prepare({key: preparation}, scheduler, progress)[key]
+    if isinstance(record, Failure):
+        progress.say(f"Error: {record.cause}")
+        return None
+    result: dict[str, Any] = {**record["result"], "settings": record["settings"]}
+    folder.write(out.name, json.dumps(result, indent=1).encode())
+    progress.say(f"Wrote {out}")
+    if target.server:
+        from moosweep._tracking.client import TrackingError, connected, experiment_named
+        from moosweep._tracking.mirror import Book, preparation_record
+
+        try:
+            with connected(target) as client:
+                Book(client, experiment_named(client, target, "training"), "training").put(
+                    preparation_record(key, record)
+                )
+        except TrackingError as error:
+            progress.say(f"Warning: the rounds were not logged. {error}")
+    return result

@@ -1,0 +1,215 @@
+"""The report: one page that needs nothing else, with its tables and figures as files beside it."""
+
+import base64
+import functools
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+import moosweep
+from moosweep._plugins.identity import digest
+from moosweep._report import answer, formats
+from moosweep._report.gallery import PER_PROBLEM, Gallery
+from moosweep._report.statistics import Settings, Table
+from moosweep._report.style import rendered
+from moosweep._store.location import Location
+from moosweep._store.manifest import read_rebuildable, write_json
+
+if TYPE_CHECKING:
+    from moosweep._results import Results
+
+_CAPTIONS = {
+    "boxes": "Final scores: the median, the quartiles, and whiskers to the last run within 1.5 IQR.",
+    "convergence": "The median score at each checkpoint, with a band between the quartiles.",
+    "fronts": "The median run by the first indicator, over the reference front in grey. A star is a preference point, "
+    "and yellow its region of interest. Beyond three objectives, each axis is scaled by the reference front's range.",
+    "attainment": "Attainment surfaces of up to 50 runs: the line is reached by half, and the band runs from any to all.",
+    "differences": "Differences in attainment: colour shows whose runs reach a point more often, and depth by how much.",
+    "targets": "The share of pairs of a run and a target that are reached. Each problem has 13 targets, whose distance from the "
+    "best final score shrinks from that of the median first checkpoint to a thousandth of it.",
+    "ranks": "Mean Friedman ranks. A bar joins algorithms that Nemenyi's test does not tell apart.",
+    "times": "Seconds a run, without compilation, preparation or scoring.",
+    "weights": "The boosted ensemble. A round whose error is over 0.5 gets no vote.",
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str
+    file: str
+    caption: str
+    width: int
+
+
+def file_names(labels: Sequence[str]) -> dict[str, str]:
+    """Labels as file names that are safe everywhere, and differ even where case does not count."""
+    names: dict[str, str] = {}
+    for label in labels:
+        name = re.sub(r"[^a-z0-9]+", "-", label.lower().replace("+", "-plus")).strip("-")[:60]
+        reserved = not name or name == "all" or re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", name)
+        names[label] = (
+            f"{name}-{digest(label)[:6]}".lstrip("-") if reserved or name in names.values() else name
+        )
+    return names
+
+
+def state_of(results: "Results") -> str:
+    """Changes whenever the report would."""
+    view = results._view
+    return digest(
+        [
+            view.manifest,
+            len(view.runs),
+            len(view.final_scores),
+            len(view.failures),
+            [bool(view.reference(p)) for p in results.problems],
+        ]
+    )
+
+
+@functools.cache
+def template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        trim_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["settings"] = lambda params: ", ".join(
+        f"{key} = {json.dumps(value, ensure_ascii=False)[:300]}"
+        for key, value in params.items()
+        if value is not None
+    )
+    return environment.get_template(name)
+
+
+class Writer:
+    """Writes a page's files, and removes those of an earlier version of it that are no longer made."""
+
+    def __init__(self, location: Location, prefix: str) -> None:
+        self.location, self.prefix, self.written = location, prefix, list[str]()
+
+    def write(self, name: str, content: str | bytes) -> None:
+        self.location.write(self.prefix + name, content.encode() if isinstance(content, str) else content)
+        self.written.append(name)
+
+    def picture(self, figure: Figure | None, name: str, caption: str) -> Picture | None:
+        if figure is None:
+            return None
+        png, pdf = rendered(figure, ["png", "pdf"])
+        self.write(f"figures/{name}.png", png)
+        self.write(f"figures/{name}.pdf", pdf)
+        return Picture(
+            f"data:image/png;base64,{base64.b64encode(png).decode()}",
+            f"figures/{name}",
+            caption,
+            int(figure.get_figwidth() * 104),
+        )
+
+    def close(self, **notes: Any) -> None:
+        earlier = (read_rebuildable(self.location, f"{self.prefix}contents.json") or {}).get("files", [])
+        for name in set(earlier) - set(self.written):
+            if re.fullmatch(r"(figures|tables)/[\w.-]+", name):
+                self.location.delete(self.prefix + name)
+        write_json(self.location, f"{self.prefix}contents.json", {"files": self.written, **notes})
+
+
+def _write_table(writer: Writer, table: Table, name: str) -> None:
+    writer.write(f"tables/{name}.tex", table.to_latex())
+    writer.write(f"tables/{name}.md", table.to_markdown())
+    writer.write(f"tables/{name}.csv", table.to_csv())
+    writer.write(f"tables/{name}.tests.csv", formats.csv_text(table.comparisons))
+    writer.write(f"tables/{name}.ranks.csv", formats.csv_text(table.ranks))
+
+
+def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
+    """For each indicator that scores pairs, the mean of each row's algorithm against each column's."""
+    scores = results._view.final_scores
+    grids = []
+    for indicator, rows in scores[(scores["problem"] == problem) & scores["rival"].notna()].groupby(
+        "indicator"
+    ):
+        labels = list(rows["algorithm"].unique())
+        means = rows.pivot_table("value", "algorithm", "rival", dropna=False).reindex(
+            index=labels, columns=labels
+        )
+        lines = [
+            (label, [formats.Entry(formats.number(value, 3)) for value in means.loc[label]])
+            for label in labels
+        ]
+        grids.append(
+            formats.Grid(
+                str(indicator),
+                labels,
+                lines,
+                notes=[f"Mean {indicator} of each column's algorithm by each row's, seed by seed."],
+            )
+        )
+    return grids
+
+
+def write_report(results: "Results", location: Location, prefix: str, settings: Settings) -> None:
+    gallery, writer = Gallery(results, settings), Writer(location, prefix)
+    tables = {label: gallery.table(label) for label in results.indicators}
+    table_names, problem_names = file_names(results.indicators), file_names(results.problems)
+
+    def picture(kind: str, suffix: str = "", **scope: Any) -> Picture | None:
+        return writer.picture(
+            gallery.optional(kind, **scope), f"{kind}{'-' * bool(suffix)}{suffix}", _CAPTIONS[kind]
+        )
+
+    for label, table in tables.items():
+        _write_table(writer, table, table_names[label])
+    inputs = (
+        "".join(f"\\input{{{name}.tex}}\n\\clearpage\n" for name in table_names.values())
+        or "There are no tables.\n"
+    )
+    writer.write(
+        "tables/all.tex",
+        f"\\documentclass{{article}}\n\\usepackage[margin=2cm]{{geometry}}\n\\usepackage{{booktabs}}\n\\extrafloats{{200}}\n\\begin{{document}}\n{inputs}\\end{{document}}\n",
+    )
+    problems = [
+        {
+            "label": label,
+            "entry": results._view.problems[label],
+            "matrices": _matrices(results, label),
+            "verdicts": [answer.verdict(table, label) for table in tables.values()],
+            "pictures": [picture(kind, problem_names[label], problem=label) for kind in PER_PROBLEM],
+            "methods": {indicator: results.method(indicator, label) for indicator in results.indicators},
+        }
+        for label in results.problems
+    ]
+    failures = (
+        results.failures()
+        .fillna({"indicator": ""})
+        .groupby(["algorithm", "problem", "indicator"], sort=False)
+        .agg(count=("seed", "size"), cause=("cause", "first"))
+    )
+    page = template("report.html.jinja").render(
+        results=results,
+        manifest=results._view.manifest,
+        version=moosweep.__version__,
+        looks=gallery.looks,
+        problems=problems,
+        totals=results.status().drop(columns=["algorithm", "problem"]).sum().to_dict(),
+        headlines=[answer.headline(table) for table in tables.values()],
+        indicators=[
+            {
+                "table": table,
+                "file": table_names[label],
+                "ranks": picture("ranks", table_names[label], indicator=label),
+            }
+            for label, table in tables.items()
+        ],
+        overall={kind: picture(kind) for kind in ("targets", "weights", "times")},
+        notices=results.notices()
+        + [f"{name} is damaged, and its rows are left out" for name in sorted(results._view.store.damaged)],
+        failures=failures.reset_index().to_dict("records"),
+    )
+    writer.write("index.html", page)
+    writer.close(state=state_of(results))

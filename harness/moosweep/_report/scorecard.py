@@ -1,0 +1,97 @@
+"""A rerun study beside the figures that its paper published."""
+
+import decimal
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from moosweep._contracts.study import Study
+from moosweep._report import formats
+from moosweep._report.page import Writer, template
+from moosweep._report.style import styled
+
+if TYPE_CHECKING:
+    from moosweep._results import Results
+
+VERDICTS = ("matches", "better", "worse", "not run")
+
+
+def tolerance(printed: str, sd: float, statistic: str) -> float:
+    """For a mean: the largest of its deviation, 1% and one unit of its last digit. For a median: 3%."""
+    value = abs(float(printed))
+    if statistic == "median":  # published deviations of medians are inflated by failed runs
+        return 0.03 * value
+    last_digit = 10.0 ** int(decimal.Decimal(printed).as_tuple().exponent)
+    # A bare 0 was printed to five decimals like its neighbours; a unit of 1 would let anything match.
+    return max(0.0 if math.isnan(sd) else sd, 0.01 * value, last_digit if value else 1e-5)
+
+
+def scorecard(results: "Results", published: Path) -> pd.DataFrame:
+    """Each published cell, with ours from the first `runs` seeds. Cells with no score at all are worse."""
+    cells, scores = pd.read_csv(published, dtype={"value": str, "table": str}), results.scores()
+    samples = {
+        key: group.to_numpy() for key, group in scores.groupby(["problem", "algorithm", "indicator"])["value"]
+    }
+    rows = []
+    for cell in cells.to_dict("records"):
+        values = pd.Series(
+            samples.get((cell["problem"], cell["algorithm"], cell["indicator"]), [])[: cell["runs"]],
+            dtype=float,
+        )
+        ours = values.dropna().agg(cell["statistic"]) if values.notna().any() else math.nan
+        allowed, gap = tolerance(cell["value"], cell["sd"], cell["statistic"]), ours - float(cell["value"])
+        verdict = "not run"
+        if len(values):
+            larger = results._measures[cell["indicator"].partition("[")[0]]["larger_is_better"]
+            lead = gap if larger else -gap
+            verdict = "matches" if abs(gap) <= allowed * (1 + 1e-9) else "better" if lead > 0 else "worse"
+        rows.append((ours, values.std(), int(values.notna().sum()), allowed, verdict))
+    ours_frame = pd.DataFrame(rows, columns=["ours", "our_sd", "our_runs", "tolerance", "verdict"])
+    return pd.concat([cells.rename(columns={"value": "published"}), ours_frame], axis=1)
+
+
+def tally(card: pd.DataFrame) -> pd.DataFrame:
+    """Verdicts by table, and in all."""
+    counts = pd.crosstab(card["table"], card["verdict"]).reindex(
+        index=card["table"].unique(), columns=list(VERDICTS), fill_value=0
+    )
+    counts.loc["all"] = counts.sum()
+    good = counts["matches"] + counts["better"]
+    return counts.assign(
+        **{
+            "match or better": [
+                f"{a / b:.1%}" if b else "–" for a, b in zip(good, good + counts["worse"], strict=True)
+            ]
+        }
+    )
+
+
+def write_reproduction(results: "Results", study: Study, source: str) -> pd.DataFrame | None:
+    """Write the folder `reproduction`, and return the scorecard if the paper has tables."""
+    writer, exhibits = Writer(results._location, "reproduction/"), []
+    card = scorecard(results, study.published) if study.published else None
+    if card is not None:
+        writer.write("scorecard.csv", formats.csv_text(card.astype({"published": float})))
+    with styled():
+        for exhibit in study.exhibits(results) if study.exhibits else ():
+            if exhibit.table is not None:
+                writer.write(f"tables/{exhibit.name}.csv", formats.csv_text(exhibit.table))
+            exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
+    page = template("reproduction.html.jinja").render(
+        results=results,
+        source=source,
+        exhibits=exhibits,
+        number=formats.number,
+        tally=None if card is None else tally(card),
+        tables={}
+        if card is None
+        else {
+            name: rows.to_dict("records")
+            for name, rows in card[card["verdict"] != "not run"].groupby("table", sort=False)
+        },
+    )
+    writer.write("index.html", page)
+    writer.close()
+    return card

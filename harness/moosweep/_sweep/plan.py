@@ -1,0 +1,90 @@
+"""A checked sweep: what is to run on what, and how it is scored."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from moosweep._contracts.algorithm import Algorithm, Preparation
+from moosweep._contracts.indicator import Comparison, Front, Indicator, front_of
+from moosweep._contracts.problem import Problem
+from moosweep._plugins.files import PluginFile
+from moosweep._plugins.identity import digest
+from moosweep._solve import Stop
+from moosweep._sweep.document import Document
+from moosweep._sweep.schema import Sweep
+from moosweep.compiled import Floats
+
+
+def run_id(cell: str, seed: int) -> str:
+    return digest(f"{cell}:{seed}")
+
+
+@dataclass(frozen=True, eq=False)
+class FrontSource:
+    """Where a problem's reference front comes from: its own sample, given points, or the runs' union."""
+
+    id: str
+    description: str
+    sample: int | str | None = None
+    points: Floats | None = None
+    union: bool = False
+
+    def load(self, problem: Problem) -> Front:
+        return front_of(problem, self.sample) if self.points is None else Front(self.points * problem._signs)
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """An indicator as it applies to one problem. A `joint` one needs the other runs on that problem."""
+
+    label: str
+    id: str
+    indicator: Indicator
+    identity: Mapping[str, Any]
+    joint: bool
+
+    @property
+    def pairwise(self) -> bool:
+        return isinstance(self.indicator, Comparison) and self.indicator.pairwise
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A problem with its scoring."""
+
+    label: str
+    problem: Problem
+    identity: Mapping[str, Any]
+    front: FrontSource
+    measures: Sequence[Measure]
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """An algorithm on a problem. Runs that were imported have no algorithm, and bring their own ids."""
+
+    id: str
+    label: str
+    case: Case
+    seeds: Sequence[int]
+    identity: Mapping[str, Any]
+    algorithm: Algorithm | None = None
+    budget: int = 0
+    stop: Stop | None = None
+    preparations: Mapping[str, Preparation] = field(default_factory=dict)
+    imported: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    name: str
+    document: Document
+    sweep: Sweep
+    plugins: Sequence[PluginFile]
+    cases: Sequence[Case]
+    cells: Sequence[Cell]
+    notices: Sequence[str]
+
+    @property
+    def runs(self) -> int:
+        return sum(len(cell.seeds) for cell in self.cells)

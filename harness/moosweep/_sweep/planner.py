@@ -1,0 +1,278 @@
+"""Check everything that can be checked before a run starts, and lay out the plan."""
+
+import dataclasses
+import numbers
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from moosweep._contracts.indicator import Comparison, Indicator
+from moosweep._contracts.points import checked_points
+from moosweep._contracts.problem import Problem
+from moosweep._contracts.settings import oriented
+from moosweep._errors import InputError, described, suggestion
+from moosweep._files.fronts import read_sets
+from moosweep._plugins import registry
+from moosweep._plugins.files import PluginFile
+from moosweep._plugins.identity import digest, plain
+from moosweep._solve import Stop, budget_of, fitted
+from moosweep._store.manifest import Imports
+from moosweep._sweep.document import Document, Place, read_document
+from moosweep._sweep.plan import Case, Cell, FrontSource, Measure, Plan
+from moosweep._sweep.schema import MOST_CELLS, MOST_RUNS, ProblemChoice, validated
+from moosweep._sweep.variants import Variant, count, variants, with_overrides
+
+Source = str | Path | Mapping[str, Any] | Document
+
+
+def plan(source: Source, imports: Imports | None = None) -> Plan:
+    """Raises InputError with the place and the cause. Nothing is run and nothing is written."""
+    if not isinstance(source, Document):
+        source = read_document(Path(source)) if isinstance(source, str | Path) else Document(source)
+    with registry.layer():
+        return _Planner(source, imports or Imports()).plan()
+
+
+def _never_evaluated(X: Any) -> NoReturn:
+    raise InputError("this problem is known only by its imported results")
+
+
+class _Planner:
+    def __init__(self, document: Document, imports: Imports) -> None:
+        self.document, self.imports, self.sweep = document, imports, validated(document)
+        self.notices: list[str] = []
+
+    def plan(self) -> Plan:
+        document, sweep = self.document, self.sweep
+        self._check_size()
+        plugins = self._plugins()
+        algorithms = variants(document, "algorithm", sweep.algorithms, ("algorithms",))
+        self.indicators = variants(document, "indicator", sweep.indicators, ("indicators",))
+        cases, cells = [], []
+        for variant in variants(document, "problem", sweep.problems, ("problems",)):
+            assert isinstance(variant.choice, ProblemChoice)
+            problem, identity = variant.build(document)
+            case = self._case(variant.label, problem, identity, variant.choice, variant.place)
+            own = self._cells(case, algorithms, variant.choice, variant.place)
+            cases.append(case)
+            cells += own
+        for record in self.imports.problems:
+            if record["label"] not in (case.label for case in cases):
+                cases.append(self._imported_case(record))
+        cells += self._imported_cells(cases, cells)
+        for case in cases:
+            self._check_measures(case, [cell for cell in cells if cell.case is case])
+        name = sweep.name or (document.path.stem if document.path else "sweep")
+        return Plan(name, document, sweep, plugins, cases, cells, self.notices)
+
+    def _check_size(self) -> None:
+        sweep = self.sweep
+        for section in ("algorithms", "problems"):
+            if not getattr(sweep, section) and not self.imports.cells:
+                raise self.document.error((section,), f"list at least one of the {section}")
+        cells = count(sweep.algorithms) * count(sweep.problems)
+        runs = count(sweep.algorithms) * sum(
+            count([entry]) * len(entry.seeds or sweep.seeds) for entry in sweep.problems
+        )
+        if runs > MOST_RUNS:
+            raise self.document.error(
+                ("seeds",), f"{runs:,} runs are past the limit of {MOST_RUNS:,}; split the sweep"
+            )
+        if max(cells, count(sweep.indicators) * count(sweep.problems)) > MOST_CELLS:
+            message = f"more than the limit of {MOST_CELLS:,} pairs of a problem with an algorithm or indicator; split the sweep"
+            raise self.document.error(("algorithms" if cells > MOST_CELLS else "indicators",), message)
+
+    def _plugins(self) -> list[PluginFile]:
+        registry.discover()
+        plugins: dict[Path, PluginFile] = {}
+        for i, path in enumerate(self.sweep.plugins):
+            try:
+                plugin = PluginFile.read(self.document.folder / path.expanduser())
+                if plugins.setdefault(plugin.path, plugin) is plugin:
+                    plugin.load()
+            except InputError as error:
+                raise self.document.error(("plugins", i), str(error)) from None
+        return list(plugins.values())
+
+    def _front(self, given: Any, problem: Problem, identity: Mapping[str, Any]) -> FrontSource:
+        if (given is None and not problem.has_front) or (isinstance(given, str) and given.lower() == "union"):
+            return FrontSource("union", "the non-dominated union of all runs on this problem", union=True)
+        if (
+            given is None
+            or isinstance(given, numbers.Real)
+            or (isinstance(given, str) and given in problem._samples)
+        ):
+            sample = given if given is None or isinstance(given, str) else int(given)
+            if isinstance(sample, int) and not (problem.has_front and 2 <= sample <= 10**7):
+                raise InputError(
+                    "a number of points needs a problem with a known front, and must be from 2 to 10,000,000"
+                )
+            if not callable(problem._front) and problem.has_front:
+                problem.front(sample)
+            size = {str: f"the sample '{sample}'", int: f"about {sample} points"}.get(
+                type(sample), "an even sample"
+            )
+            return FrontSource(digest([identity, sample]), f"{size} of the true front", sample)
+        options = dict(given) if isinstance(given, Mapping) else {"file": given}
+        if unknown := set(options) - {"file", "decimal", "index"}:
+            raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal and index")
+        if isinstance(file := options.pop("file", None), str | Path):
+            path = self.document.folder / Path(file).expanduser()
+            points = np.vstack(read_sets(path, objectives=problem.objectives, blank="skip", **options))
+            description = f"the file {path.name}"
+        else:
+            points, description = checked_points(file, "the front"), "points given with the sweep"
+        if points.shape[1] != problem.objectives:
+            raise InputError(f"the front has {points.shape[1]} columns for {problem.objectives} objectives")
+        return FrontSource(digest(plain(points)), description, points=points)
+
+    def _case(
+        self, label: str, problem: Problem, identity: Mapping[str, Any], choice: ProblemChoice, place: Place
+    ) -> Case:
+        try:
+            front = self._front(choice.front, problem, identity)
+        except InputError as error:
+            raise self.document.error((*place, "front"), f"{label}: {error}") from None
+        group = self.indicators
+        if self.sweep.stop:
+            [rule] = variants(self.document, "indicator", [self.sweep.stop.indicator], ("stop", "indicator"))
+            group = [*group, rule]
+        group = with_overrides(self.document, group, choice.indicator_params, (*place, "indicator_params"))
+        measures = [self._measure(variant, label, problem, front) for variant in group]
+        self.stop_measure = measures.pop() if self.sweep.stop else None
+        if self.stop_measure and front.union and self.stop_measure.indicator.needs_front:
+            raise self.document.error(
+                ("stop",), f"the stopping rule needs a front, and {label} has none; give it one under front"
+            )
+        if front.union and any(measure.indicator.needs_front for measure in measures):
+            known = "" if problem.has_front else " has no known front, so it"
+            self.notices.append(
+                f"{label}{known} is scored against {front.description}; those scores change as runs are added"
+            )
+        return Case(label, problem, identity, front, measures)
+
+    def _measure(self, variant: Variant, label: str, problem: Problem, front: FrontSource) -> Measure:
+        built, identity = variant.build(self.document)
+        try:
+            indicator: Indicator = oriented(built, problem._signs)
+            indicator.check(problem.objectives, 1, 1)
+        except ValueError as error:
+            raise variant.error(self.document, error, f"{variant.label} on {label}: ") from error
+        joint = isinstance(indicator, Comparison) or (indicator.needs_front and front.union)
+        return Measure(
+            variant.label, digest([identity, indicator.needs_front and front.id]), indicator, identity, joint
+        )
+
+    def _check_measures(self, case: Case, cells: Sequence[Cell]) -> None:
+        points = max((getattr(cell.algorithm, "population", 0) or 100 for cell in cells), default=1)
+        sets = sum(len(cell.seeds) * (self.sweep.checkpoints if cell.algorithm else 1) for cell in cells)
+        for variant, measure in zip(self.indicators, case.measures, strict=True):
+            try:
+                measure.indicator.check(case.problem.objectives, points, sets)
+            except ValueError as error:
+                raise variant.error(self.document, error, f"{measure.label} on {case.label}: ") from error
+            if measure.pairwise and len(cells) < 2:
+                self.notices.append(
+                    f"{measure.label} compares algorithms, and {case.label} has only one so far"
+                )
+
+    def _cells(
+        self, case: Case, algorithms: Sequence[Variant], choice: ProblemChoice, place: Place
+    ) -> list[Cell]:
+        document, sweep = self.document, self.sweep
+        budgeted = choice if choice.evaluations or choice.generations else sweep
+        if not (budgeted.evaluations or budgeted.generations):
+            raise document.error(
+                place,
+                f"{case.label} has no budget; give evaluations or generations, here or for the whole sweep",
+            )
+        names = {
+            variant.label: {variant.label, variant.choice.label or variant.entry.name}
+            for variant in algorithms
+        }
+        for name in choice.skip:
+            if not any(name in known for known in names.values()):
+                raise document.error(
+                    (*place, "skip"), f"no algorithm is labelled '{name}'; {suggestion(name, names)}"
+                )
+        stop, stop_identity = None, None
+        if sweep.stop and self.stop_measure:
+            stop = Stop(self.stop_measure.indicator, sweep.stop.window, sweep.stop.threshold)
+            stop_identity = [self.stop_measure.id, stop.window, stop.threshold]
+        cells = []
+        for variant in with_overrides(
+            document, algorithms, choice.algorithm_params, (*place, "algorithm_params")
+        ):
+            if names[variant.label].intersection(choice.skip):
+                continue
+            built, identity = variant.build(document)
+            try:
+                algorithm = fitted(built, case.problem)
+                budget = budget_of(algorithm, budgeted.evaluations, budgeted.generations)
+                preparations = dict(algorithm.prepare(case.problem))
+            except Exception as error:
+                cause = error if isinstance(error, ValueError) else InputError(described(error))
+                raise variant.error(document, cause, f"{variant.label} cannot take {case.label}: ") from error
+            if dataclasses.is_dataclass(algorithm) and variant.ready is None:
+                # The parameters as resolved for this problem, with points in the user's signs again.
+                shown = oriented(algorithm, case.problem._signs)
+                identity["params"] = {
+                    **identity["params"],
+                    **{
+                        name: plain(getattr(shown, name))
+                        for name in identity["params"]
+                        if hasattr(shown, name)
+                    },
+                }
+            cell = digest([identity, case.identity, budget, stop_identity])
+            cells.append(
+                Cell(
+                    cell,
+                    variant.label,
+                    case,
+                    choice.seeds or sweep.seeds,
+                    identity,
+                    algorithm,
+                    budget,
+                    stop,
+                    preparations,
+                )
+            )
+        return cells
+
+    def _imported_case(self, record: Mapping[str, Any]) -> Case:
+        if record["name"]:
+            choice = ProblemChoice(name=record["name"], params=record["params"], front=record["front"])
+            problem, identity = variants(self.document, "problem", [choice], ("problems",))[0].build(
+                self.document
+            )
+        else:
+            choice = ProblemChoice(name=record["label"], front=record["front"])
+            problem = Problem(_never_evaluated, [0], [1], record["objectives"], maximise=record["maximise"])
+            identity = {"name": record["label"], "params": {}, "revision": "imported"}
+        return self._case(record["label"], problem, identity, choice, ("problems",))
+
+    def _imported_cells(self, cases: Sequence[Case], native: Sequence[Cell]) -> list[Cell]:
+        by_label, taken = (
+            {case.label: case for case in cases},
+            {(cell.label, cell.case.label) for cell in native},
+        )
+        cells = []
+        for record in self.imports.cells:
+            label, case = record["algorithm"], by_label[record["problem"]]
+            if (label, case.label) in taken:
+                raise self.document.error(
+                    ("algorithms",),
+                    f"the label '{label}' is used by both the sweep and imported runs on {case.label}; change one",
+                )
+            if record["objectives"] != case.problem.objectives:
+                raise self.document.error(
+                    ("problems",),
+                    f"{case.label} has {case.problem.objectives} objectives, and the imported runs of {label} have {record['objectives']}",
+                )
+            runs = {int(seed): run for seed, run in record["runs"].items()}
+            identity = {"name": "imported", "params": {}, "revision": ""}
+            cells.append(Cell(record["id"], label, case, sorted(runs), identity, imported=runs))
+        return cells

@@ -1,0 +1,124 @@
+"""A plan as the manifest that is stored with its results, from which they open without any plug-in."""
+
+import contextlib
+import datetime
+import importlib.metadata
+import json
+import os
+import platform
+import uuid
+from pathlib import Path, PurePath
+from typing import Any
+
+import numpy as np
+
+from moosweep._errors import InputError
+from moosweep._plugins import registry
+from moosweep._plugins.identity import plain, preparation_key
+from moosweep._store.manifest import Manifest
+from moosweep._sweep.document import Document
+from moosweep._sweep.plan import Case, Cell, Plan
+
+_LIBRARIES = ("moosweep", "numpy", "numba", "moocore", "scipy", "ray", "pyarrow", "pymoo")
+
+
+def manifest_of(plan: Plan, previous: Manifest | None) -> Manifest:
+    environment, history = _environment(), list((previous or {}).get("provenance", []))
+    if not history or {**history[-1], "since": ""} != {**environment, "since": ""}:
+        history.append(environment)
+    return {
+        "id": previous["id"] if previous else uuid.uuid4().hex,
+        "name": plan.name,
+        "algorithms": list(dict.fromkeys(cell.label for cell in plan.cells)),
+        "problems": [_problem(case) for case in plan.cases],
+        "cells": [_cell(cell) for cell in plan.cells],
+        "checkpoints": plan.sweep.checkpoints,
+        "notices": list(plan.notices),
+        "sweep": {
+            "data": _as_json(plan.document.data),
+            "folder": str(plan.document.folder),
+            "text": plan.document.text,
+        },
+        "provenance": history,
+    }
+
+
+def stored_document(manifest: Manifest) -> Document:
+    """The sweep that made these results, to plan again."""
+    sweep = manifest["sweep"]
+    if sweep["data"] is None:
+        raise InputError("this sweep was made of Python objects, which only its own script can rebuild")
+    return Document(sweep["data"], text=sweep["text"], folder=Path(sweep["folder"]))
+
+
+def _as_json(data: Any) -> Any:
+    def simple(value: Any) -> Any:
+        if isinstance(value, PurePath):
+            return str(value)
+        if isinstance(value, range | np.ndarray | np.generic):
+            return np.asarray(value).tolist()
+        raise TypeError
+
+    try:
+        return json.loads(json.dumps(data, default=simple))
+    except (TypeError, ValueError):
+        return None
+
+
+def _problem(case: Case) -> dict[str, Any]:
+    problem = case.problem
+    return {
+        "label": case.label,
+        **case.identity,
+        "objectives": list(problem.names),
+        "maximise": list(problem.maximise),
+        "variables": problem.variables,
+        "constrained": problem.constrained,
+        "front": {"id": case.front.id, "description": case.front.description},
+        "indicators": [
+            {
+                "label": m.label,
+                "id": m.id,
+                **m.identity,
+                "larger_is_better": m.indicator.larger_is_better,
+                "joint": m.joint,
+                "pairwise": m.pairwise,
+            }
+            for m in case.measures
+        ],
+    }
+
+
+def _cell(cell: Cell) -> dict[str, Any]:
+    return {
+        "id": cell.id,
+        "algorithm": cell.label,
+        "problem": cell.case.label,
+        **cell.identity,
+        "budget": cell.budget,
+        "stop": cell.stop and {"window": cell.stop.window, "threshold": plain(cell.stop.threshold)},
+        "seeds": len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),
+        "prepared": {name: preparation_key(work) for name, work in cell.preparations.items()},
+        "imported": list(cell.imported.values()),
+    }
+
+
+def _environment() -> dict[str, Any]:
+    versions = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            versions[name] = importlib.metadata.version(name)
+    versions.update({point.dist.name: point.dist.version for point in registry.entry_points() if point.dist})
+    cpu = platform.machine()
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        cpu = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
+    since = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+    return {
+        "since": since,
+        "host": platform.node(),
+        "system": platform.platform(),
+        "cpu": cpu,
+        "cores": os.cpu_count(),
+        "versions": versions,
+    }

@@ -1,0 +1,185 @@
+"""The keys of a sweep file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    ValidationError,
+    model_validator,
+)
+
+from moosweep._errors import InputError, suggestion
+from moosweep._plugins.entry import complaint
+from moosweep._sweep.document import Document, spelled
+
+MOST_RUNS, MOST_CELLS = 10_000_000, 50_000
+_UNITS = {
+    "": 1,
+    "k": 10**3,
+    "m": 10**6,
+    "g": 10**9,
+    "t": 10**12,
+    "ki": 2**10,
+    "mi": 2**20,
+    "gi": 2**30,
+    "ti": 2**40,
+}
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise InputError(f"it must be a number, not {str(value).lower()}")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, range) and value.stop - value.start > MOST_RUNS:
+        raise InputError(f"it is past the limit of {MOST_RUNS:,} runs")
+    return (
+        []
+        if value is None
+        else list(value)
+        if isinstance(value, list | tuple | range | np.ndarray)
+        else [value]
+    )
+
+
+def _seeds(value: Any) -> Any:
+    if not isinstance(value, list | tuple | range | np.ndarray):
+        count = _whole(value, 1)
+        if count > MOST_RUNS:
+            raise InputError(f"{count:,} seeds are past the limit of {MOST_RUNS:,} runs")
+        return range(1, count + 1)
+    seeds = [_whole(seed, 0) for seed in _listed(value)]
+    if not seeds or len(set(seeds)) < len(seeds):
+        raise InputError("list at least one seed, and none twice")
+    return seeds
+
+
+def _whole(value: Any, least: int) -> int:
+    value = _not_a_flag(value)
+    if not isinstance(value, int | float) or not least <= value < 2**63 or value % 1:
+        raise InputError(f"give a count of seeds from 1, or a list of whole numbers from 0, not {value!r}")
+    return int(value)
+
+
+def _bytes(value: Any) -> Any:
+    match = (
+        re.fullmatch(r"([\d.]+)\s*([kmgt]i?)?b?", value.strip().lower()) if isinstance(value, str) else None
+    )
+    if not match or not match[2]:
+        raise InputError(f"give an amount with its unit, such as 2 GB, not {value!r}")
+    return int(float(match[1]) * _UNITS[match[2]])
+
+
+def _label(value: Any) -> Any:
+    text = str(value) if isinstance(value, int | float) else value
+    if isinstance(text, str) and (not text.strip() or len(text) > 200 or re.search(r"[\x00-\x1f\x7f]", text)):
+        raise InputError("it must be one line of 1 to 200 characters")
+    return text
+
+
+Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=1, le=10**15)]
+Seeds = Annotated[Any, BeforeValidator(_seeds)]
+Label = Annotated[str, BeforeValidator(_label)]
+Params = Annotated[dict[str, Any], BeforeValidator(lambda value: {} if value is None else value)]
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return {"name": data} if issubclass(cls, Choice) else data
+        keys: dict[str, Any] = {}
+        for key, value in data.items():
+            if spelled(str(key)) not in cls.model_fields:
+                hint = "; parameters go under params" * issubclass(cls, Choice)
+                raise _KeyError(str(key), f"unknown key '{key}'{hint}; {suggestion(key, cls.model_fields)}")
+            if spelled(key) in keys:
+                raise _KeyError(key, f"the key '{key}' is repeated")
+            keys[spelled(key)] = value
+        if keys.get("evaluations") is not None and keys.get("generations") is not None:
+            raise _KeyError("generations", "give either evaluations or generations, not both")
+        return keys
+
+
+class _KeyError(ValueError):
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Choice(_Keys):
+    """An entry of a list. From Python, `name` may be the object itself."""
+
+    name: Any
+    label: Label | None = None
+    params: Params = {}
+    grid: dict[str, Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]] = {}
+
+
+class ProblemChoice(Choice):
+    evaluations: Count | None = None
+    generations: Count | None = None
+    seeds: Seeds = None
+    front: Any = None
+    algorithm_params: Params = {}
+    indicator_params: Params = {}
+    skip: Annotated[list[str], BeforeValidator(_listed)] = []
+
+
+class StopRule(_Keys):
+    indicator: Choice
+    window: Annotated[Count, Field(ge=2)] = 10
+    threshold: PositiveFloat = 0.1
+
+
+class Resources(_Keys):
+    cpus: PositiveFloat = 1
+    memory: Annotated[int, BeforeValidator(_bytes)] | None = None
+
+
+class Sweep(_Keys):
+    name: Label | None = None
+    plugins: Annotated[list[Path], BeforeValidator(_listed)] = []
+    algorithms: Annotated[list[Choice], BeforeValidator(_listed)]
+    problems: Annotated[list[ProblemChoice], BeforeValidator(_listed)]
+    indicators: Annotated[list[Choice], BeforeValidator(_listed)] = Field(
+        default_factory=lambda: [Choice(name="hv"), Choice(name="igd")]
+    )
+    seeds: Seeds = range(1, 11)
+    evaluations: Count | None = None
+    generations: Count | None = None
+    checkpoints: Annotated[Count, Field(le=10_000)] = 10
+    timeout: Annotated[PositiveFloat, Field(le=1e8)] | None = None
+    resources: Resources = Field(default_factory=Resources)
+    stop: StopRule | None = None
+
+
+def validated(document: Document) -> Sweep:
+    if not isinstance(document.data, Mapping):
+        raise document.error((), "a sweep needs keys such as algorithms, problems, seeds and evaluations")
+    try:
+        return Sweep.model_validate(document.data)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place: Sequence[str | int] = problem["loc"]
+        cause = problem.get("ctx", {}).get("error")
+        if isinstance(cause, _KeyError):
+            raise document.error((*place, cause.key), str(cause)) from None
+        key = next((part for part in reversed(place) if isinstance(part, str)), "the sweep")
+        message = (
+            f"the key '{key}' is missing" if problem["type"] == "missing" else f"{key} {complaint([problem])}"
+        )
+        raise document.error(tuple(place), message) from None

@@ -1,0 +1,175 @@
+"""From the entries of a sweep's lists to labelled variants, and from those to objects."""
+
+import collections
+import dataclasses
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from moosweep._errors import InputError, SettingError, suggestion
+from moosweep._plugins import registry
+from moosweep._plugins.declare import CONTRACTS, adopted, entry_from
+from moosweep._plugins.entry import Built, Entry, Kind
+from moosweep._plugins.identity import digest, identity, plain
+from moosweep._sweep.document import Document, Place
+from moosweep._sweep.schema import Choice
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One combination of an entry's grid. `ready` holds a problem or a foreign object that came built."""
+
+    label: str
+    entry: Entry
+    params: Mapping[str, Any]
+    place: Place
+    choice: Choice
+    ready: Any = None
+    places: Mapping[str, Place] = field(default_factory=dict)  # of parameters that a problem's entry set
+
+    def error(self, document: Document, error: Exception, context: str = "") -> InputError:
+        key = getattr(error, "parameter", "")
+        place = self.places.get(key) or (*self.place, "grid" if key in self.choice.grid else "params", key)
+        return document.error(place if key else self.place, f"{context}{error}")
+
+    def build(self, document: Document) -> tuple[Any, dict[str, Any]]:
+        """The object, and what identifies it."""
+        if self.ready is not None:
+            return self.ready, {"name": self.entry.name, "params": {}, "revision": digest(plain(self.ready))}
+        try:
+            built = self.entry.build(self.params, document.folder)
+        except SettingError as error:
+            raise self.error(document, error) from error
+        return built.value, identity(built)
+
+
+def count(choices: Sequence[Choice]) -> int:
+    return sum(math.prod(map(len, choice.grid.values())) for choice in choices)
+
+
+def variants(document: Document, kind: Kind, choices: Sequence[Choice], section: Place) -> list[Variant]:
+    found: list[Variant] = []
+    resolved = [_resolved(document, kind, choice, (*section, i)) for i, choice in enumerate(choices)]
+    uses = collections.Counter(variant.label for variant in resolved)
+    for base in resolved:
+        choice = base.choice
+        if both := set(choice.params) & set(choice.grid):
+            raise document.error((*base.place, "grid"), f"'{both.pop()}' is in both params and grid")
+        for values in itertools.product(*choice.grid.values()):
+            varied = dict(zip(choice.grid, values, strict=True))
+            shown = {**(choice.params if uses[base.label] > 1 and not choice.label else {}), **varied}
+            found.append(
+                dataclasses.replace(
+                    base, label=_labelled(base.label, shown), params={**base.params, **varied}
+                )
+            )
+    seen: set[str] = set()
+    for variant in found:
+        if variant.label in seen:
+            raise document.error(
+                variant.place, f"two {section[0]} are labelled '{variant.label}'; give each its own label"
+            )
+        seen.add(variant.label)
+    return found
+
+
+def _labelled(label: str, values: Mapping[str, Any]) -> str:
+    """Fill {key} in the label, and list the other values after it."""
+    rest = []
+    for key, value in values.items():
+        text = value if isinstance(value, str) else json.dumps(plain(value))
+        if f"{{{key}}}" in label:
+            label = label.replace(f"{{{key}}}", text)
+        else:
+            rest.append(f"{key}={text if len(text) <= 40 else digest(text)[:6]}")
+    return f"{label}({', '.join(rest)})" if rest else label
+
+
+def _resolved(document: Document, kind: Kind, choice: Choice, place: Place) -> Variant:
+    given, params, ready = choice.name, {}, None
+    try:
+        if isinstance(given, str):
+            entry = registry.active().find(kind, given)
+        else:
+            entry, params, ready = _entry_of_object(kind, given)
+    except InputError as error:
+        raise document.error((*place, "name") if document.path else place, str(error)) from None
+    if ready is not None and (choice.params or choice.grid):
+        raise document.error(place, "this object is already built, so it takes no params or grid")
+    label = choice.label or (given.strip() if isinstance(given, str) else entry.name)
+    return Variant(label, entry, {**params, **choice.params}, place, choice, ready)
+
+
+def _entry_of_object(kind: Kind, given: Any) -> tuple[Entry, dict[str, Any], Any]:
+    if (ours := adopted(kind, given)) is not given:
+        return entry_from(kind, type(given).__name__, type(given)), {}, ours
+    built = getattr(given, "_built", None)
+    if isinstance(built, Built) and built.entry.kind == kind:
+        return built.entry, _changed(built.entry, built.settings), None
+    if not isinstance(given, CONTRACTS[kind]):
+        if not callable(given):
+            raise InputError(f"expected the name of {'an' if kind[0] in 'ai' else 'a'} {kind}, not {given!r}")
+        name = getattr(given, "__name__", kind)
+        return registry.active().entry_of(kind, given) or entry_from(kind, name, given), {}, None
+    if not dataclasses.is_dataclass(given):
+        return entry_from(kind, type(given).__name__.lower(), type(given)), {}, given
+    entry = registry.active().entry_of(kind, type(given)) or entry_from(
+        kind, type(given).__name__, type(given)
+    )
+    return entry, _changed(entry, {name: getattr(given, name) for name in entry.parameters}), None
+
+
+def _changed(entry: Entry, settings: Mapping[str, Any]) -> dict[str, Any]:
+    known = entry.parameters
+    return {
+        name: value
+        for name, value in settings.items()
+        if name not in known or value is not known[name].default
+    }
+
+
+def with_overrides(
+    document: Document, group: Sequence[Variant], overrides: Mapping[str, Any], place: Place
+) -> list[Variant]:
+    """Apply a problem's parameters: to all that take them, and then those listed under one name or label."""
+    params: list[dict[str, Any]] = [{} for _ in group]
+    places: list[dict[str, Place]] = [{} for _ in group]
+
+    def names(variant: Variant) -> tuple[str, ...]:
+        return variant.label, variant.entry.name, variant.choice.label or variant.label
+
+    def is_target(key: str) -> bool:
+        return isinstance(overrides[key], Mapping) and any(key in names(variant) for variant in group)
+
+    for key in sorted(overrides, key=is_target):
+        used = False
+        for i, variant in enumerate(group):
+            if is_target(key):
+                own = {
+                    name: (value, (*place, key, name))
+                    for name, value in overrides[key].items()
+                    if key in names(variant)
+                }
+            else:
+                own = {key: (overrides[key], (*place, key))} if variant.entry.parameter_named(key) else {}
+            for given, (value, where) in own.items():
+                name = variant.entry.parameter_named(given) or given
+                if name in variant.choice.grid:
+                    raise document.error(where, f"'{name}' would override the grid of {variant.label}")
+                params[i][name], places[i][name], used = value, where, True
+        if not used and not is_target(key):
+            known = [name for variant in group for name in (*variant.entry.parameters, variant.label)]
+            raise document.error(
+                (*place, key), f"nothing in the sweep takes or is called '{key}'; {suggestion(key, known)}"
+            )
+    return [
+        dataclasses.replace(
+            variant,
+            params={**{variant.entry.parameter_named(k) or k: v for k, v in variant.params.items()}, **own},
+            places=where,
+        )
+        for variant, own, where in zip(group, params, places, strict=True)
+    ]
