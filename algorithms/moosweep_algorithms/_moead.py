@@ -1,20 +1,21 @@
 """MOEA/D."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from moosweep import Problem, Run, register_algorithm
+from moosweep import Preparation, Problem, Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, Integers, evaluate_one, kernel, leaf
 from moosweep.geometry import squared_distances
 from moosweep_algorithms._draws import draw_next, two_below, uniform
 from moosweep_algorithms._settings import Genetic, Rate, changed, ranges
 from moosweep_algorithms._variation import Variation, add_difference, breed, copy_row, perturb
-from moosweep_indicators._weights import Weights, check_weights, weight_vectors
+from moosweep_algorithms._weighted import offline_weights, vectors_for, without_zeros
+from moosweep_indicators._weights import Weights, check_weights
 
 
 class Mating(NamedTuple):
@@ -46,6 +47,9 @@ class Decomposition(Genetic):
                 f"{len(self.weights)} weight vectors need population: {len(self.weights)}, not {self.population}"
             )
         return changed(self, neighbours=min(self.neighbours, self.population))
+
+    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
+        return offline_weights(self.weights, problem, self.population)
 
     def _mating(self, vectors: Floats) -> Mating:
         columns, distances = vectors.T.copy(), np.empty(len(vectors))
@@ -155,11 +159,11 @@ class MOEAD(Decomposition):
     def _weights(self, vectors: Floats) -> tuple[Floats, float]:
         if self.scalarising == "pbi":
             return vectors / np.sqrt(np.square(vectors).sum(axis=1, keepdims=True)), float(self.theta)
-        positive = np.where(vectors > 0, vectors, 1e-4)  # as in jMetal
+        positive = without_zeros(vectors, 1e-4)  # as in jMetal
         return 1 / positive if self.scalarising == "asf" else positive, -1.0
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        vectors = weight_vectors(self.weights, run.problem.objectives, self.population)
+        vectors = vectors_for(run, self.weights, self.population)
         (weights, theta), mating, variation = (
             self._weights(vectors),
             self._mating(vectors),

@@ -1,14 +1,15 @@
 """MOEA/D-STM, and r-MOEA/D-STM, which crowds its weight vectors around reference points."""
 
 import math
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from moosweep import Points, Problem, Run, register_algorithm
+from moosweep import Notice, Points, Preparation, Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep.geometry import lattice, lattice_divisions, spans
 from moosweep_algorithms._draws import Stream, below
@@ -16,6 +17,7 @@ from moosweep_algorithms._moead import Decomposition, Mating, feasible_ideal, re
 from moosweep_algorithms._nsga3 import line_distances, unit_columns
 from moosweep_algorithms._settings import changed, ranges
 from moosweep_algorithms._variation import Variation
+from moosweep_algorithms._weighted import vectors_for, without_zeros
 from moosweep_indicators._binary import first_least
 from moosweep_indicators._r2 import utilities
 from moosweep_indicators._weights import check_weights, onto_simplex, weight_vectors
@@ -77,7 +79,7 @@ class _Subproblems:
             np.unique(vectors.argmax(axis=0)),
             unit_columns(vectors),
         )
-        self.reciprocal = 1 / np.where(vectors > 0, vectors, 1e-6)
+        self.reciprocal = 1 / without_zeros(vectors, 1e-6)
 
     def own_values(self, offsets: Floats) -> Floats:
         return np.asarray((np.abs(offsets) * self.reciprocal).max(axis=1))
@@ -98,21 +100,32 @@ class MOEADSTM(Decomposition):
 
     variation: Literal["sbx", "de"] = "de"
 
-    def _vectors(self, ideal: Floats, units: Floats) -> Floats:
-        return weight_vectors(self.weights, len(ideal), self.population)
+    @property
+    def _highest_ideal(self) -> float:
+        return math.inf
+
+    def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
+        return ranges(F, violation)
+
+    def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
+        return vectors_for(run, self.weights, self.population)
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
         size, variation, units = self.population, self._variation(run), np.ones(run.problem.objectives)
         X = run.sample(min(size, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
-        ideal, utility, reviewed = feasible_ideal(F, violation), np.ones(size), F
+        ideal, utility, reviewed = (
+            np.minimum(feasible_ideal(F, violation), self._highest_ideal),
+            np.ones(size),
+            F,
+        )
         yield X, F, violation
         iteration, generation = 0, 1
         while run.remaining:
             origin = ideal if ideal[0] < 1e150 else F.min(axis=0)
-            units = ranges(F, violation) if self.normalise else units
             if iteration == 0 or (self.normalise and iteration % _REVIEW == 0):
-                vectors = self._vectors(origin, units)
+                units = self._units(F, violation, units if iteration else None) if self.normalise else units
+                vectors = self._vectors(run, origin, units)
                 subproblems = _Subproblems(vectors, self._mating(vectors))
             if iteration and iteration % _REVIEW == 0:
                 before, now = (
@@ -178,14 +191,38 @@ class PreferenceMOEADSTM(MOEADSTM):
         if not isinstance(self.weights, str) and (self.bias == "nums" or len(self.weights) < self.population):
             raise ValueError("your own weight vectors need bias: nearest, and at least one for each member")
         if self.keep_boundary:
-            self._vectors(
+            self._biased(
                 np.zeros(problem.objectives), np.ones(problem.objectives)
             )  # raises if it cannot be kept
         return changed(self, neighbours=min(self.neighbours, self.population))
 
-    def _vectors(self, ideal: Floats, units: Floats) -> Floats:
+    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
+        return {}
+
+    @property
+    def _highest_ideal(self) -> float:
+        """The vectors point from the origin to the preference. Crowded so, they never find the true ideal
+        point, and measured from the best values seen they would aim past the preference.
+        """
+        return 0.0
+
+    def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
+        """Those of the first population, since the later ones cover only a part of the front."""
+        return ranges(F, violation) if before is None else before
+
+    def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
+        if not self.normalise and onto_simplex(np.array(self.preference)).max() >= 1:
+            message = (
+                "the weight vectors nearest this preference are those at a corner; normalise: true aims at it"
+            )
+            warnings.warn(message, Notice, stacklevel=2)
+        return self._biased(ideal, units)
+
+    def _biased(self, ideal: Floats, units: Floats) -> Floats:
         points, m = np.array(self.preference), len(ideal)
-        points = (points - ideal) / units if self.normalise else points
+        if self.normalise:
+            points = np.maximum((points - ideal) / units, 1e-9)
+            points /= points.sum(axis=1, keepdims=True)
         counts = map(len, np.array_split(np.arange(self.population), len(points)))
         if self.bias == "nums":
             parts = zip(points, counts, strict=True)

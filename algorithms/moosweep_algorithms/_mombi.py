@@ -11,7 +11,8 @@ from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel, leaf
 from moosweep.geometry import spans
 from moosweep_algorithms._generational import Generational, Survivors
-from moosweep_algorithms._settings import Rate, SizedByObjectives, Weighted, ranges
+from moosweep_algorithms._settings import Rate, SizedByObjectives, ranges
+from moosweep_algorithms._weighted import Weighted, without_zeros
 from moosweep_indicators._r2 import utilities
 
 SOURCE = 'Hernández Gómez and Coello Coello, "Improved Metaheuristic Based on the R2 Indicator for Many-Objective Optimization", 2015'
@@ -58,7 +59,7 @@ def r2_ranks(U: Floats, keep: int) -> Integers:
 
 def _reciprocal(vectors: Floats) -> Floats:
     """The ASF is the Tchebycheff function of 1/w. A zero weight counts as 0.01, as in the authors' code."""
-    return 1 / np.where(vectors > 0, vectors, 0.01)
+    return 1 / without_zeros(vectors, 0.01)
 
 
 @register_algorithm("mombi", source=_FIRST)
@@ -67,7 +68,8 @@ class MOMBI(StudySettings):
     """R2 ranking by the Tchebycheff function, on objectives scaled by the current population."""
 
     def start(self, run: Run) -> Floats:
-        return self._vectors(run.problem).T.copy()
+        # With exact zeros, most of a many-objective lattice would aim at the corners.
+        return without_zeros(self._vectors(run), 1e-4).T.copy()
 
     def survive(self, F: Floats, keep: int, state: Floats) -> Survivors:
         # The parents, which come first, set the nadir: one stray child would flatten all the others.
@@ -87,7 +89,7 @@ class MOMBIASF(MOMBI):
     """MOMBI with the achievement scalarising function."""
 
     def start(self, run: Run) -> Floats:
-        return _reciprocal(super().start(run))
+        return _reciprocal(self._vectors(run)).T.copy()
 
 
 class ReferencePoints:
@@ -140,7 +142,7 @@ class MOMBI2(StudySettings):
     normalise: bool = False
 
     def start(self, run: Run) -> _State:
-        return _State(_reciprocal(self._vectors(run.problem)).T.copy())
+        return _State(_reciprocal(self._vectors(run)).T.copy())
 
     def survive(self, F: Floats, keep: int, state: _State) -> Survivors:
         fresh = state.points is None or keep < self.population  # type: ignore[operator]

@@ -150,7 +150,7 @@ class NSGA3(StudySettings):
     tournament: PositiveInt = 1
 
     def start(self, run: Run) -> tuple[Stream, Floats, Hyperplane]:
-        return run.stream, unit_columns(self._vectors(run.problem)), Hyperplane(run.problem.objectives)
+        return run.stream, unit_columns(self._vectors(run)), Hyperplane(run.problem.objectives)
 
     def survive(self, F: Floats, keep: int, state: tuple[Stream, Floats, Hyperplane]) -> Survivors:
         stream, directions, hyperplane = state

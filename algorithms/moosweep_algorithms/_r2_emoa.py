@@ -8,9 +8,10 @@ import numpy as np
 from moosweep import Point, Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, Integers, kernel, leaf
 from moosweep_algorithms._draws import Stream, below
-from moosweep_algorithms._settings import Rate, Size, Weighted
+from moosweep_algorithms._settings import Rate, Size
 from moosweep_algorithms._steady import Advance, Pool, SteadyState, add_offspring, admit, evict, worst_front
 from moosweep_algorithms._variation import Variation
+from moosweep_algorithms._weighted import Weighted
 from moosweep_indicators._r2 import tchebycheff
 from moosweep_indicators._weights import WeightCount
 
@@ -158,7 +159,7 @@ class R2EMOA(Weighted, SteadyState):
         return self.offspring
 
     def _stepper(self, run: Run, pool: Pool) -> Advance:
-        columns = self._vectors(run.problem).T.copy()
+        columns = self._vectors(run).T.copy()
         ledger = empty_ledger(len(pool.members), columns.shape[1])
         utopia = np.array(self.utopia or [1e300 if self.normalise else 0.0] * len(columns), dtype=np.float64)
 

@@ -1,36 +1,20 @@
 """R2-IBEA."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from pydantic import PositiveFloat
 
-from moosweep import Point, Preparation, Problem, Run, register_algorithm
+from moosweep import Point, Run, register_algorithm
 from moosweep.compiled import Floats, kernel, leaf
 from moosweep_algorithms._generational import Generational, Survivors
-from moosweep_algorithms._settings import Weighted, ranges
+from moosweep_algorithms._settings import ranges
+from moosweep_algorithms._weighted import Weighted
 from moosweep_indicators._binary import remove_worst
 from moosweep_indicators._r2 import utilities
-from moosweep_indicators._weights import Weights, weight_vectors
+from moosweep_indicators._weights import Weights
 
 SOURCE = 'Phan and Suzuki, "R2-IBEA: R2 Indicator Based Evolutionary Algorithm for Multiobjective Optimization", 2013'
-
-
-@dataclass(frozen=True)
-class HypervolumeWeights(Preparation):
-    """The paper's algorithm 1, which it runs offline."""
-
-    name = "weights"
-    objectives: int
-    count: int
-
-    def work(self, shard: int) -> Floats:
-        return weight_vectors("hypervolume", self.objectives, self.count)
-
-    def combine(self, parts: Sequence[Floats]) -> dict[str, Any]:
-        return {"vectors": parts[0].tolist()}
 
 
 @leaf
@@ -93,13 +77,8 @@ class R2IBEA(Weighted, Generational):
         if self.utopia and self.adaptive_reference:
             raise ValueError("utopia is used only with adaptive_reference: false")
 
-    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
-        offline = self.weights == "hypervolume" and self.weight_count
-        return {"weights": HypervolumeWeights(problem.objectives, offline)} if offline else {}
-
     def start(self, run: Run) -> Floats:
-        vectors = np.array(run.prepared["weights"]["vectors"]) if run.prepared else self._vectors(run.problem)
-        return vectors.T.copy()
+        return self._vectors(run).T.copy()
 
     def survive(self, F: Floats, keep: int, state: Floats) -> Survivors:
         # Raw objectives by default: normalising them loses the front on DTLZ1 and DTLZ3.

@@ -8,7 +8,8 @@ from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._generational import Differential, Elitist, Survivors
 from moosweep_algorithms._mombi import StudySettings, best_per_weight
-from moosweep_algorithms._settings import SizedByObjectives, SizeForDifferences, Weighted, ranges
+from moosweep_algorithms._settings import SizedByObjectives, SizeForDifferences, ranges
+from moosweep_algorithms._weighted import Weighted, without_zeros
 from moosweep_indicators._r2 import utilities
 from moosweep_indicators._weights import Weights
 
@@ -53,7 +54,7 @@ class _LayeredByR2(Weighted, Elitist):
     normalise: bool = False
 
     def start(self, run: Run) -> _State:
-        columns = None if self.weights == "random" else self._vectors(run.problem).T.copy()
+        columns = None if self.weights == "random" else without_zeros(self._vectors(run), 1e-4).T.copy()
         return _State(run, columns, np.full(run.problem.objectives, np.inf))
 
     def survive(self, F: Floats, keep: int, state: _State) -> Survivors:

@@ -12,7 +12,6 @@ from moosweep import Algorithm, Problem, Run
 from moosweep.compiled import Floats
 from moosweep.geometry import lattice_divisions, spans
 from moosweep_algorithms._variation import Variation, variation_for
-from moosweep_indicators._weights import WeightCount, Weights, check_weights, weight_vectors
 
 Size = Annotated[int, Field(ge=2, le=1_000_000)]
 SizeForDifferences = Annotated[int, Field(ge=4, le=1_000_000)]
@@ -46,10 +45,6 @@ class Genetic(Algorithm):
         return variation_for(run.problem, run.stream, *rates)
 
 
-def lattice_size(objectives: int, at_most: int) -> int:
-    return math.comb(lattice_divisions(objectives, at_most) + objectives - 1, objectives - 1)
-
-
 @dataclass(frozen=True, kw_only=True)
 class SizedByObjectives(Algorithm):
     """The population of the MOMBI-II study, 92, 126 and 220 for 3, 5 and 10 objectives, by one rule."""
@@ -61,30 +56,6 @@ class SizedByObjectives(Algorithm):
         smallest = math.comb(lattice_divisions(m, 89) + m, m - 1)  # the first lattice of 90 vectors or more
         default = 100 if m == 2 else min(smallest + smallest % 2, 300)
         return super(SizedByObjectives, changed(self, population=self.population or default)).resolve(problem)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Weighted(Algorithm):
-    """An algorithm with weight vectors: by default one a member.
-
-    A population that is a lattice's size rounded up, as 92 is for 91, gets that lattice.
-    """
-
-    weights: Weights = "lattice"
-    weight_count: WeightCount | None = None
-
-    def resolve(self, problem: Problem) -> Self:
-        check_weights(self.weights, problem.objectives)
-        if not isinstance(self.weights, str):
-            return changed(self, weight_count=len(self.weights))
-        population: int = self.population  # type: ignore[attr-defined]
-        exact = lattice_size(problem.objectives, population)
-        rounded_up = self.weights == "lattice" and 0 <= population - exact <= 3 and population % 2 == 0
-        return changed(self, weight_count=self.weight_count or (exact if rounded_up else population))
-
-    def _vectors(self, problem: Problem) -> Floats:
-        assert self.weight_count, "resolve sets it"
-        return weight_vectors(self.weights, problem.objectives, self.weight_count)
 
 
 def unit_scaled(F: Floats) -> Floats:

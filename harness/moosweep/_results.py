@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -107,6 +107,11 @@ class Results:
         found = {trace.seed: trace.fronts[-1] for trace in self._view.traces(runs, problem)}
         self._sound(runs)
         return dict(sorted(found.items()))
+
+    def problem(self, label: str) -> tuple[str, dict[str, Any]]:
+        """The registered name and the parameters behind a problem's label."""
+        entry = self._view.problems[self._known("problem", label)]
+        return entry["name"], dict(entry["params"])
 
     def reference_front(self, problem: str) -> Floats | None:
         """The front that a problem's runs were scored against. It is stored once its runs are in."""
@@ -217,13 +222,20 @@ class Results:
         problem: str | None = None,
         *,
         indicator: str | None = None,
+        algorithms: Sequence[str] | None = None,
         baseline: str | None = None,
     ) -> "Figure":
         """One of the report's figures. `problem` and `indicator` default to the first, or to all where all fit."""
         from moosweep._report.gallery import Gallery
         from moosweep._report.statistics import Settings
 
-        return Gallery(self, Settings(baseline)).figure(kind, problem, indicator)
+        return Gallery(self, Settings(baseline), algorithms).figure(kind, problem, indicator)
+
+    def colour(self, algorithm: str) -> str:
+        """The colour that an algorithm has in every figure, for figures of your own."""
+        from moosweep._report.style import looks
+
+        return looks(self.algorithms)[self._known("algorithm", algorithm)].colour
 
     def report(self, out: str | Path | None = None, **settings: Any) -> str:
         """Write the report, by default to the folder's `report`, and return where its page is.

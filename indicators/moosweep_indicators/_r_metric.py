@@ -17,7 +17,7 @@ from moosweep_indicators._distance import nearest
 from moosweep_indicators._hypervolume import volume, volume_method
 from moosweep_indicators._scaling import Scaled, required
 
-_SOURCE = (
+SOURCE = (
     'Li, Deb and Yao, "R-Metric: Evaluating the Performance of Preference-Based Evolutionary Multiobjective '
     'Optimization Using Reference Points", 2018'
 )
@@ -118,7 +118,7 @@ class _RMetric(Scaled, Comparison):
         return method
 
 
-@register_indicator("r-hv", source=_SOURCE)
+@register_indicator("r-hv", source=SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class RHypervolume(_RMetric):
     """The hypervolume at the worst point after prescreening, trimming and transfer."""
@@ -132,7 +132,7 @@ class RHypervolume(_RMetric):
         return {**super().method(front), "volumes": volume_method(len(self.preference[0]))}
 
 
-@register_indicator("r-igd", source=_SOURCE)
+@register_indicator("r-igd", source=SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class RInvertedGenerationalDistance(_RMetric):
     """IGD from the true front's region of interest after prescreening, trimming and transfer."""

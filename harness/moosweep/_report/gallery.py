@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,12 +22,18 @@ PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
 
 
 class Gallery:
-    def __init__(self, results: "Results", settings: Settings) -> None:
+    def __init__(
+        self, results: "Results", settings: Settings, algorithms: Sequence[str] | None = None
+    ) -> None:
+        self.shown = [results._known("algorithm", label) for label in algorithms or results.algorithms]
         self.results, self.settings, self.looks = results, settings, looks(results.algorithms)
         self.table = functools.cache(lambda indicator: Table(results, indicator, settings))
         self._sets = functools.lru_cache(1)(self._read_sets)
-        self._finals = functools.cache(results.scores)
-        self._curves = functools.cache(lambda: results.scores(checkpoints=True))
+        self._finals = functools.cache(lambda: self._of_shown(results.scores()))
+        self._curves = functools.cache(lambda: self._of_shown(results.scores(checkpoints=True)))
+
+    def _of_shown(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["algorithm"].isin(self.shown)]
 
     def figure(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Figure:
         figure = self.optional(kind, problem, indicator)
@@ -81,7 +87,7 @@ class Gallery:
         return None if math.isnan(table.critical_difference) else score_plots.ranks(table, self.looks)
 
     def _times(self, problem: str | None, indicator: str | None) -> Figure | None:
-        runs = self.results.runs().dropna(subset="seconds")
+        runs = self._of_shown(self.results.runs()).dropna(subset="seconds")
         runs = runs if problem is None else runs[runs["problem"] == problem]
         return score_plots.times(runs, self.looks) if len(runs) else None
 
@@ -95,7 +101,7 @@ class Gallery:
 
     def _read_sets(self, problem: str) -> dict[str, dict[int, Floats]]:
         view = self.results._view
-        runs = view.runs_on(problem)
+        runs = self._of_shown(view.runs_on(problem))
         fronts = {trace.run_id: trace.fronts[-1] for trace in view.traces(runs, problem)}
         sets: dict[str, dict[int, Floats]] = {}
         for label, seed, run in zip(runs["algorithm"], runs["seed"], runs["run_id"], strict=True):

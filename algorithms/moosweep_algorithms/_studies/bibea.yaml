@@ -1,0 +1,46 @@
+# Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization".
+name: bibea
+
+# The paper defines its indicators on raw objectives. Only its IBEA-eps2 behaves as normalised IBEA does.
+algorithms:
+  - {name: bibea, label: "BIBEA v={tournament}", params: {ensemble: published}, grid: &sizes {tournament: [2, 3, 4, 5]}}
+  - {name: ibea, label: "IBEA-eps2 v={tournament}", grid: *sizes}
+  - {name: ibea, label: "IBEA-HD2 v={tournament}", params: {fitness: hd2, normalise: false}, grid: *sizes}
+  # The text says that HypE also chooses the survivors, but the printed column is that of HypE choosing the
+  # parents and eps2 the survivors. For the text's version, write {fitness: hype}.
+  - {name: ibea, label: "IBEA-HypE v={tournament}", params: {mating: hype, normalise: false}, grid: *sizes}
+  - {name: ibea, label: "IBEA-W0 v={tournament}", params: {fitness: w1, normalise: false}, grid: *sizes}
+  - {name: ibea, label: "IBEA-W3 v={tournament}", params: {fitness: w3, normalise: false}, grid: *sizes}
+  - {name: ibea, label: "IBEA-W6 v={tournament}", params: {fitness: w6, normalise: false}, grid: *sizes}
+  - {name: ibea, label: "IBEA-H v={tournament}", params: {fitness: h, normalise: false}, grid: *sizes}
+  - {name: ibea, label: "IBEA-eps1 v={tournament}", params: {fitness: eps1, normalise: false}, grid: *sizes}
+  - {name: nsga2, label: NSGA-II v=5, params: {tournament: 5}}
+  - {name: bibea, label: BIBEA normalised, params: {ensemble: published, normalise: true}}
+  - {name: ibea, label: IBEA-eps2 raw, params: {tournament: 5, normalise: false}}
+  - {name: bibea, label: BIBEA trained}
+
+# The paper's scores are jMetal's, against jMetal's fronts.
+indicators:
+  - {name: hv-ratio, label: HVR, params: {clip: true}}
+  - {name: igd-jmetal, label: IGD}
+  - {name: coverage, label: C}
+
+seeds: 20
+generations: 150
+problems:
+  - {name: zdt1, front: jmetal}
+  - {name: zdt2, front: jmetal}
+  - {name: zdt3, front: jmetal}
+  - {name: zdt4, front: jmetal}
+  - {name: zdt6, front: jmetal}
+  - {name: dtlz1, seeds: 10, generations: 200, front: jmetal}
+  - {name: dtlz2, seeds: 10, generations: 200, front: jmetal}
+  # jMetal's 4,000 points on DTLZ3 and DTLZ4 cannot be generated. Their volume and span are known,
+  # so HVR is comparable; IGD is from 4,000 even points, and only approximate.
+  - {name: dtlz3, seeds: 10, generations: 500, front: 4000, indicator_params: {HVR: {front_volume: 0.46416}}}
+  - name: dtlz4
+    seeds: 10
+    generations: 200
+    front: 4000
+    indicator_params: {HVR: {front_volume: 0.42115, ideal: [0.022, 0, 0], nadir: [1, 0.989, 0.989]}}
+  - {name: dtlz7, seeds: 10, generations: 200, front: jmetal}
