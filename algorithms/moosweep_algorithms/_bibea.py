@@ -20,7 +20,9 @@ from moosweep_algorithms._ibea import as_fitness, framed
 from moosweep_algorithms._settings import changed
 from moosweep_algorithms._variation import tournament_winner
 
-SOURCE = 'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
+SOURCE = (
+    'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
+)
 # Table III. Its "W0" is not in table I, and is taken as w1.
 _PUBLISHED = {
     "eps2": 0.876,
@@ -44,19 +46,13 @@ def _members(value: Any, info: ValidationInfo | None = None) -> Literal["trained
         path = moosweep.located(value, info) if info else Path(value)
         try:
             members = json.loads(path.read_bytes())["members"]
-            value = [
-                ({"name": item["fitness"], "params": item.get("params")}, item["alpha"]) for item in members
-            ]
+            value = [({"name": item["fitness"], "params": item.get("params")}, item["alpha"]) for item in members]
         except FileNotFoundError:
             raise InputError(f"'{value}' is not trained, published or a file") from None
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(
-                f"{path} is not as `moosweep train` writes it: {type(error).__name__}: {error}"
-            ) from None
+            raise InputError(f"{path} is not as `moosweep train` writes it: {type(error).__name__}: {error}") from None
     try:
-        pairs = [
-            (name, float(alpha)) for name, alpha in (value.items() if isinstance(value, Mapping) else value)
-        ]
+        pairs = [(name, float(alpha)) for name, alpha in (value.items() if isinstance(value, Mapping) else value)]
     except (TypeError, ValueError):
         pairs = []
     if not pairs or not all(math.isfinite(alpha) for _, alpha in pairs):
@@ -67,11 +63,7 @@ def _members(value: Any, info: ValidationInfo | None = None) -> Literal["trained
 @kernel
 def boosted_parents(stream: Stream, fitness: Floats, alphas: Floats, tournament: int, count: int) -> Integers:
     """Algorithm 3: each operator nominates, nominees gather the weights of their backers, and one is drawn."""
-    parents, nominees, totals = (
-        np.empty(count, np.int64),
-        np.empty(len(alphas), np.int64),
-        np.empty(len(alphas)),
-    )
+    parents, nominees, totals = (np.empty(count, np.int64), np.empty(len(alphas), np.int64), np.empty(len(alphas)))
     for parent in range(count):
         for t in range(len(alphas)):
             nominees[t] = tournament_winner(stream, fitness[t], tournament)
@@ -129,6 +121,4 @@ class BIBEA(Generational):
         points, reference = framed(F, self.normalise)
         operators, alphas = zip(*self._voters(run), strict=True)
         others = [operator.values(points, reference, self.normalise, run.rng) for operator in operators[1:]]
-        return boosted_parents(
-            run.stream, np.array([fitness, *others]), np.array(alphas), self.tournament, count
-        )
+        return boosted_parents(run.stream, np.array([fitness, *others]), np.array(alphas), self.tournament, count)

@@ -108,9 +108,7 @@ class Training(Preparation):
             drawn = rng.random((wanted, front.shape[1]))
             if front.shape[1] == 2:
                 found.append(
-                    drawn[
-                        drawn[:, 1] >= front[np.searchsorted(front[:, 0], drawn[:, 0], side="right") - 1, 1]
-                    ]
+                    drawn[drawn[:, 1] >= front[np.searchsorted(front[:, 0], drawn[:, 0], side="right") - 1, 1]]
                 )
             else:
                 found.append(drawn[dominated_by(drawn, mixed)])
@@ -122,7 +120,7 @@ class Training(Preparation):
     def work(self, shard: int) -> Mask:
         """Whether each operator's picks reach θ: a table of rounds by operators by populations."""
         seeds = np.random.SeedSequence([self.seed, shard]).spawn(2)
-        rng, stream = np.random.default_rng(seeds[0]), seeds[1].generate_state(4, np.uint64)
+        rng, stream = np.random.default_rng(seeds[0]), seeds[1].generate_state(4, np.uint64).astype(np.uint64)
         operators, reference = [as_fitness(item) for item in self.fitness], np.ones(self._front.shape[1])
         with warnings.catch_warnings(action="ignore", category=Notice):
             target = self.threshold * volume(self._front, reference)
@@ -131,9 +129,7 @@ class Training(Preparation):
         successes = []
         for F in self._populations(min(_SHARD, self.populations - shard * _SHARD), rng):
             fitness = np.array([operator.values(F, reference, True, rng) for operator in operators])
-            subsets = _picks(stream, fitness, self.rounds, self.picks, self.tournament).reshape(
-                -1, self.picks
-            )
+            subsets = _picks(stream, fitness, self.rounds, self.picks, self.tournament).reshape(-1, self.picks)
             volumes = (
                 _areas(F, subsets)
                 if len(reference) == 2
@@ -157,9 +153,7 @@ class Training(Preparation):
             weights /= weights.sum()
             chosen.append(best)
             name, params = names[best]
-            members.append(
-                {"fitness": name, "alpha": alpha, "error": float(errors[-1][best]), "params": params}
-            )
+            members.append({"fitness": name, "alpha": alpha, "error": float(errors[-1][best]), "params": params})
         curves = {key: [member[key] for member in members] for key in ("alpha", "error")}
         for (name, _), column in zip(names, np.transpose(errors), strict=True):
             curves[f"error/{name}"] = column.tolist()

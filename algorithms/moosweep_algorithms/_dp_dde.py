@@ -38,16 +38,19 @@ def echelon_contributions(Y: Floats, corners: Floats, p: float) -> tuple[Floats,
 @register_algorithm(
     "dp-dde",
     aliases=["Δp-DDE"],
-    source='A reconstruction of Rodríguez Villalobos and Coello Coello, "A New Multi-Objective Evolutionary Algorithm Based on a Performance Assessment Indicator", 2012',
+    source=(
+        "A reconstruction of Rodríguez Villalobos and Coello Coello, "
+        '"A New Multi-Objective Evolutionary Algorithm Based on a Performance Assessment Indicator", 2012'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
-class DeltaPDDE(SizedByObjectives, Differential):  # type: ignore[misc]
+class DeltaPDDE(SizedByObjectives, Differential):
     """A reconstruction: differential evolution that keeps the contributors to Δp against a staircase.
 
     `resolution` is 10, 4 and 3 for 3, 5 and 10 objectives by default, and 100 for two.
     """
 
-    population: SizeForDifferences | None = None  # type: ignore[assignment]
+    population: SizeForDifferences | None = None
     p: Power = 1.0
     resolution: PositiveInt | None = None
 
@@ -60,7 +63,5 @@ class DeltaPDDE(SizedByObjectives, Differential):  # type: ignore[misc]
         best = ranks_of(F) == 0
         low = F[best].min(axis=0)
         Y = (F - low) / spans(low, F[best].max(axis=0))
-        served, nearest = echelon_contributions(
-            Y, np.floor(self.resolution * Y[best]) / self.resolution, float(self.p)
-        )
+        served, nearest = echelon_contributions(Y, np.floor(self.resolution * Y[best]) / self.resolution, float(self.p))
         return np.lexsort((nearest, -served))[:keep], np.zeros(keep)

@@ -56,9 +56,7 @@ class Elitist(Algorithm):
                 return
             pool[:size] = X
             children = pool[size : size + min(size, run.remaining)]
-            self._offspring(
-                run, variation, X, F if feasible or not violation.any() else None, fitness, children
-            )
+            self._offspring(run, variation, X, F if feasible or not violation.any() else None, fitness, children)
             X = pool[: size + len(children)]
             F, violation = (
                 np.concatenate((F, run.evaluate(children))),
@@ -76,9 +74,7 @@ class Elitist(Algorithm):
         """The algorithm chooses among the feasible; places that they leave go to the least violating."""
         feasible = np.flatnonzero(violation <= 0)
         kept, fitness = (
-            self._checked(F[feasible], min(keep, len(feasible)), state)
-            if len(feasible)
-            else (feasible, np.empty(0))
+            self._checked(F[feasible], min(keep, len(feasible)), state) if len(feasible) else (feasible, np.empty(0))
         )
         rest = np.argsort(violation, kind="stable")[len(feasible) : keep]
         if len(rest):

@@ -39,9 +39,7 @@ def framed(F: Floats, normalise: bool) -> tuple[Floats, Floats]:
     return F, F.T.copy().max(axis=1) + ranges(F)
 
 
-@register_algorithm(
-    "ibea", source='Zitzler and Künzli, "Indicator-Based Selection in Multiobjective Search", 2004'
-)
+@register_algorithm("ibea", source='Zitzler and Künzli, "Indicator-Based Selection in Multiobjective Search", 2004')
 @dataclass(frozen=True, kw_only=True)
 class IBEA(Generational):
     """Remove the member with the worst fitness, one at a time, and mate by the fitness that is left.

@@ -58,9 +58,7 @@ class Decomposition(Genetic):
             squared_distances(columns, vector, distances)
             row[:] = distances.argsort(kind="stable")[: self.neighbours]
         scale = self.de_scale if self.variation == "de" else 0.0
-        return Mating(
-            nearest, np.arange(len(vectors)), float(self.neighbour_rate), float(scale), float(self.de_rate)
-        )
+        return Mating(nearest, np.arange(len(vectors)), float(self.neighbour_rate), float(scale), float(self.de_rate))
 
 
 @leaf
@@ -74,9 +72,7 @@ def reproduce(
     parents[0], parents[1] = pool[first], pool[second]
     if mating.scale:
         own = X[subproblem]
-        add_difference(
-            variation, own, own, X[parents[0]], X[parents[1]], mating.scale, mating.rate, children[0]
-        )
+        add_difference(variation, own, own, X[parents[0]], X[parents[1]], mating.scale, mating.rate, children[0])
         perturb(variation, children)
     else:
         breed(variation, X, parents, children)
@@ -164,11 +160,7 @@ class MOEAD(Decomposition):
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
         vectors = vectors_for(run, self.weights, self.population)
-        (weights, theta), mating, variation = (
-            self._weights(vectors),
-            self._mating(vectors),
-            self._variation(run),
-        )
+        (weights, theta), mating, variation = (self._weights(vectors), self._mating(vectors), self._variation(run))
         X = run.sample(min(self.population, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
         ideal, inverse_units = feasible_ideal(F, violation), np.ones(run.problem.objectives)

@@ -22,7 +22,9 @@ from moosweep_indicators._binary import first_least
 from moosweep_indicators._r2 import utilities
 from moosweep_indicators._weights import check_weights, onto_simplex, weight_vectors
 
-_SOURCE = 'Li, Zhang, Kwong, Li and Wang, "Stable Matching-Based Selection in Evolutionary Multiobjective Optimization", 2014'
+_SOURCE = (
+    'Li, Zhang, Kwong, Li and Wang, "Stable Matching-Based Selection in Evolutionary Multiobjective Optimization", 2014'
+)
 _REVIEW = 30  # iterations between updates of the subproblems' utilities
 
 
@@ -74,11 +76,7 @@ def _children(X: Floats, active: Integers, mating: Mating, variation: Variation)
 
 class _Subproblems:
     def __init__(self, vectors: Floats, mating: Mating) -> None:
-        self.mating, self.axes, self.directions = (
-            mating,
-            np.unique(vectors.argmax(axis=0)),
-            unit_columns(vectors),
-        )
+        self.mating, self.axes, self.directions = (mating, np.unique(vectors.argmax(axis=0)), unit_columns(vectors))
         self.reciprocal = 1 / without_zeros(vectors, 1e-6)
 
     def own_values(self, offsets: Floats) -> Floats:
@@ -88,9 +86,7 @@ class _Subproblems:
         columns = (F - ideal).T.copy()
         # The Tchebycheff function is symmetric in point and weight, so this gives a row for each subproblem.
         values = utilities(self.reciprocal / units, np.abs(columns), np.zeros(len(ideal)))
-        return stable_matching(
-            values, (F - ideal) / spans(np.zeros(len(ideal)), columns.max(axis=1)), self.directions
-        )
+        return stable_matching(values, (F - ideal) / spans(np.zeros(len(ideal)), columns.max(axis=1)), self.directions)
 
 
 @register_algorithm("moead-stm", aliases=["MOEA/D-STM"], source=_SOURCE)
@@ -114,11 +110,7 @@ class MOEADSTM(Decomposition):
         size, variation, units = self.population, self._variation(run), np.ones(run.problem.objectives)
         X = run.sample(min(size, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
-        ideal, utility, reviewed = (
-            np.minimum(feasible_ideal(F, violation), self._highest_ideal),
-            np.ones(size),
-            F,
-        )
+        ideal, utility, reviewed = (np.minimum(feasible_ideal(F, violation), self._highest_ideal), np.ones(size), F)
         yield X, F, violation
         iteration, generation = 0, 1
         while run.remaining:
@@ -128,14 +120,9 @@ class MOEADSTM(Decomposition):
                 vectors = self._vectors(run, origin, units)
                 subproblems = _Subproblems(vectors, self._mating(vectors))
             if iteration and iteration % _REVIEW == 0:
-                before, now = (
-                    subproblems.own_values((members - origin) / units) for members in (reviewed, F)
-                )
+                before, now = (subproblems.own_values((members - origin) / units) for members in (reviewed, F))
                 gain = np.divide(before - now, before, out=np.zeros(size), where=before > 0)
-                utility, reviewed = (
-                    np.where(gain > 0.001, 1.0, utility * (0.95 + 50 * np.maximum(gain, 0))),
-                    F,
-                )
+                utility, reviewed = (np.where(gain > 0.001, 1.0, utility * (0.95 + 50 * np.maximum(gain, 0))), F)
             active = _active(run.stream, utility, subproblems.axes, max(size // 5, len(subproblems.axes)))
             children = _children(X, active, subproblems.mating, variation)[: run.remaining]
             X, F = np.concatenate((X, children)), np.concatenate((F, run.evaluate(children)))
@@ -185,15 +172,11 @@ class PreferenceMOEADSTM(MOEADSTM):
     def resolve(self, problem: Problem) -> Self:
         check_weights(self.weights, problem.objectives)
         if self.population < 2 * len(self.preference):
-            raise ValueError(
-                f"{len(self.preference)} preference points need a population of at least twice that"
-            )
+            raise ValueError(f"{len(self.preference)} preference points need a population of at least twice that")
         if not isinstance(self.weights, str) and (self.bias == "nums" or len(self.weights) < self.population):
             raise ValueError("your own weight vectors need bias: nearest, and at least one for each member")
         if self.keep_boundary:
-            self._biased(
-                np.zeros(problem.objectives), np.ones(problem.objectives)
-            )  # raises if it cannot be kept
+            self._biased(np.zeros(problem.objectives), np.ones(problem.objectives))  # raises if it cannot be kept
         return changed(self, neighbours=min(self.neighbours, self.population))
 
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
@@ -212,9 +195,7 @@ class PreferenceMOEADSTM(MOEADSTM):
 
     def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
         if not self.normalise and onto_simplex(np.array(self.preference)).max() >= 1:
-            message = (
-                "the weight vectors nearest this preference are those at a corner; normalise: true aims at it"
-            )
+            message = "the weight vectors nearest this preference are those at a corner; normalise: true aims at it"
             warnings.warn(message, Notice, stacklevel=2)
         return self._biased(ideal, units)
 

@@ -15,12 +15,18 @@ from moosweep_algorithms._settings import Rate, SizedByObjectives, ranges
 from moosweep_algorithms._weighted import Weighted, without_zeros
 from moosweep_indicators._r2 import utilities
 
-SOURCE = 'Hernández Gómez and Coello Coello, "Improved Metaheuristic Based on the R2 Indicator for Many-Objective Optimization", 2015'
-_FIRST = 'Hernández Gómez and Coello Coello, "MOMBI: A New Metaheuristic for Many-Objective Optimization Based on the R2 Indicator", 2013'
+SOURCE = (
+    "Hernández Gómez and Coello Coello, "
+    '"Improved Metaheuristic Based on the R2 Indicator for Many-Objective Optimization", 2015'
+)
+_FIRST = (
+    'Hernández Gómez and Coello Coello, "MOMBI: '
+    'A New Metaheuristic for Many-Objective Optimization Based on the R2 Indicator", 2013'
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudySettings(SizedByObjectives, Weighted, Generational):  # type: ignore[misc]
+class StudySettings(SizedByObjectives, Weighted, Generational):
     """The operators of the MOMBI-II study."""
 
     crossover_rate: Rate = 1.0
@@ -145,7 +151,7 @@ class MOMBI2(StudySettings):
         return _State(_reciprocal(self._vectors(run)).T.copy())
 
     def survive(self, F: Floats, keep: int, state: _State) -> Survivors:
-        fresh = state.points is None or keep < self.population  # type: ignore[operator]
+        fresh = state.points is None or keep < self.population
         if fresh and self.normalise:
             state.origin, state.scale = F.min(axis=0), ranges(F)
         F = (F - state.origin) / state.scale if self.normalise else F

@@ -64,15 +64,10 @@ def associate(Y: Floats, directions: Floats) -> tuple[Integers, Floats]:
 
 
 @kernel
-def fill_niches(
-    stream: Stream, settled: Integers, niches: Integers, gaps: Floats, lines: int, keep: int
-) -> Integers:
+def fill_niches(stream: Stream, settled: Integers, niches: Integers, gaps: Floats, lines: int, keep: int) -> Integers:
     """Algorithm 4: after the `settled` members, take one from a least crowded niche, again and again."""
     taken, crowd, waiting = settled.copy(), np.zeros(lines, np.int64), np.zeros(lines, np.int64)
-    head, following = (
-        np.full(lines, -1),
-        np.empty(len(niches), np.int64),
-    )  # a list of candidates for each niche
+    head, following = (np.full(lines, -1), np.empty(len(niches), np.int64))  # a list of candidates for each niche
     count = 0
     for i in range(len(niches)):
         if taken[i]:
@@ -127,21 +122,20 @@ class Hyperplane:
         candidates = np.concatenate((self.extremes, F))
         offsets = (candidates - self.ideal) / units
         # Of points that all but lie on an axis, the best converged is the extreme, not the best aligned.
-        chosen = utilities(np.where(offsets < 1e-3, 0.0, offsets), self.axes, np.zeros(len(units))).argmin(
-            axis=0
-        )
+        chosen = utilities(np.where(offsets < 1e-3, 0.0, offsets), self.axes, np.zeros(len(units))).argmin(axis=0)
         self.extremes = candidates[chosen]
         plane = _plane(offsets[chosen])
-        self.intercepts = (
-            np.minimum(units / plane, widest) if 1e-6 < plane.min() <= plane.max() < 1e6 else widest
-        )
+        self.intercepts = np.minimum(units / plane, widest) if 1e-6 < plane.min() <= plane.max() < 1e6 else widest
         return np.asarray((F - self.ideal) / self.intercepts)
 
 
 @register_algorithm(
     "nsga3",
     aliases=["NSGA-III", "NSGAIII"],
-    source='Deb and Jain, "An Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based Nondominated Sorting Approach, Part I", 2014',
+    source=(
+        'Deb and Jain, "An Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based '
+        'Nondominated Sorting Approach, Part I", 2014'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class NSGA3(StudySettings):

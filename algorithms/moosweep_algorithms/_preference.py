@@ -9,14 +9,15 @@ from pydantic import NonNegativeFloat
 from moosweep import Points, Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, Mask, kernel
 from moosweep_algorithms._draws import Stream, draw_next
-from moosweep_algorithms._generational import Generational, Survivors
+from moosweep_algorithms._generational import Survivors
+from moosweep_algorithms._nsga2 import PairedMating
 from moosweep_algorithms._pareto import by_rank_and_crowding, fittest, orders_by_objective, ranks_of
 from moosweep_algorithms._settings import Rate, changed, ranges
 from moosweep_indicators._sorting import ascending
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Steered(Generational):
+class _Steered(PairedMating):
     preference: Points
     crossover_rate: Rate = 1.0
     crossover_index: NonNegativeFloat = 10.0
@@ -43,12 +44,7 @@ def preference_ranks(ranks: Integers, distances: Floats) -> Integers:
 def cleared(stream: Stream, columns: Floats, ranks: Integers, epsilon: float) -> Mask:
     """Random members in turn clear the others of their front within an L1 distance of epsilon."""
     size = len(ranks)
-    order, seen, gone, gaps = (
-        np.arange(size),
-        np.zeros(size, np.bool_),
-        np.zeros(size, np.bool_),
-        np.empty(size),
-    )
+    order, seen, gone, gaps = (np.arange(size), np.zeros(size, np.bool_), np.zeros(size, np.bool_), np.empty(size))
     for drawn in range(size):
         pick = draw_next(stream, order, drawn)
         if seen[pick]:
@@ -68,7 +64,10 @@ def cleared(stream: Stream, columns: Floats, ranks: Integers, epsilon: float) ->
 @register_algorithm(
     "rnsga2",
     aliases=["R-NSGA-II"],
-    source='Deb, Sundar, Bhaskara and Chaudhuri, "Reference Point Based Multi-Objective Optimization Using Evolutionary Algorithms", 2006',
+    source=(
+        "Deb, Sundar, Bhaskara and Chaudhuri, "
+        '"Reference Point Based Multi-Objective Optimization Using Evolutionary Algorithms", 2006'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class ReferenceNSGA2(_Steered):
@@ -81,8 +80,7 @@ class ReferenceNSGA2(_Steered):
 
     def resolve(self, problem: Problem) -> Self:
         return changed(
-            self,
-            epsilon=(0.001 if problem.objectives == 2 else 0.01) if self.epsilon is None else self.epsilon,
+            self, epsilon=(0.001 if problem.objectives == 2 else 0.01) if self.epsilon is None else self.epsilon
         )
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
@@ -95,7 +93,10 @@ class ReferenceNSGA2(_Steered):
 @register_algorithm(
     "gnsga2",
     aliases=["g-NSGA-II"],
-    source='Molina, Santana, Hernández-Díaz, Coello Coello and Caballero, "g-dominance: Reference Point Based Dominance for Multiobjective Metaheuristics", 2009',
+    source=(
+        'Molina, Santana, Hernández-Díaz, Coello Coello and Caballero, "g-dominance: '
+        'Reference Point Based Dominance for Multiobjective Metaheuristics", 2009'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class GDominanceNSGA2(_Steered):
@@ -141,7 +142,10 @@ def r_dominance_ranks(F: Floats, distance: Floats, delta: float) -> Integers:
 @register_algorithm(
     "rdom-nsga2",
     aliases=["r-NSGA-II"],
-    source='Ben Said, Bechikh and Ghédira, "The r-Dominance: A New Dominance Relation for Interactive Evolutionary Multicriteria Decision Making", 2010',
+    source=(
+        'Ben Said, Bechikh and Ghédira, "The r-Dominance: '
+        'A New Dominance Relation for Interactive Evolutionary Multicriteria Decision Making", 2010'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class RDominanceNSGA2(_Steered):

@@ -30,9 +30,7 @@ class Ledger(NamedTuple):
 
 def empty_ledger(slots: int, weights: int) -> Ledger:
     best, second = np.full((2, weights), np.inf)
-    return Ledger(
-        np.zeros((slots, weights)), best, second, np.zeros(weights, np.int64), np.zeros(slots, np.int64)
-    )
+    return Ledger(np.zeros((slots, weights)), best, second, np.zeros(weights, np.int64), np.zeros(slots, np.int64))
 
 
 @leaf
@@ -167,16 +165,7 @@ class R2EMOA(Weighted, SteadyState):
             stale = self.normalise or run.spent == self.population
             scaled = columns / units[:, None] if self.normalise else columns
             _advance(
-                pool,
-                ledger,
-                self.population,
-                utopia,
-                not self.utopia,
-                scaled,
-                stale,
-                variation,
-                evaluator,
-                evaluations,
+                pool, ledger, self.population, utopia, not self.utopia, scaled, stale, variation, evaluator, evaluations
             )
 
         return advance

@@ -44,10 +44,7 @@ def binary_r2(U: Floats) -> Floats:
         _add_minima(own, by_weight, totals[: (y + 32) // 32 * 32])
         alone[y] = totals[y]
         for x in range(y + 1):
-            matrix[y, x], matrix[x, y] = (
-                (alone[y] - totals[x]) * (1 / count),
-                (alone[x] - totals[x]) * (1 / count),
-            )
+            matrix[y, x], matrix[x, y] = ((alone[y] - totals[x]) * (1 / count), (alone[x] - totals[x]) * (1 / count))
     return matrix
 
 
@@ -85,9 +82,7 @@ class R2IBEA(Weighted, Generational):
         scale = ranges(F) if self.normalise else 1.0
         F = F / scale
         reference = (
-            adaptive_utopia(F)
-            if self.adaptive_reference
-            else np.array(self.utopia or [0.0] * F.shape[1]) / scale
+            adaptive_utopia(F) if self.adaptive_reference else np.array(self.utopia or [0.0] * F.shape[1]) / scale
         )
         U = utilities(F, state, reference)
         kept, fitness = remove_worst(binary_r2(U), self.kappa, keep)

@@ -70,7 +70,7 @@ class _LayeredByR2(Weighted, Elitist):
 
 @register_algorithm("r2-moga", source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
-class R2MOGA(StudySettings, _LayeredByR2):  # type: ignore[misc]
+class R2MOGA(StudySettings, _LayeredByR2):
     """A reconstruction: layers of the best members for random Tchebycheff weights, with SBX."""
 
     weights: Weights = "random"
@@ -79,7 +79,7 @@ class R2MOGA(StudySettings, _LayeredByR2):  # type: ignore[misc]
 
 @register_algorithm("r2-mode", source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
-class R2MODE(SizedByObjectives, _LayeredByR2, Differential):  # type: ignore[misc]
+class R2MODE(SizedByObjectives, _LayeredByR2, Differential):
     """A reconstruction: R2-MOGA's selection with differential evolution."""
 
-    population: SizeForDifferences | None = None  # type: ignore[assignment]
+    population: SizeForDifferences | None = None

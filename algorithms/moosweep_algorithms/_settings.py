@@ -35,13 +35,7 @@ class Genetic(Algorithm):
     mutation_index: NonNegativeFloat = 20.0
 
     def _variation(self, run: Run) -> Variation:
-        rates = (
-            self.crossover_rate,
-            self.variable_rate,
-            self.crossover_index,
-            self.mutation_rate,
-            self.mutation_index,
-        )
+        rates = (self.crossover_rate, self.variable_rate, self.crossover_index, self.mutation_rate, self.mutation_index)
         return variation_for(run.problem, run.stream, *rates)
 
 

@@ -43,11 +43,7 @@ def _advance(
         add_offspring(pool, size, 1, variation, evaluator)
         admit(pool, size)
         count = worst_front(pool, size + 1, front)
-        evict(
-            pool,
-            size + 1,
-            least_contributor(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0],
-        )
+        evict(pool, size + 1, least_contributor(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0])
 
 
 @register_algorithm(

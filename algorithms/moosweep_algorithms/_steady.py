@@ -128,11 +128,7 @@ class SteadyState(Genetic):
     def _stepper(self, run: Run, pool: Pool) -> Advance: ...
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        size, slots, m = (
-            min(self.population, run.remaining),
-            self.population + self._brood,
-            run.problem.objectives,
-        )
+        size, slots, m = (min(self.population, run.remaining), self.population + self._brood, run.problem.objectives)
         pool = Pool(
             np.zeros((slots, run.problem.variables)),
             np.zeros((slots, m)),
@@ -155,8 +151,5 @@ class SteadyState(Genetic):
                 if not run.remaining:
                     return
                 advance(
-                    variation,
-                    evaluator,
-                    min(stride, run.remaining),
-                    ranges(F, violation) if self.normalise else units,
+                    variation, evaluator, min(stride, run.remaining), ranges(F, violation) if self.normalise else units
                 )

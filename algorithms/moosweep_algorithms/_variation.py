@@ -6,7 +6,7 @@ import numpy as np
 
 from moosweep import Problem
 from moosweep.compiled import Floats, Integers, exp, kernel, leaf, log
-from moosweep_algorithms._draws import Stream, below, bits, fraction, uniform
+from moosweep_algorithms._draws import Stream, below, bits, draw_next, fraction, uniform
 
 _BATCH = 256  # recombined values that are gathered before their powers are taken together
 _LANES = 8
@@ -38,11 +38,19 @@ def variation_for(
     mutation_index: float = 20.0,
 ) -> Variation:
     rate = 1 / problem.variables if mutation_rate is None else mutation_rate
-    settings = map(float, (crossover_rate, variable_rate, crossover_index, rate, mutation_index))
     room = _BATCH + 2 * problem.variables + _LANES
     return Variation(
-        stream, problem.lower, problem.upper, *settings, np.ones((4, room)), np.zeros((3, room), np.int64)
-    )  # type: ignore[call-arg, arg-type]
+        stream,
+        problem.lower,
+        problem.upper,
+        float(crossover_rate),
+        float(variable_rate),
+        float(crossover_index),
+        float(rate),
+        float(mutation_index),
+        np.ones((4, room)),
+        np.zeros((3, room), np.int64),
+    )
 
 
 @leaf
@@ -60,6 +68,17 @@ def tournaments(stream: Stream, fitness: Floats, size: int, count: int) -> Integ
     winners = np.empty(count, np.int64)
     for i in range(count):
         winners[i] = tournament_winner(stream, fitness, size)
+    return winners
+
+
+@kernel
+def paired_tournaments(stream: Stream, fitness: Floats, count: int) -> Integers:
+    """Binary tournaments between the neighbours in a shuffle, so that every member competes equally often."""
+    winners, order, drawn = np.empty(count, np.int64), np.arange(len(fitness)), 0
+    for i in range(count):
+        drawn = 0 if drawn + 2 > len(order) else drawn
+        first, second = draw_next(stream, order, drawn), draw_next(stream, order, drawn + 1)
+        winners[i], drawn = second if fitness[second] > fitness[first] else first, drawn + 2
     return winners
 
 
@@ -153,14 +172,7 @@ def breed(variation: Variation, X: Floats, parents: Integers, children: Floats) 
 
 @leaf
 def add_difference(
-    variation: Variation,
-    target: Floats,
-    base: Floats,
-    b: Floats,
-    c: Floats,
-    scale: float,
-    rate: float,
-    child: Floats,
+    variation: Variation, target: Floats, base: Floats, b: Floats, c: Floats, scale: float, rate: float, child: Floats
 ) -> None:
     """Binomial crossover of the target with base + scale·(b - c), clipped to the bounds."""
     forced = below(variation.stream, len(child))

@@ -136,7 +136,7 @@ def intrinsic(define: Callable[..., Any]) -> Any:
 def _numba_types() -> types.ModuleType:
     from numba.core import types as known
 
-    return known  # type: ignore[no-any-return]
+    return known
 
 
 def _objective_arguments() -> tuple[Any, ...]:

@@ -57,7 +57,9 @@ class Results:
     def _sound(self, frame: pd.DataFrame) -> pd.DataFrame:
         for name in sorted(self._view.store.damaged - self._warned):
             self._warned.add(name)
-            message = f"{self._location}/{name} is damaged, so its rows are left out; run the sweep again to restore them"
+            message = (
+                f"{self._location}/{name} is damaged, so its rows are left out; run the sweep again to restore them"
+            )
             warnings.warn(message, Notice, stacklevel=3)
         return frame.reset_index(drop=True)
 
@@ -82,12 +84,8 @@ class Results:
         frame = runs[[*RUN_KEY, "evaluations", "seconds", "points", "node"]].copy()
         if fronts:
             found: dict[str, tuple[Any, Any]] = {}
-            for rows in self._view.store.rows_of(
-                set(runs["file"]), runs["run_id"].tolist(), ["run_id", "F", "X"]
-            ):
-                found.update(
-                    zip(rows["run_id"].to_pylist(), zip(rows["F"], rows["X"], strict=True), strict=True)
-                )
+            for rows in self._view.store.rows_of(set(runs["file"]), runs["run_id"].tolist(), ["run_id", "F", "X"]):
+                found.update(zip(rows["run_id"].to_pylist(), zip(rows["F"], rows["X"], strict=True), strict=True))
             frame = frame[frame["run_id"].isin(list(found))].copy()
             pairs = [
                 (found[run], self._view.problems[problem])
@@ -96,9 +94,7 @@ class Results:
             frame["F"] = pd.Series(
                 [matrix(F, len(problem["objectives"])) for (F, _), problem in pairs], frame.index, object
             )
-            frame["X"] = pd.Series(
-                [matrix(X, problem["variables"]) for (_, X), problem in pairs], frame.index, object
-            )
+            frame["X"] = pd.Series([matrix(X, problem["variables"]) for (_, X), problem in pairs], frame.index, object)
         return self._sound(frame)
 
     def fronts(self, algorithm: str, problem: str) -> dict[int, Floats]:
@@ -116,9 +112,7 @@ class Results:
     def reference_front(self, problem: str) -> Floats | None:
         """The front that a problem's runs were scored against. It is stored once its runs are in."""
         stored = self._view.reference(self._known("problem", problem))
-        return (
-            matrix(stored[0]["front"][0], len(self._view.problems[problem]["objectives"])) if stored else None
-        )
+        return matrix(stored[0]["front"][0], len(self._view.problems[problem]["objectives"])) if stored else None
 
     def method(self, indicator: str, problem: str) -> dict[str, Any]:
         """What lies behind a score: the indicator's parameters, the front, the scaling and the reference point."""
@@ -143,9 +137,7 @@ class Results:
         """
         view, key = self._view, ["algorithm", "problem"]
         index = pd.MultiIndex.from_tuples(list(view.cells), names=key)
-        frame = pd.DataFrame(
-            {"planned": [len(seeds_of(cell)) for cell in view.cells.values()]}, index, dtype=np.int64
-        )
+        frame = pd.DataFrame({"planned": [len(seeds_of(cell)) for cell in view.cells.values()]}, index, dtype=np.int64)
         groups = {
             "done": view.runs,
             "failed": view.failures[view.failures["indicator"].isna()],
@@ -164,9 +156,7 @@ class Results:
         )
         found = [
             runs,
-            scores.dropna(subset="notice").assign(
-                notice=lambda rows: rows["indicator"] + ": " + rows["notice"]
-            ),
+            scores.dropna(subset="notice").assign(notice=lambda rows: rows["indicator"] + ": " + rows["notice"]),
         ]
         counts = pd.concat(found)[["notice", "algorithm", "problem"]].dropna().value_counts(sort=False)
         places: dict[str, list[str]] = {}
@@ -180,18 +170,12 @@ class Results:
 
     def _prepared_records(self) -> dict[str, dict[str, Any]]:
         keys = dict.fromkeys(key for cell in self._view.cells.values() for key in cell["prepared"].values())
-        return {
-            key: record
-            for key in keys
-            if (record := read_rebuildable(self._location, f"prepared/{key}.json"))
-        }
+        return {key: record for key in keys if (record := read_rebuildable(self._location, f"prepared/{key}.json"))}
 
     def prepared(self, algorithm: str, problem: str | None = None) -> dict[str, Any]:
         """An algorithm's prepared data by name, such as BIBEA's "ensemble"."""
         label, records = self._known("algorithm", algorithm), self._prepared_records()
-        cells = [
-            cell for key, cell in self._view.cells.items() if key[0] == label and problem in (None, key[1])
-        ]
+        cells = [cell for key, cell in self._view.cells.items() if key[0] == label and problem in (None, key[1])]
         return {
             name: records[key]["result"]
             for cell in cells[:1]
@@ -212,9 +196,7 @@ class Results:
         """One indicator over all problems and algorithms, with tests between all pairs or against a baseline."""
         from moosweep._report.statistics import Settings, Table
 
-        return Table(
-            self, self._known("indicator", indicator), Settings(baseline, summary, test, correction, alpha)
-        )
+        return Table(self, self._known("indicator", indicator), Settings(baseline, summary, test, correction, alpha))
 
     def figure(
         self,

@@ -117,9 +117,7 @@ def combined(preparation: Preparation, parts: list[Any]) -> Any:
     return json.loads(json.dumps(preparation.combine(parts)))
 
 
-def execute(
-    algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None, front: Front | None
-) -> Result:
+def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None, front: Front | None) -> Result:
     """Drive a fitted algorithm through its budget."""
     start = time.perf_counter() - compile_clock.seconds
     signs, budget = run.problem._signs, run.budget
@@ -145,9 +143,7 @@ def execute(
     if run.spent != budget and not stopped:
         raise ContractError(f"the algorithm spent {run.spent} evaluations of a budget of {budget}")
     X, F = _best(population, run)
-    return Result(
-        X, F * signs, run.spent, time.perf_counter() - compile_clock.seconds - start, tuple(history)
-    )
+    return Result(X, F * signs, run.spent, time.perf_counter() - compile_clock.seconds - start, tuple(history))
 
 
 def _unpacked(population: Population, run: Run) -> tuple[Floats, Floats]:

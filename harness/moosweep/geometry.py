@@ -29,7 +29,7 @@ def lattice(objectives: int, divisions: int) -> Floats:
         parent = np.repeat(np.arange(len(rows)), left + 1)
         share = np.arange(len(parent)) - np.searchsorted(parent, parent)
         rows, left = np.column_stack([rows[parent], share]), left[parent] - share
-    return np.column_stack([rows, left]) / divisions
+    return np.asarray(np.column_stack([rows, left]) / divisions)
 
 
 def lattice_divisions(objectives: int, points: int) -> int:

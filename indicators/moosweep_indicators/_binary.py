@@ -4,9 +4,7 @@ import numpy as np
 
 from moosweep.compiled import Floats, Integers, Mask, exp, kernel, leaf, log
 
-_WORN = (
-    1e-4  # a running sum that falls to this share of its largest term has lost digits, and is added afresh
-)
+_WORN = 1e-4  # a running sum that falls to this share of its largest term has lost digits, and is added afresh
 
 
 @kernel

@@ -34,7 +34,10 @@ def dominated_by(F: Floats, others: Floats) -> Mask:
 @register_indicator(
     "coverage",
     aliases=["C", "C-metric"],
-    source='Zitzler and Thiele, "Multiobjective Evolutionary Algorithms: A Comparative Case Study and the Strength Pareto Approach", 1999',
+    source=(
+        'Zitzler and Thiele, "Multiobjective Evolutionary Algorithms: '
+        'A Comparative Case Study and the Strength Pareto Approach", 1999'
+    ),
 )
 @dataclass(frozen=True)
 class Coverage(Comparison):

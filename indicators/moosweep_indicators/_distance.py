@@ -11,7 +11,9 @@ from moosweep.compiled import Floats, kernel
 from moosweep.geometry import squared_distances
 from moosweep_indicators._scaling import Scaled
 
-_JMETAL = 'Durillo, Nebro and Alba, "The jMetal Framework for Multi-Objective Optimization: Design and Architecture", 2010'
+_JMETAL = (
+    'Durillo, Nebro and Alba, "The jMetal Framework for Multi-Objective Optimization: Design and Architecture", 2010'
+)
 _GD = 'Van Veldhuizen and Lamont, "Multiobjective Evolutionary Algorithm Research: A History and Analysis", 1998'
 _TREE_FROM = 2000  # points on both sides, from which a k-d tree beats comparing every pair
 _BLOCK = 512  # points at a time, to stay in the first-level cache
@@ -36,7 +38,7 @@ def nearest(points: Floats, targets: Floats) -> Floats:
         return np.asarray(KDTree(targets).query(points)[0])
     blocks = (points[start : start + _BLOCK].T.copy() for start in range(0, len(points), _BLOCK))
     targets = np.ascontiguousarray(targets)
-    return np.sqrt(np.concatenate([_least_squared_distances(block, targets) for block in blocks]))
+    return np.asarray(np.sqrt(np.concatenate([_least_squared_distances(block, targets) for block in blocks])))
 
 
 def _power_mean(distances: Floats, p: float) -> float:
@@ -81,7 +83,10 @@ class GenerationalDistance(_Textbook):
 
 @register_indicator(
     "igd",
-    source='Bosman and Thierens, "The Balance Between Proximity and Diversity in Multiobjective Evolutionary Algorithms", 2003',
+    source=(
+        'Bosman and Thierens, "The Balance Between Proximity and Diversity in Multiobjective Evolutionary '
+        'Algorithms", 2003'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class InvertedGenerationalDistance(_Textbook):
@@ -94,7 +99,10 @@ class InvertedGenerationalDistance(_Textbook):
 @register_indicator(
     "igd-plus",
     aliases=["IGD+"],
-    source='Ishibuchi, Masuda, Tanigaki and Nojima, "Modified Distance Calculation in Generational Distance and Inverted Generational Distance", 2015',
+    source=(
+        "Ishibuchi, Masuda, Tanigaki and Nojima, "
+        '"Modified Distance Calculation in Generational Distance and Inverted Generational Distance", 2015'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class IGDPlus(_Textbook):
@@ -109,7 +117,10 @@ class IGDPlus(_Textbook):
 @register_indicator(
     "delta-p",
     aliases=["Δp"],
-    source='Schütze, Esquivel, Lara and Coello Coello, "Using the Averaged Hausdorff Distance as a Performance Measure in Evolutionary Multiobjective Optimization", 2012',
+    source=(
+        'Schütze, Esquivel, Lara and Coello Coello, "Using the Averaged Hausdorff Distance as a Performance Measure '
+        'in Evolutionary Multiobjective Optimization", 2012'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class AveragedHausdorff(_Textbook):
@@ -123,7 +134,10 @@ class AveragedHausdorff(_Textbook):
 
 @register_indicator(
     "epsilon",
-    source='Zitzler, Thiele, Laumanns, Fonseca and Grunert da Fonseca, "Performance Assessment of Multiobjective Optimizers: An Analysis and Review", 2003',
+    source=(
+        "Zitzler, Thiele, Laumanns, Fonseca and Grunert da Fonseca, "
+        '"Performance Assessment of Multiobjective Optimizers: An Analysis and Review", 2003'
+    ),
 )
 @dataclass(frozen=True, kw_only=True)
 class AdditiveEpsilon(_Textbook):

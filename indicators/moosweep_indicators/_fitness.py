@@ -25,7 +25,10 @@ from moosweep_indicators._hype import SharedVolume
 
 _register = functools.partial(
     register_fitness,
-    source='Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"',
+    source=(
+        'Phan, Suzuki and Hayashi, "BIBEA: '
+        'Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
+    ),
 )
 
 
@@ -82,9 +85,7 @@ for _number, (_k1, _k2) in enumerate(
     [(k * a, k * b) for k in (10.0, 20.0, 30.0) for a, b in ((1, 1), (1, 0), (0, 1))], 1
 ):
     _summary = f"The logarithm of that volume, weighted toward the extremes by k = ({_k1:g}, {_k2:g}, 0, …)."
-    _kind = type(
-        f"W{_number}", (_WeightedVolume,), {"k": (_k1, _k2), "__doc__": _summary, "__module__": __name__}
-    )
+    _kind = type(f"W{_number}", (_WeightedVolume,), {"k": (_k1, _k2), "__doc__": _summary, "__module__": __name__})
     globals()[_kind.__name__] = _register(f"w{_number}")(_kind)  # by name, so that workers can unpickle it
 
 

@@ -39,14 +39,7 @@ def _close_up(values: Floats) -> None:
 
 @leaf
 def _share_slab(
-    F: Floats,
-    by_x: Integers,
-    by_y: Integers,
-    reference: Floats,
-    rho: Floats,
-    depth: float,
-    work: Floats,
-    out: Floats,
+    F: Floats, by_x: Integers, by_y: Integers, reference: Floats, rho: Floats, depth: float, work: Floats, out: Floats
 ) -> None:
     """Sweep one slab from the right. The points still to the left cut it into rows, and i + 1 of them
     dominate row i. Each row gathers its shares; a point takes the rows above it, and then its cut is closed.

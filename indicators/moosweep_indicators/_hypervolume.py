@@ -13,7 +13,9 @@ from moosweep.compiled import Floats
 from moosweep_indicators._optimal import HypervolumeChain, best_chain
 from moosweep_indicators._scaling import Scaled, required
 
-_SOURCE = 'Zitzler and Thiele, "Multiobjective Optimization Using Evolutionary Algorithms: A Comparative Case Study", 1998'
+_SOURCE = (
+    'Zitzler and Thiele, "Multiobjective Optimization Using Evolutionary Algorithms: A Comparative Case Study", 1998'
+)
 _AFFORDABLE_SECONDS = 2.0
 _HOUR = 3600
 
@@ -22,9 +24,7 @@ def exact_seconds(objectives: int, points: int) -> float:
     """A rough time for one exact hypervolume, fitted to moocore on spherical fronts."""
     if objectives <= 4:
         return 0.0
-    fitted = (
-        math.log(7e-3) + (objectives - 6) * math.log(30) + objectives / 2 * math.log(max(points, 1) / 150)
-    )
+    fitted = math.log(7e-3) + (objectives - 6) * math.log(30) + objectives / 2 * math.log(max(points, 1) / 150)
     return math.exp(min(fitted, math.log(1e-7) + points * math.log(2), 100))
 
 
@@ -55,9 +55,7 @@ def volume_method(objectives: int) -> str:
     largest = 1
     while largest < 10**5 and exact_seconds(objectives, largest + 1) <= _AFFORDABLE_SECONDS:
         largest += 1
-    return (
-        "exact" if largest == 10**5 else f"exact up to {largest} points, then 65,536 quasi-random directions"
-    )
+    return "exact" if largest == 10**5 else f"exact up to {largest} points, then 65,536 quasi-random directions"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,9 +162,7 @@ class HypervolumeRatio(Scaled):
         divisor = self._divisor(front)
         if divisor == 0:
             warnings.warn(
-                "the front's own hypervolume at its nadir is 0, so there is no ratio; use hv",
-                Notice,
-                stacklevel=2,
+                "the front's own hypervolume at its nadir is 0, so there is no ratio; use hv", Notice, stacklevel=2
             )
             return math.nan
         points = self.scaled(F, front)

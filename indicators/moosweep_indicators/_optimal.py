@@ -68,9 +68,7 @@ class R2Chain:
 
     def kinks(self, points: Floats) -> Floats:
         angles = np.arctan2(points[:, 1], points[:, 0])
-        return np.asarray(np.interp(-self.angles, -angles, np.arange(len(points))))[
-            :: len(self.angles) // _COARSE + 1
-        ]
+        return np.asarray(np.interp(-self.angles, -angles, np.arange(len(points))))[:: len(self.angles) // _COARSE + 1]
 
 
 def _shortest_path(points: Floats, count: int, chain: Chain) -> Integers:
@@ -86,9 +84,7 @@ def _shortest_path(points: Floats, count: int, chain: Chain) -> Integers:
     return np.array(path[::-1])
 
 
-def best_chain(
-    front: Floats, count: int, chain: Chain, frame: Callable[[Floats], Floats], continuous: bool
-) -> Floats:
+def best_chain(front: Floats, count: int, chain: Chain, frame: Callable[[Floats], Floats], continuous: bool) -> Floats:
     """The best `count` points of a sorted front: on a coarse sample first, then in ever finer windows.
 
     `frame` maps points to the chain's coordinates. A `continuous` front is filled in between its samples.
@@ -109,9 +105,7 @@ def best_chain(
         return places[path], points[path]
 
     coarse = max(_COARSE, 10 * count)
-    places, points = solve(
-        np.concatenate([np.linspace(0, last, coarse), gaps, gaps + 1, chain.kinks(frame(front))])
-    )
+    places, points = solve(np.concatenate([np.linspace(0, last, coarse), gaps, gaps + 1, chain.kinks(frame(front))]))
     reach = 4 * last / coarse
     while reach > (_FINEST if continuous else 1):
         places, points = solve((places[:, None] + np.linspace(-reach, reach, _WINDOW)).ravel())

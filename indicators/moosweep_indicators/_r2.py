@@ -31,9 +31,7 @@ def utilities(F: Floats, columns: Floats, utopia: Floats) -> Floats:
     return U
 
 
-@register_indicator(
-    "r2", source='Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015'
-)
+@register_indicator("r2", source='Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015')
 @dataclass(frozen=True, kw_only=True)
 class R2(Scaled):
     """The mean over weight vectors of the set's best Tchebycheff value, measured from `utopia` or the ideal."""
@@ -64,9 +62,7 @@ class R2(Scaled):
     def measure(self, F: Floats, front: Front | None) -> float:
         columns = weight_vectors(self.weights, F.shape[1], self.weight_count).T.copy()
         offsets, origin = self._offsets(F, front), np.zeros(F.shape[1])
-        blocks = [
-            utilities(offsets[i : i + 1000], columns, origin).min(axis=0) for i in range(0, len(F), 1000)
-        ]
+        blocks = [utilities(offsets[i : i + 1000], columns, origin).min(axis=0) for i in range(0, len(F), 1000)]
         return float(np.min(blocks, axis=0).mean())
 
     def method(self, front: Front | None) -> dict[str, Any]:
@@ -78,6 +74,4 @@ class R2(Scaled):
                 f"utopia must be at least as good as the front's ideal point, {front.ideal.round(6).tolist()}"
             )
         chain = R2Chain(weight_vectors(self.weights, 2, self.weight_count))
-        return best_chain(
-            front.points, count, chain, lambda F: np.maximum(self._offsets(F, front), 0), continuous
-        )
+        return best_chain(front.points, count, chain, lambda F: np.maximum(self._offsets(F, front), 0), continuous)

@@ -106,15 +106,10 @@ class _RMetric(Scaled, Comparison):
 
     def method(self, front: Front | None) -> dict[str, Any]:
         aims = self._aims(front)
-        method = {
-            **super().method(front),
-            "worst": [self.unscaled(aim.worst, front).tolist() for aim in aims],
-        }
+        method = {**super().method(front), "worst": [self.unscaled(aim.worst, front).tolist() for aim in aims]}
         if front:  # opposite corners of each region of interest
             pivots = np.array([aim.pivot(self.scaled_front(front)) for aim in aims])
-            method["regions"] = self.unscaled(
-                pivots[:, None] + [[-self.delta / 2], [self.delta / 2]], front
-            ).tolist()
+            method["regions"] = self.unscaled(pivots[:, None] + [[-self.delta / 2], [self.delta / 2]], front).tolist()
         return method
 
 
@@ -144,9 +139,7 @@ class RInvertedGenerationalDistance(_RMetric):
     def assess(self, F: Floats, aims: list[_Aim], front: Front | None) -> float:
         region = self._region(required(front))
         if len(region) < 5 * F.shape[1]:
-            message = (
-                f"only {len(region)} of the front's points lie in the region of interest; give a denser front"
-            )
+            message = f"only {len(region)} of the front's points lie in the region of interest; give a denser front"
             warnings.warn(message, Notice, stacklevel=2)
         return float(nearest(region, F).mean())
 

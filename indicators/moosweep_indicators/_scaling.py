@@ -54,9 +54,7 @@ class Scaled(Indicator):
 
     def scaled_front(self, front: Front | None) -> Floats:
         known = required(front)
-        return known.derived(
-            ("scaled", self.scales, self.ideal, self.nadir), lambda: self.scaled(known.points, known)
-        )
+        return known.derived(("scaled", self.scales, self.ideal, self.nadir), lambda: self.scaled(known.points, known))
 
     def method(self, front: Front | None) -> dict[str, Any]:
         if not self.scales:

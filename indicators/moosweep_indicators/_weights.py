@@ -32,9 +32,7 @@ def _choice(value: Any, info: ValidationInfo) -> Any:
     except (TypeError, ValueError):
         rows = np.empty(0)
     if rows.ndim != 2 or not rows.size:
-        raise InputError(
-            f"give rows of numbers of one length, a file, or one of {', '.join(get_args(Design))}"
-        )
+        raise InputError(f"give rows of numbers of one length, a file, or one of {', '.join(get_args(Design))}")
     bad = ~np.isfinite(rows).all(axis=1) | (rows < 0).any(axis=1) | (rows.sum(axis=1) == 0)
     if bad.any():
         raise InputError(f"weight vector {bad.argmax() + 1} must be finite, not negative and not all zero")
@@ -58,9 +56,7 @@ def weight_vectors(choice: Choice, objectives: int, count: int) -> Floats:
     [[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]]
     """
     return (
-        _designed(choice, objectives, count).copy()
-        if isinstance(choice, str)
-        else np.array(choice, dtype=np.float64)
+        _designed(choice, objectives, count).copy() if isinstance(choice, str) else np.array(choice, dtype=np.float64)
     )
 
 
@@ -102,9 +98,7 @@ def _lattice(objectives: int, count: int) -> Floats:
 def _layers(objectives: int, count: int) -> Floats:
     """The largest pair of layers that fits, the inner no finer than the outer, and then the gaps filled."""
     finest = lattice_divisions(objectives, count)
-    pairs = [
-        (outer, inner) for outer in range(1, finest + 1) for inner in range(max(outer - 2, 1), outer + 1)
-    ]
+    pairs = [(outer, inner) for outer in range(1, finest + 1) for inner in range(max(outer - 2, 1), outer + 1)]
     sizes = {pair: _size(objectives, pair[0]) + _size(objectives, pair[1]) for pair in pairs}
     for pair in sorted(pairs, key=sizes.__getitem__, reverse=True):
         if sizes[pair] <= count:

@@ -23,7 +23,9 @@ from moosweep_problems._sampling import (
 
 _register = functools.partial(
     register_problem,
-    source='Deb, Thiele, Laumanns and Zitzler, "Scalable Test Problems for Evolutionary Multiobjective Optimization", 2005',
+    source=(
+        'Deb, Thiele, Laumanns and Zitzler, "Scalable Test Problems for Evolutionary Multiobjective Optimization", 2005'
+    ),
 )
 Objectives = Annotated[int, Field(ge=2, le=100)]
 Variables = Annotated[int, Field(ge=2, le=1_000_000)] | None
@@ -112,24 +114,30 @@ def _problem(
 
 
 def _jmetal(
-    evaluate: CompiledObjectives, objectives: int, steps: Floats, optimum: float
+    evaluate: CompiledObjectives, objectives: int, steps: Floats, optimum: float, count: int | None = None
 ) -> dict[str, Callable[[], Floats]]:
-    """jMetal's three-objective fronts are grids over the position variables."""
+    """jMetal's three-objective fronts are grids over the position variables.
+
+    On DTLZ3 and DTLZ4 it has 4,000 points, which cannot be generated; a `count` of DTLZ2's stands in.
+    """
 
     def sample() -> Floats:
         F = evaluate(np.pad(grid(steps, 2), [(0, 0), (0, 1)], constant_values=optimum))
+        if count:
+            return F[np.random.default_rng(0).choice(len(F), count, replace=False)]
         return F if optimum else F[nondominated(F)]
 
     return {"jmetal": sample} if objectives == 3 else {}
 
 
 def _sphere(objective: _Objective, objectives: int, variables: int | None, power: float = 1.0) -> Problem:
+    count = None if objective is _dtlz2 and power == 1 else 4000
     return _problem(
         CompiledObjectives(objective, objectives, [power]),
         objectives,
         variables or objectives + 9,
         front=lambda points: onto_sphere(simplex(objectives, points)),
-        samples=_jmetal(CompiledObjectives(_dtlz2, 3, [1.0]), objectives, np.arange(100) / 100, 0.5),
+        samples=_jmetal(CompiledObjectives(_dtlz2, 3, [1.0]), objectives, np.arange(100) / 100, 0.5, count),
         project=onto_sphere,
     )
 
@@ -142,9 +150,7 @@ def _degenerate(objective: _Objective, objectives: int, variables: int | None) -
 
     # Beyond three objectives the front is more than this curve, and has no known closed form.
     front = arc if objectives <= 3 else None
-    return _problem(
-        CompiledObjectives(objective, objectives), objectives, variables or objectives + 9, front=front
-    )
+    return _problem(CompiledObjectives(objective, objectives), objectives, variables or objectives + 9, front=front)
 
 
 @_register("dtlz1")
@@ -192,7 +198,7 @@ def dtlz6(objectives: Objectives = 3, variables: Variables = None) -> Problem:
 
 
 def _dip(x: Floats) -> Floats:
-    return -x * (1 + np.sin(3 * np.pi * x))
+    return np.asarray(-x * (1 + np.sin(3 * np.pi * x)))
 
 
 @_register("dtlz7")

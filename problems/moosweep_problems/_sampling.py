@@ -22,9 +22,7 @@ def along_curve(curve: Curve, intervals: Sequence[Interval], points: int) -> Flo
     shares = np.cumsum([0, *(arc[-1] for arc in arcs)])
     counts = np.maximum(np.diff(np.round(shares / shares[-1] * points)).astype(int), 2)
     pieces = zip(grids, arcs, counts, strict=True)
-    return curve(
-        np.concatenate([np.interp(np.linspace(0, arc[-1], n), arc, grid) for grid, arc, n in pieces])
-    )
+    return curve(np.concatenate([np.interp(np.linspace(0, arc[-1], n), arc, grid) for grid, arc, n in pieces]))
 
 
 def record_lows(function: Curve, upper: float = 1.0) -> list[Interval]:

@@ -9,14 +9,7 @@ from pydantic import Field, PositiveInt
 from moosweep import CompiledObjectives, Problem, register_problem
 from moosweep.compiled import Floats, kernel, leaf
 from moosweep.geometry import nondominated
-from moosweep_problems._sampling import (
-    along_curve,
-    onto_intervals,
-    onto_sphere,
-    over_surface,
-    record_lows,
-    simplex,
-)
+from moosweep_problems._sampling import along_curve, onto_intervals, onto_sphere, over_surface, record_lows, simplex
 from moosweep_problems._wfg_transforms import (
     CONCAVE,
     DISCONNECTED,
@@ -32,7 +25,10 @@ from moosweep_problems._wfg_transforms import (
     shift_multimodal,
 )
 
-_SOURCE = 'Huband, Hingston, Barone and While, "A Review of Multiobjective Test Problems and a Scalable Test Problem Toolkit", 2006'
+_SOURCE = (
+    "Huband, Hingston, Barone and While, "
+    '"A Review of Multiobjective Test Problems and a Scalable Test Problem Toolkit", 2006'
+)
 _SUMMARIES = (
     "A convex and mixed front, with flat and biased regions.",
     "A convex front in pieces; non-separable.",
@@ -78,9 +74,7 @@ def _transform(number: int, y: Floats, position: int, scratch: Floats) -> int:
             y[j] = shift_multimodal(y[j], 30.0, 10.0)
     elif number == 5 or number == 9:
         for j in range(len(y)):
-            y[j] = (
-                shift_deceptive(y[j]) if number == 5 or j < position else shift_multimodal(y[j], 30.0, 95.0)
-            )
+            y[j] = shift_deceptive(y[j]) if number == 5 or j < position else shift_multimodal(y[j], 30.0, 95.0)
     else:
         distance = y[position:]
         for j in range(len(distance)):
@@ -123,9 +117,7 @@ def _front(shape: int, objectives: int) -> Callable[[int], Floats] | None:
         return F
 
     def sample(points: int) -> Floats:
-        pieces = (
-            record_lows(lambda x: -x * np.cos(5 * np.pi * x) ** 2) if shape == DISCONNECTED else [(0.0, 1.0)]
-        )
+        pieces = record_lows(lambda x: -x * np.cos(5 * np.pi * x) ** 2) if shape == DISCONNECTED else [(0.0, 1.0)]
         if objectives == 2:
             return along_curve(lambda x: surface(x[:, None]), pieces, points)
         if shape == CONCAVE:
@@ -142,7 +134,7 @@ def _front(shape: int, objectives: int) -> Callable[[int], Floats] | None:
 
 
 def _scales(count: int) -> Floats:
-    return 2.0 * np.arange(1, count + 1)
+    return 2 * np.arange(1, count + 1, dtype=np.float64)
 
 
 def _define(number: int) -> Callable[..., Problem]:
@@ -156,9 +148,7 @@ def _define(number: int) -> Callable[..., Problem]:
         position = position or max(2 * (objectives - 1), 4)
         variables = variables or position + 20
         if position % (objectives - 1):
-            raise ValueError(
-                f"position must be a multiple of objectives - 1 = {objectives - 1}, not {position}"
-            )
+            raise ValueError(f"position must be a multiple of objectives - 1 = {objectives - 1}, not {position}")
         if variables <= position:
             raise ValueError(f"variables must be more than position = {position}, not {variables}")
         if number in (2, 3) and (variables - position) % 2:

@@ -29,9 +29,7 @@ def shift_deceptive(y: float) -> float:
 @leaf
 def shift_multimodal(y: float, minima: float, hill: float) -> float:
     offset = abs(y - 0.35) / (0.7 if y <= 0.35 else -1.3)
-    return unit(
-        (1 + math.cos((4 * minima + 2) * math.pi * (0.5 - offset)) + 4 * hill * offset**2) / (hill + 2)
-    )
+    return unit((1 + math.cos((4 * minima + 2) * math.pi * (0.5 - offset)) + 4 * hill * offset**2) / (hill + 2))
 
 
 @leaf

@@ -71,16 +71,11 @@ def _concave(f1: Floats) -> Floats:
 
 
 def _disconnected(f1: Floats) -> Floats:
-    return 1 - np.sqrt(f1) - f1 * np.sin(10 * np.pi * f1)
+    return np.asarray(1 - np.sqrt(f1) - f1 * np.sin(10 * np.pi * f1))
 
 
 def _problem(
-    objective: _Objective,
-    variables: int,
-    shape: Callable[[Floats], Floats],
-    *,
-    start: float = 0,
-    reach: float = 0,
+    objective: _Objective, variables: int, shape: Callable[[Floats], Floats], *, start: float = 0, reach: float = 0
 ) -> Problem:
     """The front is `shape` from f1 = `start`. With `reach`, all variables but the first lie in ±reach."""
     evaluate = CompiledObjectives(objective, 2)

@@ -19,7 +19,7 @@ def r2_ibea() -> Study:
 @register_study("bibea", source=_bibea.SOURCE)
 def bibea() -> Study:
     """Tables IV to VIII, the trained weights, and raw against normalised objectives."""
-    return Study(_HERE / "bibea.yaml", _HERE / "bibea.csv", exhibits.normalisation)
+    return Study(_HERE / "bibea.yaml", _HERE / "bibea.csv", exhibits.normalisation, exhibits.pooled_coverage)
 
 
 @register_study("mombi2", aliases=["MOMBI-II"], source=_mombi.SOURCE)

@@ -1,7 +1,8 @@
 # Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization".
 name: bibea
 
-# The paper defines its indicators on raw objectives. Only its IBEA-eps2 behaves as normalised IBEA does.
+# The paper does not say where it normalises. Its BIBEA, IBEA-HD2, IBEA-HypE and IBEA-eps1 behave as on raw
+# objectives, and the others as on normalised ones.
 algorithms:
   - {name: bibea, label: "BIBEA v={tournament}", params: {ensemble: published}, grid: &sizes {tournament: [2, 3, 4, 5]}}
   - {name: ibea, label: "IBEA-eps2 v={tournament}", grid: *sizes}
@@ -9,10 +10,11 @@ algorithms:
   # The text says that HypE also chooses the survivors, but the printed column is that of HypE choosing the
   # parents and eps2 the survivors. For the text's version, write {fitness: hype}.
   - {name: ibea, label: "IBEA-HypE v={tournament}", params: {mating: hype, normalise: false}, grid: *sizes}
-  - {name: ibea, label: "IBEA-W0 v={tournament}", params: {fitness: w1, normalise: false}, grid: *sizes}
-  - {name: ibea, label: "IBEA-W3 v={tournament}", params: {fitness: w3, normalise: false}, grid: *sizes}
-  - {name: ibea, label: "IBEA-W6 v={tournament}", params: {fitness: w6, normalise: false}, grid: *sizes}
-  - {name: ibea, label: "IBEA-H v={tournament}", params: {fitness: h, normalise: false}, grid: *sizes}
+  # Table I counts from W1, but these columns count from W0: they behave as its three symmetric weightings do.
+  - {name: ibea, label: "IBEA-W0 v={tournament}", params: {fitness: w1}, grid: *sizes}
+  - {name: ibea, label: "IBEA-W3 v={tournament}", params: {fitness: w4}, grid: *sizes}
+  - {name: ibea, label: "IBEA-W6 v={tournament}", params: {fitness: w7}, grid: *sizes}
+  - {name: ibea, label: "IBEA-H v={tournament}", params: {fitness: h}, grid: *sizes}
   - {name: ibea, label: "IBEA-eps1 v={tournament}", params: {fitness: eps1, normalise: false}, grid: *sizes}
   - {name: nsga2, label: NSGA-II v=5, params: {tournament: 5}}
   - {name: bibea, label: BIBEA normalised, params: {ensemble: published, normalise: true}}
@@ -23,7 +25,6 @@ algorithms:
 indicators:
   - {name: hv-ratio, label: HVR, params: {clip: true}}
   - {name: igd-jmetal, label: IGD}
-  - {name: coverage, label: C}
 
 seeds: 20
 generations: 150
@@ -36,8 +37,8 @@ problems:
   - {name: dtlz1, seeds: 10, generations: 200, front: jmetal}
   - {name: dtlz2, seeds: 10, generations: 200, front: jmetal}
   # jMetal's 4,000 points on DTLZ3 and DTLZ4 cannot be generated. Their volume and span are known,
-  # so HVR is comparable; IGD is from 4,000 even points, and only approximate.
-  - {name: dtlz3, seeds: 10, generations: 500, front: 4000, indicator_params: {HVR: {front_volume: 0.46416}}}
+  # so HVR is comparable; IGD is from other samples of that size, and only approximate.
+  - {name: dtlz3, seeds: 10, generations: 500, front: jmetal, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
   - name: dtlz4
     seeds: 10
     generations: 200

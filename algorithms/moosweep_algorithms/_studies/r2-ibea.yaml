@@ -33,8 +33,8 @@ problems:
   - {name: dtlz1, front: jmetal}
   - {name: dtlz2, front: jmetal}
   # jMetal's 4,000 points on DTLZ3 and DTLZ4 cannot be generated. Their volume and span are known,
-  # so HVR is comparable; the distances are to 4,000 even points, and only approximate.
-  - {name: dtlz3, front: 4000, evaluations: 50000, indicator_params: {HVR: {front_volume: 0.46416}}}
+  # so HVR is comparable; the distances are to other samples of that size, and only approximate.
+  - {name: dtlz3, front: jmetal, evaluations: 50000, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
   - name: dtlz4
     front: 4000
     indicator_params: {HVR: {front_volume: 0.42115, ideal: [0.022, 0, 0], nadir: [1, 0.989, 0.989]}}

@@ -6,6 +6,7 @@ Each command imports what it needs when it is called, so that `--help` loads nex
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for name, command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "run": sweeps.run,
     "status": results.status,
     "report": results.report,
@@ -37,7 +38,8 @@ for name, command in {
     "optimal": files.optimal,
     "list": catalogue.list_,
     "check": catalogue.check,
-}.items():
+}
+for name, command in _COMMANDS.items():
     app.command(name)(command)
 
 

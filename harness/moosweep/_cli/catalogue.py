@@ -10,7 +10,7 @@ import typer
 from moosweep._cli.options import Plugins, load_plugins
 from moosweep._errors import InputError, counted
 
-_HEADINGS = {
+_HEADINGS: dict[Any, str] = {
     "algorithm": "algorithms",
     "problem": "problems",
     "indicator": "indicators",
@@ -42,12 +42,9 @@ def list_(
             print(f"{_HEADINGS[heading].upper()}\n")
         print(f"{record['name']}{''.join(f', {alias}' for alias in record['aliases'])}  [{record['origin']}]")
         defaults = [
-            f"{name}={json.dumps(value, separators=(',', ':'))}"
-            for name, value in record["parameters"].items()
+            f"{name}={json.dumps(value, separators=(',', ':'))}" for name, value in record["parameters"].items()
         ]
-        parameters = " ".join([*(f"{name}(required)" for name in record["required"]), *defaults]).replace(
-            '"', ""
-        )
+        parameters = " ".join([*(f"{name}(required)" for name in record["required"]), *defaults]).replace('"', "")
         for text in (
             *record["description"].split("\n\n"),
             parameters and f"Parameters: {parameters}",
@@ -55,9 +52,7 @@ def list_(
         ):
             if text:
                 print(
-                    textwrap.fill(
-                        text, width, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False
-                    )
+                    textwrap.fill(text, width, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)
                 )
         print()
 
@@ -70,13 +65,11 @@ def _selected(what: str | None) -> list[Any]:
         [kind for kind, heading in _HEADINGS.items() if what is None or what.lower() in (kind, heading)],
     )
     if kinds:
-        return [
-            entry for kind in kinds for entry in sorted(known.entries(kind), key=lambda entry: entry.name)
-        ]  # type: ignore[arg-type]
+        return [entry for kind in kinds for entry in sorted(known.entries(kind), key=lambda entry: entry.name)]
     found, errors = [], []
     for kind in _HEADINGS:
         try:
-            found.append(known.find(kind, str(what)))  # type: ignore[arg-type]
+            found.append(known.find(kind, str(what)))
         except InputError as error:
             errors.append(error)
     if not found:
@@ -106,8 +99,7 @@ def _record(entry: Any) -> dict[str, Any]:
 
 def check(
     target: Annotated[
-        str,
-        typer.Argument(metavar="FILE", help="A plug-in file, or the name of an installed plug-in package."),
+        str, typer.Argument(metavar="FILE", help="A plug-in file, or the name of an installed plug-in package.")
     ],
 ) -> None:
     """Run the contract suite on the plug-ins in a file."""
@@ -132,6 +124,7 @@ def check(
             print(f"  {state:8}{name}{f': {why}' if why else ''}", flush=True)
             states.append(state)
     print(
-        f"\n{counted(len(states), 'check')}: {states.count('ok')} ok, {states.count('skipped')} skipped, {states.count('failed')} failed"
+        f"\n{counted(len(states), 'check')}: {states.count('ok')} ok, {states.count('skipped')} skipped, "
+        f"{states.count('failed')} failed"
     )
     raise typer.Exit(int("failed" in states))

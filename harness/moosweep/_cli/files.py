@@ -32,6 +32,10 @@ Index = Annotated[
     bool | None,
     typer.Option("--index/--no-index", help="Whether the first column numbers the rows.", show_default=False),
 ]
+Header = Annotated[
+    bool | None,
+    typer.Option("--header/--no-header", help="Whether a first row of 0,1,… names the columns.", show_default=False),
+]
 Blank = Annotated[str | None, typer.Option(metavar="split|skip", help="Whether an empty line ends a set.")]
 Maximise = Annotated[
     str | None,
@@ -48,22 +52,19 @@ def _columns(maximise: str | None) -> list[int]:
 
 
 def score(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Files of one or more sets of points.")
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of one or more sets of points.")],
     indicator: Annotated[list[str], typer.Option(metavar="NAME", help="The indicator. Repeatable.")],
     front: FrontFile = None,
     problem: Annotated[
         str | None, typer.Option(metavar="NAME", help="Take the reference front from this problem.")
     ] = None,
     problem_param: ProblemParams = None,
-    reference: Annotated[
-        str | None, typer.Option(metavar="1.1,1.1", help="The reference point of hv.")
-    ] = None,
+    reference: Annotated[str | None, typer.Option(metavar="1.1,1.1", help="The reference point of hv.")] = None,
     param: Params = None,
     maximise: Maximise = None,
     decimal: Decimal = None,
     index: Index = None,
+    header: Header = None,
     blank: Blank = None,
     plugin: Plugins = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print a JSON list.")] = False,
@@ -76,7 +77,7 @@ def score(
         raise InputError("give either --front or --problem")
     params = {**params_from(param), **({"reference": numbers(reference, "--reference")} if reference else {})}
     indicators = _indicators(indicator, params)
-    reading: dict[str, Any] = {"decimal": decimal, "index": index, "blank": blank}
+    reading: dict[str, Any] = {"decimal": decimal, "index": index, "header": header, "blank": blank}
     basis: Any = moosweep.problem(problem, **params_from(problem_param)) if problem else None
     objectives = basis.objectives if basis else len(params["reference"]) if reference else None
     if front:
@@ -87,7 +88,8 @@ def score(
     for name, scorer in indicators.items():
         if scorer.needs_front and basis is None:
             raise InputError(
-                f"{name} needs a reference front: give --front or --problem{', or --reference' * hasattr(scorer, 'reference')}"
+                f"{name} needs a reference front: "
+                f"give --front or --problem{', or --reference' * hasattr(scorer, 'reference')}"
             )
         for place, (file, own) in enumerate(zip(files, sets, strict=True)):
             for i, F in enumerate(own):
@@ -106,10 +108,7 @@ def score(
     else:
         print_table(
             list(rows[0]),
-            [
-                [*list(row.values())[:3], "–" if row["value"] is None else f"{row['value']:.10g}"]
-                for row in rows
-            ],
+            [[*list(row.values())[:3], "–" if row["value"] is None else f"{row['value']:.10g}"] for row in rows],
         )
 
 
@@ -135,9 +134,7 @@ def _scored(scorer: Any, F: Any, basis: Any, others: list[Any], maximised: list[
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
         try:
-            value = scorer(
-                F, basis, maximise=flags, others=others if isinstance(scorer, moosweep.Comparison) else ()
-            )
+            value = scorer(F, basis, maximise=flags, others=others if isinstance(scorer, moosweep.Comparison) else ())
         except ValueError as error:
             raise InputError(f"{place}: {error}") from None
     for notice in caught:
@@ -147,8 +144,7 @@ def _scored(scorer: Any, F: Any, basis: Any, others: list[Any], maximised: list[
 
 def import_(
     sources: Annotated[
-        list[Path],
-        typer.Argument(metavar="SOURCE...", help="Front files, or folders in jMetal's or export's layout."),
+        list[Path], typer.Argument(metavar="SOURCE...", help="Front files, or folders in jMetal's or export's layout.")
     ],
     out: Out,
     algorithm: Annotated[
@@ -157,14 +153,13 @@ def import_(
     problem: Annotated[
         str | None, typer.Option(metavar="LABEL", help="Default: from the folder's name, in jMetal's layout.")
     ] = None,
-    indicator: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Score by this too. Repeatable.")
-    ] = None,
+    indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Score by this too. Repeatable.")] = None,
     front: FrontFile = None,
     evaluations: Annotated[int | None, typer.Option(min=1, help="What each run spent.")] = None,
     maximise: Maximise = None,
     decimal: Decimal = None,
     index: Index = None,
+    header: Header = None,
     blank: Blank = None,
     tracking_uri: TrackingUri = None,
     no_tracking: NoTracking = False,
@@ -175,7 +170,7 @@ def import_(
     from moosweep._store.location import locate
     from moosweep._tracking.target import Target
 
-    location, reading = locate(out), {"decimal": decimal, "index": index, "blank": blank}
+    location, reading = locate(out), {"decimal": decimal, "index": index, "header": header, "blank": blank}
     target = None if no_tracking else Target.chosen(location, tracking_uri)
     names = ",".join(indicator).split(",") if indicator else []
     import_runs(
@@ -199,9 +194,7 @@ def export(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write.")],
     layout: Annotated[
         str,
-        typer.Option(
-            "--format", metavar="csv|jmetal|moocore", help="Tidy CSV, or fronts in another tool's layout."
-        ),
+        typer.Option("--format", metavar="csv|jmetal|moocore", help="Tidy CSV, or fronts in another tool's layout."),
     ] = "csv",
 ) -> None:
     """Write the results as tidy CSV, or their fronts for jMetal or moocore."""
@@ -217,18 +210,12 @@ def optimal(
     front: Annotated[
         str, typer.Argument(metavar="FRONT", help="A problem, taken with two objectives, or a front file.")
     ],
-    points: Annotated[
-        int, typer.Option("--points", "--mu", min=1, max=1000, help="μ, how many to place.")
-    ] = 10,
-    indicator: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="r2 or hv. Default: both.")
-    ] = None,
+    points: Annotated[int, typer.Option("--points", "--mu", min=1, max=1000, help="μ, how many to place.")] = 10,
+    indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="r2 or hv. Default: both.")] = None,
     param: Params = None,
     problem_param: ProblemParams = None,
     plugin: Plugins = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The plot, as .png, .pdf or .svg.")] = Path(
-        "optimal.png"
-    ),
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The plot, as .png, .pdf or .svg.")] = Path("optimal.png"),
 ) -> None:
     """Find and plot the μ points of a two-objective front that an indicator scores best."""
     import numpy as np

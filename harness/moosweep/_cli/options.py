@@ -13,18 +13,12 @@ Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results folder,
 Out = Annotated[str, typer.Option("--out", metavar="DIR", help="The results folder, or an s3:// address.")]
 Workers = Annotated[
     int | None,
-    typer.Option(
-        min=1, help="Processes here, by default one a core; on a cluster, the most tasks at a time."
-    ),
+    typer.Option(min=1, help="Processes here, by default one a core; on a cluster, the most tasks at a time."),
 ]
-Address = Annotated[
-    str | None, typer.Option(metavar="RAY", help="A Ray cluster to join, such as auto or HOST:6379.")
-]
+Address = Annotated[str | None, typer.Option(metavar="RAY", help="A Ray cluster to join, such as auto or HOST:6379.")]
 TrackingUri = Annotated[
     str | None,
-    typer.Option(
-        metavar="URI", help="An MLflow server. Default: MLFLOW_TRACKING_URI, or SQLite in the results."
-    ),
+    typer.Option(metavar="URI", help="An MLflow server. Default: MLFLOW_TRACKING_URI, or SQLite in the results."),
 ]
 NoTracking = Annotated[bool, typer.Option("--no-tracking", help="Leave MLflow out.")]
 TrackLimit = Annotated[
@@ -51,9 +45,7 @@ def numbers(text: str, option: str) -> list[float]:
     try:
         return [float(part) for part in text.strip("[]() ").replace(",", " ").split()]
     except ValueError:
-        raise InputError(
-            f"{option} takes numbers with commas between them, such as 1.1,1.1, not '{text}'"
-        ) from None
+        raise InputError(f"{option} takes numbers with commas between them, such as 1.1,1.1, not '{text}'") from None
 
 
 def params_from(pairs: Sequence[str] | None) -> dict[str, Any]:
@@ -64,9 +56,7 @@ def params_from(pairs: Sequence[str] | None) -> dict[str, Any]:
         key, equals, value = pair.partition("=")
         if not equals:
             raise InputError(f"a parameter is given as KEY=VALUE, not as '{pair}'")
-        params[key.strip()] = parse_value(
-            f"[{value}]" if "," in value and value[0] not in "[{" else value, key
-        )
+        params[key.strip()] = parse_value(f"[{value}]" if "," in value and value[0] not in "[{" else value, key)
     return params
 
 

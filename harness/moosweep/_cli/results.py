@@ -33,13 +33,15 @@ def print_failures(results: "Results") -> int:
     for (algorithm, problem, indicator), rows in groups[:10]:
         what, first = f"scoring by {indicator} " if indicator else "", rows.iloc[0]
         say(
-            f"Failed: {what}{counted(len(rows), 'run')} of {algorithm} on {problem}; seed {first['seed']} (run {first['run_id']}): {first['cause']}"
+            f"Failed: {what}{counted(len(rows), 'run')} of {algorithm} on {problem}; "
+            f"seed {first['seed']} (run {first['run_id']}): {first['cause']}"
         )
     if len(groups) > 10:
         say(f"… and failures of {len(groups) - 10} more pairs")
     if groups:
         say(
-            f"Run the sweep again to retry, or debug one with: moosweep replay {quoted(results._location)} {failures['run_id'].iloc[0]}"
+            "Run the sweep again to retry, or debug one with: "
+            f"moosweep replay {quoted(results._location)} {failures['run_id'].iloc[0]}"
         )
     return int(bool(groups))
 
@@ -51,7 +53,8 @@ def status(directory: Directory) -> None:
     print_table(list(counts.columns), counts.to_numpy().tolist(), 200)
     total = counts.drop(columns=["algorithm", "problem"]).sum()
     print(
-        f"\n{results.name}: {total['done']:,} of {counted(total['planned'], 'run')} done, {total['failed']:,} failed, {total['missing']:,} missing."
+        f"\n{results.name}: {total['done']:,} of {counted(total['planned'], 'run')} done, "
+        f"{total['failed']:,} failed, {total['missing']:,} missing."
     )
     if superseded := len(results._view.stored_runs) - results._view.runs["run_id"].nunique():
         print(
@@ -105,9 +108,7 @@ def catch_up(results: "Results", target: "Target", pictures: bool) -> str:
     return mirror.book.experiment
 
 
-def track(
-    directory: Directory, tracking_uri: TrackingUri = None, track_limit: TrackLimit = CHILD_LIMIT
-) -> None:
+def track(directory: Directory, tracking_uri: TrackingUri = None, track_limit: TrackLimit = CHILD_LIMIT) -> None:
     """Bring MLflow up to date with the results, front plots and report included."""
     from moosweep._tracking.target import Target
 
@@ -121,9 +122,7 @@ def track(
 
 def ui(
     directory: Directory,
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="Default: 5000, or any free port.")
-    ] = None,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 5000, or any free port.")] = None,
     tracking_uri: TrackingUri = None,
 ) -> None:
     """Open the results in MLflow, served on this machine only."""
@@ -148,9 +147,7 @@ def ui(
 def replay(
     directory: Directory,
     run_id: Annotated[str, typer.Argument(metavar="RUN_ID", help="A run's id, or its start.")],
-    sweep: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The sweep file, if it has moved.")
-    ] = None,
+    sweep: Annotated[Path | None, typer.Option(metavar="FILE", help="The sweep file, if it has moved.")] = None,
 ) -> None:
     """Rerun one run in this process, and say whether it gave the stored numbers."""
     from moosweep._execution.replay import replay as replay_run

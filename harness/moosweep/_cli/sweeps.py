@@ -33,17 +33,13 @@ _MOST_CELLS_SHOWN = 400
 
 def run(
     sweep: Annotated[Path, typer.Argument(metavar="SWEEP", help="The sweep file.")],
-    out: Annotated[
-        str | None, typer.Option(metavar="DIR", help="The results folder, or an s3:// address.")
-    ] = None,
+    out: Annotated[str | None, typer.Option(metavar="DIR", help="The results folder, or an s3:// address.")] = None,
     workers: Workers = None,
     address: Address = None,
     tracking_uri: TrackingUri = None,
     no_tracking: NoTracking = False,
     track_limit: TrackLimit = CHILD_LIMIT,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Check the sweep and show what would run.")
-    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the sweep and show what would run.")] = False,
 ) -> None:
     """Run a sweep, or what is missing of it."""
     if dry_run:
@@ -68,7 +64,8 @@ def run(
     print(f"Every indicator, with tests and plots:  moosweep report {where}")
     if not no_tracking:
         print(
-            f"Open MLflow:                            moosweep ui {where}{f' --tracking-uri {quoted(tracking_uri)}' if tracking_uri else ''}"
+            "Open MLflow:                            moosweep ui "
+            f"{where}{f' --tracking-uri {quoted(tracking_uri)}' if tracking_uri else ''}"
         )
     raise typer.Exit(print_failures(results))
 
@@ -80,7 +77,8 @@ def _run(sweep: "Source", out: str, **options: Any) -> "Results":
         return run_sweep(sweep, out, **options)
     except KeyboardInterrupt:
         say(
-            f"\nInterrupted. What had finished is saved; to resume, run the same command: moosweep {shlex.join(sys.argv[1:])}"
+            "\nInterrupted. What had finished is saved; to resume, run the same command: "
+            f"moosweep {shlex.join(sys.argv[1:])}"
         )
         raise typer.Exit(130) from None
 
@@ -91,7 +89,7 @@ def _preview(sweep: "Source", out: str | None) -> None:
     from moosweep._sweep.planner import plan
 
     location = locate(out) if out else None
-    checked = plan(sweep, location and Imports.read(location))
+    checked = plan(sweep, Imports.read(location) if location else None)
     missing = {cell: cell.seeds for cell in checked.cells if cell.algorithm}
     if location and (manifest := read_rebuildable(location, MANIFEST)):
         from moosweep._execution.stages import missing_seeds
@@ -121,9 +119,7 @@ def _preview(sweep: "Source", out: str | None) -> None:
 def train(
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="Where to write the ensemble.")],
     rounds: Annotated[int | None, typer.Option(help="T, the operators to choose. Default: 8.")] = None,
-    populations: Annotated[
-        int | None, typer.Option(help="N, the training populations. Default: 10000.")
-    ] = None,
+    populations: Annotated[int | None, typer.Option(help="N, the training populations. Default: 10000.")] = None,
     population: Annotated[int | None, typer.Option(help="μ, the size of each. Default: 100.")] = None,
     picks: Annotated[int | None, typer.Option(help="Np, the tournaments on each. Default: 20.")] = None,
     threshold: Annotated[
@@ -136,8 +132,7 @@ def train(
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="One of its parameters. Repeatable.")
     ] = None,
     fitness: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAMES", help="The indicators to boost. Default: the paper's 15."),
+        list[str] | None, typer.Option(metavar="NAMES", help="The indicators to boost. Default: the paper's 15.")
     ] = None,
     extra_fitness: Annotated[
         list[str] | None, typer.Option(metavar="NAMES", help="Indicators to boost beside those.")
@@ -177,10 +172,7 @@ def train(
         "problem": training_problem,
     }
     [preparation] = (
-        moosweep.algorithm("bibea", training=settings)
-        .resolve(training_problem)
-        .prepare(training_problem)
-        .values()
+        moosweep.algorithm("bibea", training=settings).resolve(training_problem).prepare(training_problem).values()
     )
     record = train_on_ray(preparation, out, plugins, address, workers, tracking_uri)
     if record is None:
@@ -194,15 +186,9 @@ def train(
 
 
 def reproduce(
-    paper: Annotated[
-        str, typer.Argument(metavar="PAPER", help="r2-ibea, bibea, mombi2, r2-emoa or r-metric.")
-    ],
-    out: Annotated[
-        str | None, typer.Option(metavar="DIR", help="The results folder, or an s3:// address.")
-    ] = None,
-    seeds: Annotated[
-        int | None, typer.Option(min=1, help="At most this many seeds, instead of the paper's.")
-    ] = None,
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="r2-ibea, bibea, mombi2, r2-emoa or r-metric.")],
+    out: Annotated[str | None, typer.Option(metavar="DIR", help="The results folder, or an s3:// address.")] = None,
+    seeds: Annotated[int | None, typer.Option(min=1, help="At most this many seeds, instead of the paper's.")] = None,
     problems: Annotated[
         list[str] | None,
         typer.Option("--problems", "--problem", metavar="LABELS", help="Only these, such as zdt1,dtlz*."),
@@ -213,9 +199,7 @@ def reproduce(
     no_tracking: NoTracking = False,
     track_limit: TrackLimit = CHILD_LIMIT,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would run.")] = False,
-    show: Annotated[
-        bool, typer.Option("--show", help="Print the study's sweep file, to copy and change.")
-    ] = False,
+    show: Annotated[bool, typer.Option("--show", help="Print the study's sweep file, to copy and change.")] = False,
 ) -> None:
     """Rerun a paper's study, and set it beside the published figures."""
     from moosweep._plugins import registry
@@ -247,22 +231,9 @@ def reproduce(
     if card is not None:
         ran = card[card["verdict"] != "not run"]
         shown = ran if len(ran) <= 60 else ran[ran["verdict"] == "worse"]
-        rows = [
-            [
-                r.table,
-                r.problem,
-                r.algorithm,
-                r.indicator,
-                r.published,
-                number(r.ours, 5),
-                r.our_runs,
-                r.verdict,
-            ]
-            for r in shown.itertuples()
-        ]  # type: ignore[arg-type]
-        print_table(
-            ["table", "problem", "algorithm", "indicator", "published", "ours", "runs", "verdict"], rows, 60
-        )
+        columns = ["table", "problem", "algorithm", "indicator", "published", "ours", "our_runs", "verdict"]
+        rows = shown.assign(ours=[number(value, 5) for value in shown["ours"]])[columns].to_numpy().tolist()
+        print_table(columns, rows, 60)
         counts = tally(card).reset_index()
         print()
         print_table(list(counts.columns), counts.to_numpy().tolist())
@@ -289,11 +260,10 @@ def _shortened(path: Path, seeds: int | None, patterns: list[str] | None) -> "So
     for pattern in patterns or ():
         if not any(matches(entry, pattern) for entry in entries):
             raise InputError(
-                f"this study has no problem '{pattern}'; {suggestion(pattern, [e.get('label', e['name']) for e in entries])}"
+                f"this study has no problem '{pattern}'; "
+                f"{suggestion(pattern, [e.get('label', e['name']) for e in entries])}"
             )
-    entries = [
-        entry for entry in entries if not patterns or any(matches(entry, pattern) for pattern in patterns)
-    ]
+    entries = [entry for entry in entries if not patterns or any(matches(entry, pattern) for pattern in patterns)]
     for scope in (data, *entries):
         if seeds and "seeds" in scope:
             scope["seeds"] = min(seeds, scope["seeds"])

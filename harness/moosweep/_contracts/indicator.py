@@ -45,9 +45,7 @@ def _project_turned(project: Callable[[Floats], Floats], signs: Floats, F: Float
 def front_of(problem: Problem, sample: int | str | None = None) -> Front:
     """A problem's true front, ready for indicators."""
     signs, project = problem._signs, problem._project
-    return Front(
-        problem.front(sample) * signs, project and functools.partial(_project_turned, project, signs)
-    )
+    return Front(problem.front(sample) * signs, project and functools.partial(_project_turned, project, signs))
 
 
 class Indicator(abc.ABC):
@@ -68,7 +66,7 @@ class Indicator(abc.ABC):
         """What lies behind the score besides the parameters, as JSON data: its scaling, its reference point."""
         return {}
 
-    def check(self, objectives: int, points: int, sets: int) -> None:
+    def check(self, objectives: int, points: int, sets: int) -> None:  # noqa: B027
         """Raise ValueError if that many sets of that size cannot be scored."""
 
     def place(self, front: Front, count: int, continuous: bool) -> Floats:
@@ -97,11 +95,7 @@ class Indicator(abc.ABC):
         return score(indicator, points * signs, reference, [rival[nondominated(rival)] for rival in rivals])
 
     def contributions(
-        self,
-        F: ArrayLike,
-        front: ArrayLike | Problem | None = None,
-        *,
-        maximise: bool | Sequence[bool] | None = None,
+        self, F: ArrayLike, front: ArrayLike | Problem | None = None, *, maximise: bool | Sequence[bool] | None = None
     ) -> Floats:
         """How much worse the set would score without each of its points."""
         points = checked_points(F, "the set")
@@ -109,16 +103,14 @@ class Indicator(abc.ABC):
         whole = score(indicator, points * signs, reference)
         if len(points) == 1:
             return np.array([whole if self.larger_is_better else math.inf])
-        rest = np.array(
-            [score(indicator, np.delete(points, i, 0) * signs, reference) for i in range(len(points))]
-        )
-        return whole - rest if self.larger_is_better else rest - whole
+        rest = np.array([score(indicator, np.delete(points, i, 0) * signs, reference) for i in range(len(points))])
+        return np.asarray(whole - rest if self.larger_is_better else rest - whole)
 
     def optimal(
         self, front: ArrayLike | Problem, count: int, *, maximise: bool | Sequence[bool] | None = None
     ) -> Floats:
         """The optimal μ-distribution, with μ = `count`: anywhere on a problem's front, or among given points."""
-        points = front.front(200_000) if isinstance(front, Problem) else checked_points(front, "the front")
+        points = front.front(1_000_000) if isinstance(front, Problem) else checked_points(front, "the front")
         if points.shape[1] != 2:
             raise InputError(f"optimal distributions need two objectives, not {points.shape[1]}")
         indicator, _, signs = self._setting(points, front, maximise)
@@ -162,9 +154,7 @@ def score(indicator: Indicator, F: Floats, front: Front | None, others: Sequence
         return math.nan
     best = F[nondominated(F)]
     return float(
-        indicator.compare(best, others, front)
-        if isinstance(indicator, Comparison)
-        else indicator.measure(best, front)
+        indicator.compare(best, others, front) if isinstance(indicator, Comparison) else indicator.measure(best, front)
     )
 
 

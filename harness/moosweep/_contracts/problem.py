@@ -35,7 +35,7 @@ class CompiledObjectives:
 
     def __call__(self, X: Floats) -> Floats:
         F = np.empty((len(X), self._objectives))
-        _evaluate_rows(self._address, self._settings, np.require(X, np.float64, "CW"), F)
+        _evaluate_rows(self._address, self._settings, np.require(X, np.float64, ["C", "W"]), F)
         return F
 
 
@@ -129,9 +129,7 @@ class Problem:
         F = self._called(self._evaluate, "evaluate", X)
         if F.shape != (len(X), self.objectives):
             hint = "; if it takes one solution at a time, pass vectorised=False" * self._vectorised
-            raise ContractError(
-                f"evaluate returned the shape {F.shape}, not {(len(X), self.objectives)}{hint}"
-            )
+            raise ContractError(f"evaluate returned the shape {F.shape}, not {(len(X), self.objectives)}{hint}")
         _require_finite(F, X, "evaluate")
         return F
 
@@ -155,9 +153,7 @@ def _require_finite(values: Floats, X: Floats, what: str) -> None:
 
 def _bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
     try:
-        low, high = (
-            np.array(bound, dtype=np.float64, ndmin=1) for bound in np.broadcast_arrays(lower, upper)
-        )
+        low, high = (np.array(bound, dtype=np.float64, ndmin=1) for bound in np.broadcast_arrays(lower, upper))
     except (TypeError, ValueError):
         raise InputError("lower and upper must be lists of numbers of one length") from None
     if low.ndim != 1 or not len(low) or not np.isfinite([low, high]).all():

@@ -57,7 +57,7 @@ class Run:
         self.problem, self.budget, self.prepared = problem, budget, prepared
         first, second = np.random.SeedSequence(seed).spawn(2)
         self.rng = np.random.default_rng(first)
-        self.stream: NDArray[np.uint64] = second.generate_state(4, np.uint64)
+        self.stream: NDArray[np.uint64] = second.generate_state(4, np.uint64).astype(np.uint64)
         self._tally = np.zeros(2)
         self._native: Evaluator | None = None
         function = problem._evaluate
@@ -84,9 +84,7 @@ class Run:
         problem = self.problem
         X = np.ascontiguousarray(X, dtype=np.float64)
         if X.ndim != 2 or X.shape[1] != problem.variables:
-            raise ContractError(
-                f"the algorithm evaluated the shape {X.shape} for {problem.variables} variables"
-            )
+            raise ContractError(f"the algorithm evaluated the shape {X.shape} for {problem.variables} variables")
         if len(X) > self.remaining:
             raise ContractError(f"the algorithm asked for {len(X)} evaluations with {self.remaining} left")
         if self._native:

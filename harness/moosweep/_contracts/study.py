@@ -27,9 +27,11 @@ class Study:
     """A sweep file with the figures that its paper published.
 
     `published` is a CSV file with the columns table, problem, algorithm, indicator, statistic, value, sd
-    and runs. Its problems, algorithms and indicators are the sweep's labels.
+    and runs. Its problems, algorithms and indicators are the sweep's labels. `scores` gives the values of cells
+    that no run has on its own, with the columns problem, algorithm, indicator, value and larger_is_better.
     """
 
     sweep: Path
     published: Path | None = None
     exhibits: "Callable[[Results], Iterable[Exhibit]] | None" = None
+    scores: "Callable[[Results], DataFrame] | None" = None

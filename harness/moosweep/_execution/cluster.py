@@ -62,9 +62,7 @@ def lasting(out: str | Path) -> str | Path:
         path = Path(out).expanduser().resolve()
         if "runtime_resources" in path.parts:
             return (
-                Path.home()
-                / "moosweep-results"
-                / (path.relative_to(here) if path.is_relative_to(here) else path.name)
+                Path.home() / "moosweep-results" / (path.relative_to(here) if path.is_relative_to(here) else path.name)
             )
     return out
 
@@ -77,9 +75,7 @@ def connected(address: str | None, workers: int | None) -> Iterator[bool]:
         return
     address = address or (os.environ.get("RAY_ADDRESS", "auto") if in_submitted_job() else None)
     with contextlib.ExitStack() as stack:
-        stack.enter_context(
-            _environment(_QUIET if address else {**_QUIET, **_EMBEDDED, "RAY_AUTH_TOKEN": _token()})
-        )
+        stack.enter_context(_environment(_QUIET if address else {**_QUIET, **_EMBEDDED, "RAY_AUTH_TOKEN": _token()}))
         import ray
 
         if address:
@@ -88,8 +84,7 @@ def connected(address: str | None, workers: int | None) -> Iterator[bool]:
         else:
             base = tempfile.gettempdir()
             folder = tempfile.mkdtemp(
-                prefix="ms-",
-                dir=base if len(base) <= _LONGEST_SOCKET_FOLDER or os.name != "posix" else "/tmp",
+                prefix="ms-", dir=base if len(base) <= _LONGEST_SOCKET_FOLDER or os.name != "posix" else "/tmp"
             )
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             stack.callback(ray.shutdown)

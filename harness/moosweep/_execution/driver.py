@@ -5,13 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from moosweep._errors import InputError, counted
-from moosweep._execution.cluster import (
-    available_cores,
-    available_memory,
-    in_submitted_job,
-    is_running,
-    lasting,
-)
+from moosweep._execution.cluster import available_cores, available_memory, in_submitted_job, is_running, lasting
 from moosweep._execution.interrupts import Interrupts
 from moosweep._execution.progress import Progress
 from moosweep._store.location import Location, locate
@@ -74,9 +68,7 @@ def _check_resources(checked: Plan, workers: int | None, address: str | None) ->
         raise InputError(f"workers must be at least 1, not {workers}")
     asked = checked.sweep.resources
     if asked.cpus > 1 and asked.cpus % 1:
-        raise checked.document.error(
-            ("resources", "cpus"), "more than one CPU must be a whole number of them"
-        )
+        raise checked.document.error(("resources", "cpus"), "more than one CPU must be a whole number of them")
     if address or in_submitted_job() or is_running():
         return
     if asked.cpus > (workers or available_cores()):
@@ -86,8 +78,7 @@ def _check_resources(checked: Plan, workers: int | None, address: str | None) ->
         )
     if asked.memory and asked.memory > (free := available_memory()):
         raise checked.document.error(
-            ("resources", "memory"),
-            f"each run asks for {asked.memory / 1e9:.1f} GB, and {free / 1e9:.1f} GB are free",
+            ("resources", "memory"), f"each run asks for {asked.memory / 1e9:.1f} GB, and {free / 1e9:.1f} GB are free"
         )
 
 

@@ -99,7 +99,7 @@ class _Importer:
 
     def _read(self, path: Path, problem: str | None) -> list[Floats]:
         if problem is None:
-            return read_sets(path, index=False, blank="split")
+            return read_sets(path, index=False, header=False, blank="split")
         known = self.known.get(self._label(problem))
         return read_sets(path, objectives=known and len(known["objectives"]), **self.request.reading)
 
@@ -125,21 +125,18 @@ class _Importer:
             )
             self.known[label] = {"label": label, "objectives": range(objectives), "maximise": maximise}
         known = self.known[label]
-        if request.maximise and list(request.maximise) != [
-            i + 1 for i, flag in enumerate(known["maximise"]) if flag
-        ]:
+        if request.maximise and list(request.maximise) != [i + 1 for i, flag in enumerate(known["maximise"]) if flag]:
             raise InputError(f"--maximise disagrees with {label} as it is in {self.location}")
         if run.F.size and run.F.shape[1] != len(known["objectives"]):
             raise InputError(
-                f"{run.file}:1: {counted(run.F.shape[1], 'column')} for the {len(known['objectives'])} objectives of {label}"
+                f"{run.file}:1: {counted(run.F.shape[1], 'column')} for the {len(known['objectives'])} "
+                f"objectives of {label}"
             )
         if request.front and not known.get("front_read"):
             record = next((record for record in self.imports.problems if record["label"] == label), None)
             if record is None:
                 raise InputError(f"{label} belongs to the sweep, so give its front in the sweep file")
-            points = read_sets(
-                request.front, objectives=record["objectives"], **{**request.reading, "blank": "skip"}
-            )
+            points = read_sets(request.front, objectives=record["objectives"], **{**request.reading, "blank": "skip"})
             record["front"], self.known[label] = np.vstack(points).tolist(), {**known, "front_read": True}
         return dict(known)
 
@@ -149,20 +146,15 @@ class _Importer:
         if not run.algorithm.strip() or not label.strip() or not f"{run.algorithm}{label}".isprintable():
             raise InputError(f"{run.file}: a label must be one line of text; give --algorithm and --problem")
         native = [
-            cell
-            for cell in (self.previous or {}).get("cells", [])
-            if cell["problem"] == label and not cell["imported"]
+            cell for cell in (self.previous or {}).get("cells", []) if cell["problem"] == label and not cell["imported"]
         ]
         if any(cell["algorithm"] == run.algorithm for cell in native):
             raise InputError(
-                f"{run.file}: the sweep has its own '{run.algorithm}' on {label}; give these runs another label with --algorithm"
+                f"{run.file}: the sweep has its own '{run.algorithm}' on {label}; "
+                "give these runs another label with --algorithm"
             )
         cell = next(
-            (
-                cell
-                for cell in self.imports.cells
-                if (cell["algorithm"], cell["problem"]) == (run.algorithm, label)
-            ),
+            (cell for cell in self.imports.cells if (cell["algorithm"], cell["problem"]) == (run.algorithm, label)),
             None,
         )
         if cell is None:
@@ -191,7 +183,8 @@ class _Importer:
             )
         if (run.algorithm, label, seed) in taken:
             raise InputError(
-                f"{run.file} and {taken[run.algorithm, label, seed]} would both be seed {seed} of {run.algorithm} on {label}; import them under different labels"
+                f"{run.file} and {taken[run.algorithm, label, seed]} would both be seed {seed} of "
+                f"{run.algorithm} on {label}; import them under different labels"
             )
         taken[run.algorithm, label, seed] = run.file
         self.replaced += cell["runs"].get(str(seed), id_at(seed)) != id_at(seed)
@@ -241,7 +234,5 @@ def _registered(label: str, objectives: int) -> tuple[str | None, dict[str, int]
     except InputError:
         return None, {}
     if problem.objectives != objectives:
-        raise InputError(
-            f"the runs on {label} have {objectives} objectives, and {entry.name} has {problem.objectives}"
-        )
+        raise InputError(f"the runs on {label} have {objectives} objectives, and {entry.name} has {problem.objectives}")
     return entry.name, params

@@ -33,9 +33,7 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     }
     if len(found) != 1:
         cause = f"{len(found)} run ids start with" if found else "no run of the current sweep has the id"
-        raise InputError(
-            f"{cause} '{wanted}'; ids are in the run_id column of the results, and in `moosweep status`"
-        )
+        raise InputError(f"{cause} '{wanted}'; ids are in the run_id column of the results, and in `moosweep status`")
     [row] = found.values()
     name = f"{row['algorithm']} on {row['problem']}, seed {row['seed']}"
     if view.cells[row["algorithm"], row["problem"]]["imported"]:
@@ -48,11 +46,7 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     cell = next(
         iter(
             cells
-            or (
-                cell
-                for cell in checked.cells
-                if (cell.label, cell.case.label) == (row["algorithm"], row["problem"])
-            )
+            or (cell for cell in checked.cells if (cell.label, cell.case.label) == (row["algorithm"], row["problem"]))
         ),
         None,
     )
@@ -61,8 +55,7 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     stored = results._prepared_records()
     keys = {name: preparation_key(work) for name, work in cell.preparations.items()}
     prepared = {
-        name: stored[key]["result"] if key in stored else prepare(cell.preparations[name])
-        for name, key in keys.items()
+        name: stored[key]["result"] if key in stored else prepare(cell.preparations[name]) for name, key in keys.items()
     }
     front = reference_front(cell.case) if cell.stop else None
     result = execute(
@@ -70,18 +63,11 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     )
     changed = "" if cells else " Its code or settings have changed since."
     if "file" not in row:
-        return Replayed(
-            True, f"{name} failed in the sweep ({row['cause']}), and ran to its end here.{changed}"
-        )
-    [rows] = [
-        rows for rows in view.store.rows_of([row["file"]], [row["run_id"]], ["run_id", "F", "X"]) if len(rows)
-    ]
+        return Replayed(True, f"{name} failed in the sweep ({row['cause']}), and ran to its end here.{changed}")
+    [rows] = [rows for rows in view.store.rows_of([row["file"]], [row["run_id"]], ["run_id", "F", "X"]) if len(rows)]
     same = all(
-        np.array_equal(matrix(rows[key][0], own.shape[1]), own)
-        for key, own in (("F", result.F), ("X", result.X))
+        np.array_equal(matrix(rows[key][0], own.shape[1]), own) for key, own in (("F", result.F), ("X", result.X))
     )
     if same and result.evaluations == row["evaluations"]:
-        return Replayed(
-            True, f"{name} gave the stored numbers: identical F and X, {len(result.F)} points.{changed}"
-        )
+        return Replayed(True, f"{name} gave the stored numbers: identical F and X, {len(result.F)} points.{changed}")
     return Replayed(False, f"{name} gave numbers that differ from the stored ones.{changed}")

@@ -77,13 +77,7 @@ class Scheduler(contextlib.ExitStack):
         say: Callable[[str], None],
     ) -> None:
         super().__init__()
-        self._address, self._workers, self._plugins, self._tick, self._say = (
-            address,
-            workers,
-            plugins,
-            tick,
-            say,
-        )
+        self._address, self._workers, self._plugins, self._tick, self._say = (address, workers, plugins, tick, say)
         self._task: Any = None
         self._refused: dict[str, str] = {}
         self._flying: dict[Any, _Batch] = {}
@@ -95,9 +89,7 @@ class Scheduler(contextlib.ExitStack):
         self._tick()
         import ray
 
-        self._context = Context(
-            uuid.uuid4().hex, self._plugins, [path for path in sys.path if path], installed_code()
-        )
+        self._context = Context(uuid.uuid4().hex, self._plugins, [path for path in sys.path if path], installed_code())
         self._context_reference = ray.put(self._context)
         # Ray would retry a task that ran out of memory for ever, so retries are ours.
         self._task = ray.remote(max_retries=0, enable_task_events=False)(perform)
@@ -152,9 +144,7 @@ class Scheduler(contextlib.ExitStack):
             options["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
         task = self._task.options(**options) if options else self._task
         context = self._context.key, [self._context_reference]
-        self._flying[
-            task.remote(*context, job.key, job.payload, batch.items, job.timeout, batch.crashes > 0)
-        ] = batch
+        self._flying[task.remote(*context, job.key, job.payload, batch.items, job.timeout, batch.crashes > 0)] = batch
 
     def _collect(self, timeout: float) -> bool:
         import ray
@@ -174,9 +164,7 @@ class Scheduler(contextlib.ExitStack):
             if outcome.attempted < len(batch.items):
                 rest = batch.items[outcome.attempted :]
                 size = _size(batch.job)
-                self._again += [
-                    _Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)
-                ]
+                self._again += [_Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)]
             batch.job.deliver(batch.items, outcome)
         return bool(ready)
 
@@ -196,11 +184,7 @@ class Scheduler(contextlib.ExitStack):
         """A lost node is not the batch's fault. After any other loss, the batch is run with more care."""
         import ray
 
-        lost = (
-            ray.exceptions.NodeDiedError,
-            ray.exceptions.ObjectLostError,
-            ray.exceptions.LocalRayletDiedError,
-        )
+        lost = (ray.exceptions.NodeDiedError, ray.exceptions.ObjectLostError, ray.exceptions.LocalRayletDiedError)
         job, cause = batch.job, getattr(error, "cause", error)
         if isinstance(error, lost) and batch.losses < _NODE_LOSSES:
             self._again.append(_Batch(job, batch.items, batch.crashes, batch.losses + 1))
@@ -210,9 +194,7 @@ class Scheduler(contextlib.ExitStack):
             self._again.append(_Batch(job, batch.items, 1, batch.losses))
         elif len(batch.items) > 1:
             half = len(batch.items) // 2
-            self._again += [
-                _Batch(job, items, 1, batch.losses) for items in (batch.items[:half], batch.items[half:])
-            ]
+            self._again += [_Batch(job, items, 1, batch.losses) for items in (batch.items[:half], batch.items[half:])]
         elif batch.crashes < _TRIES:
             self._again.append(_Batch(job, batch.items, batch.crashes + 1, batch.losses))
         else:
@@ -220,8 +202,7 @@ class Scheduler(contextlib.ExitStack):
             self._give_up(
                 batch,
                 Failure(
-                    "it ran out of memory" if memory else f"its worker was lost: {type(error).__name__}",
-                    str(error),
+                    "it ran out of memory" if memory else f"its worker was lost: {type(error).__name__}", str(error)
                 ),
             )
 
@@ -241,6 +222,4 @@ def pickled(work: object) -> bytes:
     try:
         return bytes(cloudpickle.dumps(work))
     except Exception as error:
-        raise InputError(
-            f"a plug-in holds something that cannot be sent to a worker: {described(error)}"
-        ) from None
+        raise InputError(f"a plug-in holds something that cannot be sent to a worker: {described(error)}") from None

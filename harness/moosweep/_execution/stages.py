@@ -46,27 +46,18 @@ def prepare(
         progress.advance(outcome.attempted)
 
     def failed(key: str, shard: int, failure: Failure) -> None:
-        records[key] = Failure(
-            f"preparing its {preparations[key].name} failed: {failure.cause}", failure.traceback
-        )
+        records[key] = Failure(f"preparing its {preparations[key].name} failed: {failure.cause}", failure.traceback)
 
     names = ", ".join(dict.fromkeys(work.name for work in preparations.values()))
     with progress.stage(f"Preparing {names}", sum(work.shards() for work in preparations.values()), "shard"):
         executor.run(
-            Job(
-                Shard(work),
-                range(work.shards()),
-                functools.partial(done, key),
-                functools.partial(failed, key),
-            )
+            Job(Shard(work), range(work.shards()), functools.partial(done, key), functools.partial(failed, key))
             for key, work in preparations.items()
         )
     for key, work in preparations.items():
         if key not in records:
             try:
-                result = combined(
-                    work, [part["part"] for part in sorted(parts[key], key=lambda part: part["shard"])]
-                )
+                result = combined(work, [part["part"] for part in sorted(parts[key], key=lambda part: part["shard"])])
             except Exception as error:
                 failed(key, 0, Failure(described(error)))
             else:
@@ -111,9 +102,7 @@ class Stages:
     def _record_failures(self, rows: Sequence[Mapping[str, Any]]) -> None:
         if rows:
             self.appender.add("failures", table("failures", [{**row, "time": time.time()} for row in rows]))
-            self._failed_scores.update(
-                (row["run_id"], row["indicator_id"]) for row in rows if "indicator_id" in row
-            )
+            self._failed_scores.update((row["run_id"], row["indicator_id"]) for row in rows if "indicator_id" in row)
 
     def run(self, view: View) -> None:
         missing = missing_seeds(self.plan, view)
@@ -146,25 +135,19 @@ class Stages:
     def _prepared(self, missing: Mapping[Cell, Sequence[int]]) -> dict[str, dict[str, Any] | Failure]:
         wanted = {preparation_key(work): work for cell in missing for work in cell.preparations.values()}
         stored = {
-            key: record
-            for key in wanted
-            if (record := read_rebuildable(self.store.location, f"prepared/{key}.json"))
+            key: record for key in wanted if (record := read_rebuildable(self.store.location, f"prepared/{key}.json"))
         }
-        fresh = prepare(
-            {key: work for key, work in wanted.items() if key not in stored}, self.executor, self.progress
-        )
-        for key, record in fresh.items():
-            if not isinstance(record, Failure):
-                write_json(self.store.location, f"prepared/{key}.json", record)
+        fresh = prepare({key: work for key, work in wanted.items() if key not in stored}, self.executor, self.progress)
+        for key, made in fresh.items():
+            if not isinstance(made, Failure):
+                write_json(self.store.location, f"prepared/{key}.json", made)
         return {**stored, **fresh}
 
     def _run_job(
         self, cell: Cell, seeds: Sequence[int], prepared: Mapping[str, Any], done: Callable[[Outcome], None]
     ) -> Job | None:
         def failed(seed: int, failure: Failure) -> None:
-            self._record_failures(
-                [{**run_key(cell, seed), "cause": failure.cause, "traceback": failure.traceback}]
-            )
+            self._record_failures([{**run_key(cell, seed), "cause": failure.cause, "traceback": failure.traceback}])
 
         records = {name: prepared[preparation_key(work)] for name, work in cell.preparations.items()}
         if failure := next((record for record in records.values() if isinstance(record, Failure)), None):
@@ -177,19 +160,13 @@ class Stages:
             {measure.id: measure for measure in reversed(cell.case.measures) if not measure.joint}.values()
         )[::-1]
         work = Runs(
-            cell.case,
-            measures,
-            cell,
-            {name: record["result"] for name, record in records.items()},
-            sweep.checkpoints,
+            cell.case, measures, cell, {name: record["result"] for name, record in records.items()}, sweep.checkpoints
         )
         options = {
             "num_cpus": sweep.resources.cpus if sweep.resources.cpus != 1 else None,
             "memory": sweep.resources.memory,
         }
-        return Job(
-            work, seeds, done, failed, sweep.timeout, {key: value for key, value in options.items() if value}
-        )
+        return Job(work, seeds, done, failed, sweep.timeout, {key: value for key, value in options.items() if value})
 
     def score(self, view: View) -> None:
         """Fill in single scores that are missing, and bring joint scores and reference fronts up to date."""
@@ -223,14 +200,10 @@ class Stages:
             )
             self.executor.run(self._joint_job(view, case, cells[case], unions(case)) for case in stale)
         self.executor.run(
-            self._reference_job(view, case, unions(case))
-            for case in cells
-            if view.reference(case.label) is None
+            self._reference_job(view, case, unions(case)) for case in cells if view.reference(case.label) is None
         )
 
-    def _gaps(
-        self, view: View, cell: Cell, have: dict[Any, set[str]]
-    ) -> Iterator[tuple[Cell, list[Measure], Any]]:
+    def _gaps(self, view: View, cell: Cell, have: dict[Any, set[str]]) -> Iterator[tuple[Cell, list[Measure], Any]]:
         runs, lacking = (
             view.runs_of(cell.label, cell.case.label),
             collections.defaultdict[frozenset[str], list[Measure]](list),
@@ -270,9 +243,7 @@ class Stages:
             collect(outcome)
             left -= outcome.attempted
             if not left:
-                self.store.write(
-                    joint_file(case.label), pa.concat_tables(tables), basis=view.bases[case.label]
-                )
+                self.store.write(joint_file(case.label), pa.concat_tables(tables), basis=view.bases[case.label])
 
         job.on_done = done
         return job
@@ -281,9 +252,7 @@ class Stages:
         def done(outcome: Outcome) -> None:
             if "references" in outcome.rows:
                 self.store.write(
-                    reference_file(case.label),
-                    _arrow(outcome, "references"),
-                    key=view.reference_key(case.label),
+                    reference_file(case.label), _arrow(outcome, "references"), key=view.reference_key(case.label)
                 )
 
         def failed(item: None, failure: Failure) -> None:

@@ -30,10 +30,7 @@ def train(
     progress, key, out = Progress(), preparation_key(preparation), Path(lasting(out))
     folder = Folder(out.parent)
     target = Target.chosen(folder, tracking_uri)
-    with (
-        Interrupts() as interrupts,
-        Scheduler(address, workers, plugins, interrupts.check, progress.say) as scheduler,
-    ):
+    with Interrupts() as interrupts, Scheduler(address, workers, plugins, interrupts.check, progress.say) as scheduler:
         record = prepare({key: preparation}, scheduler, progress)[key]
     if isinstance(record, Failure):
         progress.say(f"Error: {record.cause}")

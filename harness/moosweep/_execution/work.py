@@ -48,7 +48,7 @@ def reference_front(case: Case, union: Floats | None = None) -> Front | None:
     if case.front.union:
         return Front(union) if union is not None and len(union) else None
     key = f"{case.front.id}{case.problem.maximise}"
-    _fronts[key] = _fronts.pop(key, None) or case.front.load(case.problem)
+    _fronts[key] = _fronts.pop(key) if key in _fronts else case.front.load(case.problem)
     while len(_fronts) > _KEPT_FRONTS:
         del _fronts[next(iter(_fronts))]
     return _fronts[key]
@@ -96,12 +96,7 @@ class _Scoring(Work):
                     if measure.pairwise:
                         each = {label: score(indicator, F, front, [other]) for label, other in others.items()}
                         found += [
-                            {
-                                **point,
-                                "indicator": f"{measure.label}[{label}]",
-                                "rival": label,
-                                "value": value,
-                            }
+                            {**point, "indicator": f"{measure.label}[{label}]", "rival": label, "value": value}
                             for label, value in each.items()
                         ]
                         known = [value for value in each.values() if not math.isnan(value)]
@@ -110,9 +105,7 @@ class _Scoring(Work):
                         found.append({**point, "value": score(indicator, F, front, list(others.values()))})
             found[-1]["notice"] = "; ".join(_notices(caught)) or None
         except Exception as error:
-            rows["failures"].append(
-                {**shared, "cause": described(error), "traceback": traceback.format_exc()}
-            )
+            rows["failures"].append({**shared, "cause": described(error), "traceback": traceback.format_exc()})
         else:
             rows["scores"] += found
 
@@ -123,13 +116,7 @@ def _beside(rival: Trace, checkpoint: int, last: int) -> Floats:
 
 def run_key(cell: Cell, seed: int) -> dict[str, Any]:
     known = cell.imported.get(seed) or run_id(cell.id, seed)
-    return {
-        "run_id": known,
-        "algorithm": cell.label,
-        "problem": cell.case.label,
-        "seed": seed,
-        "cell": cell.id,
-    }
+    return {"run_id": known, "algorithm": cell.label, "problem": cell.case.label, "seed": seed, "cell": cell.id}
 
 
 @dataclass

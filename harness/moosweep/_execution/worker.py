@@ -154,9 +154,7 @@ def gathered(results: Iterator[Rows | Failure]) -> Outcome:
     outcome.seconds = time.perf_counter() - compile_clock.seconds - start
     for dataset, found in rows.items():
         if found:
-            outcome.rows[dataset] = (
-                _stream(dataset, found) if dataset in ("runs", "scores", "references") else found
-            )
+            outcome.rows[dataset] = _stream(dataset, found) if dataset in ("runs", "scores", "references") else found
     return outcome
 
 
@@ -199,10 +197,7 @@ def _in_child(
         with tempfile.TemporaryDirectory(prefix="moosweep-") as folder:
             Path(folder, "task").write_bytes(cloudpickle.dumps((context, work, items[done:], timeout, node)))
             child = subprocess.run(
-                [sys.executable, "-P", "-m", __name__, folder],
-                capture_output=True,
-                text=True,
-                errors="replace",
+                [sys.executable, "-P", "-m", __name__, folder], capture_output=True, text=True, errors="replace"
             )
             for result in sorted(Path(folder).glob("*.result")):
                 yield pickle.loads(result.read_bytes())

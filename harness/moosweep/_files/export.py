@@ -21,9 +21,9 @@ def path_names(labels: Sequence[str]) -> dict[str, str]:
     """Labels as single path components, readable where they can be."""
     names: dict[str, str] = {}
     for label in labels:
-        name = re.sub(
-            r"^\.|[. ]$", lambda match: f"%{ord(match[0]):02X}", urllib.parse.quote(label, safe=" +=,()")
-        )[:120]
+        name = re.sub(r"^\.|[. ]$", lambda match: f"%{ord(match[0]):02X}", urllib.parse.quote(label, safe=" +=,()"))[
+            :120
+        ]
         while name.lower() in map(str.lower, names.values()):
             name += "~"
         names[label] = name
@@ -56,9 +56,7 @@ def export(results: Results, out: Path, layout: str) -> int:
                 if row["X"].size:
                     target.write(f"data/{algorithm}/{problem}/VAR{i}.csv", _lines(row["X"], ",").encode())
         elif scored:
-            file = (
-                f"{problem}/{algorithm}.dat" if layout == "moocore" else f"fronts/{algorithm}/{problem}.csv"
-            )
+            file = f"{problem}/{algorithm}.dat" if layout == "moocore" else f"fronts/{algorithm}/{problem}.csv"
             for number, row in enumerate(scored, 1):
                 row["file"], row["set"] = file, number
             if layout == "moocore":

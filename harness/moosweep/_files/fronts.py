@@ -17,9 +17,7 @@ from moosweep.compiled import Floats
 
 Decimal = Literal["point", "comma"]
 Blank = Literal["split", "skip"]
-_SPELLINGS = str.maketrans(
-    {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None}
-)
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None})
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?")
 _INDEX_NAMES = {"", "index", "id", "idx", "#", "no", "no.", "nr", "nr.", "row", "unnamed: 0"}
@@ -32,6 +30,7 @@ def read_sets(
     objectives: int | None = None,
     decimal: Decimal | None = None,
     index: bool | None = None,
+    header: bool | None = None,
     blank: Blank | None = None,
 ) -> list[Floats]:
     """The sets of points in a text or .npy file, one point a row.
@@ -42,6 +41,7 @@ def read_sets(
         objectives: how many columns of objectives there must be.
         decimal: the decimal mark.
         index: whether the first column numbers the rows.
+        header: whether a first row of 0, 1, … names the columns.
         blank: whether an empty or comment line between rows splits sets, or is skipped.
     """
     path = Path(path)
@@ -56,7 +56,7 @@ def read_sets(
     # Only headers and titles can hold letters, so a wrong code page cannot change a number.
     text = read_text(path, fallback="cp1252")
     lines = (text if text.isascii() else text.translate(_SPELLINGS)).split("\n")
-    return _Table(path, lines, decimal).sets(objectives, index, blank)
+    return _Table(path, lines, decimal).sets(objectives, index, header, blank)
 
 
 def _read_array(path: Path) -> list[Floats]:
@@ -87,9 +87,7 @@ def _is_data(line: str) -> bool:
         re.fullmatch(r"[+-]?\d*[.,]\d+([eE][+-]?\d+)?", cell) for cell in re.split(r"[\s;|\"]+|,(?=\D)", line)
     )
     opens_with_number = bool(_NUMBER.fullmatch(words[0]))
-    return numbers == len(words) or (
-        2 * numbers >= len(words) and (opens_with_number or measured or "." in words[-1])
-    )
+    return numbers == len(words) or (2 * numbers >= len(words) and (opens_with_number or measured or "." in words[-1]))
 
 
 class _Table:
@@ -183,10 +181,7 @@ class _Table:
                 cells = self._cells(re.sub(r"\s#\s.*", "", line))
                 yield (
                     number,
-                    [
-                        self._number(cell, number)
-                        for cell in cells[margin if not any(cells[:margin]) else 0 :]
-                    ],
+                    [self._number(cell, number) for cell in cells[margin if not any(cells[:margin]) else 0 :]],
                 )
 
     def _header(self, margin: int) -> list[str] | None:
@@ -195,51 +190,49 @@ class _Table:
             return None
         return [cell.lower() for cell in self._cells(re.sub(r"^#\s+", "", above))][margin:]
 
-    def sets(self, objectives: int | None, index: bool | None, blank: Blank | None) -> list[Floats]:
-        opening = self._cells(self.lines[self.first])
-        header = self._header(0)
-        # pandas heads unnamed columns with their numbers, after an empty cell for the index.
-        numbered = opening == ["", *map(str, range(len(opening) - 1))] and not header
-        if numbered:
-            header, margin, self.first = opening, 0, self.first + 1
-        else:
-            margin = next((i for i, cell in enumerate(opening) if cell), 0)  # empty columns at the left
-            header = self._header(margin)
+    def sets(
+        self, objectives: int | None, index: bool | None, numbered: bool | None, blank: Blank | None
+    ) -> list[Floats]:
+        header, margin = self._heading(numbered)
         table, starts, first_line = self._values(margin)
-        if header is None and index is None and self._opens_with_column_numbers(table):
-            raise self._error(
-                first_line,
-                "this row may be a point or a header of column numbers; if it is a header, give the columns names or remove it, and if it is a point, give --no-index",
-            )
-        if (
-            header is not None
-            and len(header) == table.shape[1] - 1
-            and header[0] not in _INDEX_NAMES
-            and _counts_rows(table[:, 0])
-        ):
-            header = ["", *header]  # R's write.table, and white-space separated pandas
-        if header is not None and len(header) != table.shape[1]:
-            header = None
+        width = table.shape[1]
+        if header and len(header) == width - 1 and header[0] not in _INDEX_NAMES and _counts_rows(table[:, 0]):
+            header = ["", *header]  # R's write.table, and pandas with white space
+        if header and self.separator == "," and width == 2 * len(header) > 2 and not (table % 1).any():
+            raise self._error(first_line, "commas seem to mark both decimals and columns; save it with semicolons")
+        header = header if header and len(header) == width else None
         table, starts = self._without_bookkeeping(table, starts, header, objectives, index, first_line)
         if table.shape[1] < 2 or (objectives and table.shape[1] != objectives):
             raise self._error(
-                first_line,
-                f"{counted(table.shape[1], 'column')} for {objectives or 'two or more'} objectives",
+                first_line, f"{counted(table.shape[1], 'column')} for {objectives or 'two or more'} objectives"
             )
         if starts and blank is None:
             blank = self._meaning_of_gaps(starts, len(table), header)
-        return [
-            np.ascontiguousarray(part) for part in np.split(table, list(starts) if blank != "skip" else [])
-        ]
+        return [np.ascontiguousarray(part) for part in np.split(table, list(starts) if blank != "skip" else [])]
 
-    def _opens_with_column_numbers(self, table: Floats) -> bool:
-        """As pandas writes a frame with neither names nor index: 0,1,2 above rows that all have a decimal mark."""
-        width = table.shape[1]
-        if self._cells(self.lines[self.first]) != list(map(str, range(width))) or len(table) < 2:
+    def _heading(self, numbered: bool | None) -> tuple[list[str] | None, int]:
+        """The column names, if any, and the count of empty columns at the left."""
+        opening, above = self._cells(self.lines[self.first]), self._header(0)
+        # pandas heads unnamed columns with their numbers, after an empty cell if it writes the index.
+        if numbered is None and not (above and len(above) == len(opening)):
+            numbered = opening == ["", *map(str, range(len(opening) - 1))]
+            if self._opens_with_column_numbers(opening):
+                raise self._error(
+                    self.first + 1,
+                    "this row may be a point or the numbers of the columns; give --header or --no-header",
+                )
+        if numbered:
+            self.first += 1
+            return opening, 0
+        margin = next((i for i, cell in enumerate(opening) if cell), 0)
+        return self._header(margin), margin
+
+    def _opens_with_column_numbers(self, opening: list[str]) -> bool:
+        """A bare 0, 1, … above rows whose every number is written as a fraction."""
+        if opening != list(map(str, range(len(opening)))) or self.separator is None:
             return False
-        return self.separator is not None and all(
-            "." in cell or "e" in cell for line in self.lines[self.first + 1 :] for cell in self._cells(line)
-        )
+        rest = [line for line in self.lines[self.first + 1 : self.first + 500] if not _is_gap(line)]
+        return bool(rest) and all(re.search("[.,eE]", cell) for line in rest for cell in self._cells(line))
 
     def _values(self, margin: int) -> tuple[Floats, dict[int, int], int]:
         """All rows, the line of each row that follows a gap, and the first row's line."""
@@ -253,9 +246,7 @@ class _Table:
             if not width:
                 width, first_line = len(row), number
             if len(row) != width:
-                raise self._error(
-                    number, f"{counted(len(row), 'value')}, where line {first_line} has {width}"
-                )
+                raise self._error(number, f"{counted(len(row), 'value')}, where line {first_line} has {width}")
             if after_gap:
                 starts[len(values) // width], after_gap = number, False
             values.extend(row)
@@ -287,8 +278,7 @@ class _Table:
         ):
             if objectives != width - 1:
                 raise self._error(
-                    line,
-                    "the first column may be an objective or the row numbers; give --index or --no-index",
+                    line, "the first column may be an objective or the row numbers; give --index or --no-index"
                 )
             index = True
         dropped = [0] if index else []

@@ -42,9 +42,7 @@ def find_runs(source: Path, algorithm: str | None, problem: str | None, read: Re
     """`algorithm` and `problem` replace what the paths say, and are needed where these say nothing."""
     if not source.exists():
         raise InputError(f"{source}: no such file or directory")
-    if (source / INDEX).is_file() and '"objectives","file","set"' in read_text(source / INDEX).partition(
-        "\n"
-    )[0]:
+    if (source / INDEX).is_file() and '"objectives","file","set"' in read_text(source / INDEX).partition("\n")[0]:
         yield from _indexed(source, algorithm, problem, read)
         return
     files = (
@@ -67,8 +65,7 @@ def find_runs(source: Path, algorithm: str | None, problem: str | None, read: Re
         files = [
             path
             for path in files
-            if (path.suffix.lower() in _FRONT_FILES or path.suffix[1:].isdigit())
-            and not _BESIDE_RUNS.match(path.name)
+            if (path.suffix.lower() in _FRONT_FILES or path.suffix[1:].isdigit()) and not _BESIDE_RUNS.match(path.name)
         ]
     if not files:
         raise InputError(
@@ -117,21 +114,12 @@ def _indexed(source: Path, algorithm: str | None, problem: str | None, read: Rea
                     else _tidy_solutions(source, path, int(row["set"]))
                 )
             yield ForeignRun(
-                *labels,
-                path,
-                F,
-                int(row["seed"]),
-                X,
-                int(row["evaluations"]),
-                float(row["seconds"] or "nan"),
-                maximise,
+                *labels, path, F, int(row["seed"]), X, int(row["evaluations"]), float(row["seconds"] or "nan"), maximise
             )
         except InputError:
             raise
         except (KeyError, IndexError, TypeError, ValueError):
-            raise InputError(
-                f"{source / INDEX}:{line}: this row is not as `moosweep export` wrote it"
-            ) from None
+            raise InputError(f"{source / INDEX}:{line}: this row is not as `moosweep export` wrote it") from None
 
 
 def _tidy_solutions(source: Path, front: Path, number: int) -> Floats | None:

@@ -1,5 +1,6 @@
 """The contract suite: what every algorithm, problem, indicator and fitness must do, built in or not."""
 
+import functools
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -35,9 +36,7 @@ def _built(entry: Entry, objectives: int = 2, **params: Any) -> Any:
         return entry.build({**needed, **own}).value
     except SettingError as error:
         if own or any(
-            parameter.default is REQUIRED
-            for name, parameter in entry.parameters.items()
-            if name not in needed
+            parameter.default is REQUIRED for name, parameter in entry.parameters.items() if name not in needed
         ):
             raise RefusedError(str(error)) from None
         raise
@@ -45,6 +44,11 @@ def _built(entry: Entry, objectives: int = 2, **params: Any) -> Any:
 
 def _bowls(X: Floats, objectives: int = 2) -> Floats:
     return np.column_stack([np.square(X - i / objectives).sum(axis=1) for i in range(objectives)])
+
+
+def _counted(seen: list[int], X: Floats) -> Floats:
+    seen.append(len(X))
+    return _bowls(X)
 
 
 def _toy(evaluate: Callable[[Floats], Any] = _bowls, objectives: int = 2, **options: Any) -> Problem:
@@ -62,19 +66,17 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
     def run(problem: Problem, population: int = 12, evaluations: int = 250, seed: int = 1) -> Any:
         result = solve(fit(problem, population)[0], problem, evaluations=evaluations, seed=seed)
         _require(
-            ((problem.lower <= result.X) & (problem.upper >= result.X)).all(),
-            "it yields solutions outside the bounds",
+            ((problem.lower <= result.X) & (problem.upper >= result.X)).all(), "it yields solutions outside the bounds"
         )
         _require(
-            np.allclose(problem.evaluate(result.X), result.F, rtol=1e-9),
-            "the F that it yields is not that of its X",
+            np.allclose(problem.evaluate(result.X), result.F, rtol=1e-9), "the F that it yields is not that of its X"
         )
         return result
 
     def budget() -> None:
         for population, evaluations in ((92, 1000), (12, 5), (12, 13)):
             seen: list[int] = []
-            problem = _toy(lambda X, seen=seen: (seen.append(len(X)), _bowls(X))[1])  # type: ignore[misc, func-returns-value]
+            problem = _toy(functools.partial(_counted, seen))
             solve(fit(problem, population)[0], problem, evaluations=evaluations)
             _require(
                 sum(seen) == evaluations,
@@ -83,9 +85,7 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
 
     def repeatable() -> None:
         first, other, again = (run(_toy(), seed=seed) for seed in (10, 9, 10))
-        _require(
-            np.array_equal(first.X, again.X), "one seed gave two results; draw all randomness from run.rng"
-        )
+        _require(np.array_equal(first.X, again.X), "one seed gave two results; draw all randomness from run.rng")
         _require(not np.array_equal(first.X, other.X), "two seeds gave one result")
 
     def keeps_size(problem: Problem, population: int) -> None:
@@ -118,8 +118,7 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
         _require(not problem.violation(result.X).any(), "it reports infeasible solutions as feasible")
         _require(len(result.X), "it loses every feasible solution; rank by run.violation(X) first")
         _require(
-            not len(run(_toy(constraints=lambda X: np.ones(len(X)))).F),
-            "it reports infeasible solutions as feasible",
+            not len(run(_toy(constraints=lambda X: np.ones(len(X)))).F), "it reports infeasible solutions as feasible"
         )
 
     return {
@@ -140,10 +139,7 @@ def _problem_checks(entry: Entry) -> Mapping[str, Check]:
         X = Run(problem, 0, 1, {}).sample(20)
         F, violation = problem.evaluate(X), problem.violation(X)
         _require(np.array_equal(F, problem.evaluate(X)), "the same solutions got different objectives")
-        _require(
-            np.array_equal(violation, problem.violation(X)),
-            "the same solutions got different constraint values",
-        )
+        _require(np.array_equal(violation, problem.violation(X)), "the same solutions got different constraint values")
         _require(
             np.allclose(F, np.vstack([problem.evaluate(x) for x in X])),
             "a solution's objectives depend on the others in its batch",
@@ -159,24 +155,16 @@ def _problem_checks(entry: Entry) -> Mapping[str, Check]:
         if not problem.has_front:
             raise RefusedError("no front is known")
         points, X = problem.front(), Run(problem, 0, 1, {}).sample(200)
-        _require(
-            np.array_equal(points, _built(entry).front()), "the front differs when it is asked for twice"
-        )
+        _require(np.array_equal(points, _built(entry).front()), "the front differs when it is asked for twice")
         points = points * problem._signs
         _require(nondominated(points).all(), "points of the front dominate each other")
-        found = problem.evaluate(X[problem.violation(X) <= 0]) * problem._signs + 1e-6 * np.ptp(
-            points, axis=0
-        )
+        found = problem.evaluate(X[problem.violation(X) <= 0]) * problem._signs + 1e-6 * np.ptp(points, axis=0)
         _require(
             nondominated(np.vstack([points, found]))[: len(points)].all(),
             "a random solution dominates a point of the front",
         )
 
-    return {
-        "evaluates consistently": evaluates,
-        "evaluates at its bounds": at_bounds,
-        "has a sound front": front,
-    }
+    return {"evaluates consistently": evaluates, "evaluates at its bounds": at_bounds, "has a sound front": front}
 
 
 def _indicator_checks(entry: Entry) -> Mapping[str, Check]:
@@ -222,21 +210,15 @@ def _fitness_checks(entry: Entry) -> Mapping[str, Check]:
                 "it must give one number, not NaN, for each row",
             )
             _require(
-                np.array_equal(values, fitness.values(F, reference, True, rng(3))),
-                "the same rows got different values",
+                np.array_equal(values, fitness.values(F, reference, True, rng(3))), "the same rows got different values"
             )
             kept, left = fitness.truncate(F, 4, reference, True, rng(3))
-            _require(
-                len(set(kept)) == len(left) == 4,
-                "truncate must keep as many different rows as it is asked to",
-            )
+            _require(len(set(kept)) == len(left) == 4, "truncate must keep as many different rows as it is asked to")
 
     def direction() -> None:
         F = np.array([[0.1, 0.1], [0.5, 0.6], [0.6, 0.5], [0.9, 0.9]])
         values = _built(entry).values(F, np.full(2, 2.0), True, np.random.default_rng(1))
-        _require(
-            values[0] >= values[3], "a dominated row is rated above its dominator; larger must be better"
-        )
+        _require(values[0] >= values[3], "a dominated row is rated above its dominator; larger must be better")
 
     return {"rates every row": rates, "prefers a dominating row": direction}
 

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from moosweep._plugins.identity import plain
 from moosweep.compiled import Floats
 
 _Definition = TypeVar("_Definition", bound=Callable[..., Any])
-_Decorator = Callable[[_Definition], _Definition]
 CONTRACTS: dict[Kind, type] = {
     "algorithm": Algorithm,
     "problem": Problem,
@@ -27,6 +26,10 @@ CONTRACTS: dict[Kind, type] = {
     "fitness": Fitness,
     "study": Study,
 }
+
+
+class _Decorator(Protocol):
+    def __call__(self, definition: _Definition, /) -> _Definition: ...
 
 
 @dataclass(frozen=True)
@@ -58,9 +61,7 @@ class _FunctionFitness(Fitness):
         extra = {"reference": reference.copy()} if self.takes_reference else {}
         values = np.array(self.function(F.copy(), **extra, **self.settings), dtype=np.float64)
         if values.shape != (len(F),) or np.isnan(values).any():
-            raise InputError(
-                f"the fitness {self.function.__name__} must return one number, not NaN, for each row"
-            )
+            raise InputError(f"the fitness {self.function.__name__} must return one number, not NaN, for each row")
         return values
 
 
@@ -90,7 +91,7 @@ def entry_from(
 
 def _registrar(
     kind: Kind, name: str, aliases: Sequence[str], source: str, revision: int, wrapper: type | None = None
-) -> _Decorator[_Definition]:
+) -> _Decorator:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f'register_{kind} needs a name: @moosweep.register_{kind}("my-name")')
 
@@ -102,9 +103,7 @@ def _registrar(
     return decorate
 
 
-def register_algorithm(
-    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1
-) -> _Decorator[_Definition]:
+def register_algorithm(name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1) -> _Decorator:
     """Register an `Algorithm` dataclass.
 
     `source` cites its paper. In an installed package, raise `revision` whenever its results change.
@@ -112,21 +111,14 @@ def register_algorithm(
     return _registrar("algorithm", name, aliases, source, revision)
 
 
-def register_problem(
-    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1
-) -> _Decorator[_Definition]:
+def register_problem(name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1) -> _Decorator:
     """Register a function that returns a `Problem`. Its arguments are the problem's parameters."""
     return _registrar("problem", name, aliases, source, revision)
 
 
 def register_indicator(
-    name: str,
-    *,
-    larger_is_better: bool = False,
-    aliases: Sequence[str] = (),
-    source: str = "",
-    revision: int = 1,
-) -> _Decorator[_Definition]:
+    name: str, *, larger_is_better: bool = False, aliases: Sequence[str] = (), source: str = "", revision: int = 1
+) -> _Decorator:
     """Register an `Indicator` dataclass, or a function `(F, front, …)` that returns a score.
 
     A function may leave `front` out, and gives its direction in `larger_is_better`.
@@ -135,9 +127,7 @@ def register_indicator(
     return _registrar("indicator", name, aliases, source, revision, wrapper)
 
 
-def register_fitness(
-    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1
-) -> _Decorator[_Definition]:
+def register_fitness(name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1) -> _Decorator:
     """Register a `Fitness` dataclass, or a function `(F, reference, …)` that rates each row, larger better.
 
     A function may leave `reference` out.
@@ -145,7 +135,7 @@ def register_fitness(
     return _registrar("fitness", name, aliases, source, revision)
 
 
-def register_study(name: str, *, aliases: Sequence[str] = (), source: str = "") -> _Decorator[_Definition]:
+def register_study(name: str, *, aliases: Sequence[str] = (), source: str = "") -> _Decorator:
     """Register a function that returns a `Study`, for `moosweep reproduce`."""
     return _registrar("study", name, aliases, source, 1)
 

@@ -82,14 +82,10 @@ class PluginFile:
         sys.dont_write_bytecode = True  # bytecode is stamped to the second, and would hide a quick edit
         try:
             with registry.from_file(self.digest):
-                exec(
-                    compile(self.sources[self.path.name], str(file), "exec", dont_inherit=True), vars(module)
-                )
+                exec(compile(self.sources[self.path.name], str(file), "exec", dont_inherit=True), vars(module))
         except (Exception, SystemExit) as error:
             frames = [
-                frame
-                for frame in traceback.extract_tb(error.__traceback__)
-                if frame.filename.startswith(str(folder))
+                frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(folder))
             ]
             place = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else str(file)
             raise InputError(f"{place}: {described(error)}") from None
@@ -101,9 +97,7 @@ class PluginFile:
                 sys.path.append(str(folder))
             own = {str(folder / name) for name in self.sources}
             _neighbours.update(
-                name
-                for name in set(sys.modules) - before
-                if getattr(sys.modules[name], "__file__", None) in own
+                name for name in set(sys.modules) - before if getattr(sys.modules[name], "__file__", None) in own
             )
 
     def _is_in_place(self) -> bool:

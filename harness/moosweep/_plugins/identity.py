@@ -119,9 +119,7 @@ def _function_parts(function: types.FunctionType) -> Any:
             cells.append(None)
     if is_library(function.__module__):
         return [function.__qualname__, cells]
-    used = {
-        name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__
-    }
+    used = {name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__}
     return [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used]
 
 

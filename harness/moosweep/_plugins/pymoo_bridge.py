@@ -61,15 +61,11 @@ def entry_for(kind: Kind, name: str) -> Entry:
         return _problem(get_problem(name.lower(), **sizes, **options))
 
     if kind == "algorithm" and key not in _ALGORITHMS:
-        raise InputError(
-            f"pymoo has no algorithm '{name}' that can be run by name; {suggestion(key, _ALGORITHMS)}"
-        )
+        raise InputError(f"pymoo has no algorithm '{name}' that can be run by name; {suggestion(key, _ALGORITHMS)}")
     if kind not in ("algorithm", "problem"):
         raise InputError("only algorithms and problems can come from pymoo")
     factory = algorithm if kind == "algorithm" else problem
-    return Entry(
-        kind, f"pymoo:{key if kind == 'algorithm' else name.lower()}", factory, factory, source=_SOURCE
-    )
+    return Entry(kind, f"pymoo:{key if kind == 'algorithm' else name.lower()}", factory, factory, source=_SOURCE)
 
 
 def adapted(kind: Kind, value: Any) -> Any:
@@ -107,22 +103,11 @@ def _refuse_download(*arguments: Any, **options: Any) -> NoReturn:
 
 
 def _problem(source: Any) -> Problem:
-    if (
-        source.n_eq_constr
-        or not source.has_bounds()
-        or hasattr(source, "vars")
-        or source.vtype not in (None, float)
-    ):
-        raise InputError(
-            "only pymoo problems with bounded real variables and no equality constraints can be run"
-        )
+    if source.n_eq_constr or not source.has_bounds() or hasattr(source, "vars") or source.vtype not in (None, float):
+        raise InputError("only pymoo problems with bounded real variables and no equality constraints can be run")
     front = None
     # Some fronts are downloaded and some are sampled at random. The first kind counts as unknown; the second is seeded.
-    with (
-        mock.patch("pymoo.util.remote.Remote.load", _refuse_download),
-        _seeded(0),
-        contextlib.suppress(Exception),
-    ):
+    with mock.patch("pymoo.util.remote.Remote.load", _refuse_download), _seeded(0), contextlib.suppress(Exception):
         front = np.array(copy.deepcopy(source).pareto_front(), dtype=np.float64)
     known = front is not None and front.ndim == 2 and np.isfinite(front).all()
     evaluation = _Evaluation(source)
@@ -174,14 +159,10 @@ class _Wrapped(Algorithm):
         }
         for key in self.options.keys() - known:
             raise InputError(f"{name} has no parameter '{key}'; {suggestion(key, known)}")
-        options = {
-            key: np.array(value) if isinstance(value, list) else value for key, value in self.options.items()
-        }
+        options = {key: np.array(value) if isinstance(value, list) else value for key, value in self.options.items()}
         if self.key in _WITH_DIRECTIONS and "ref_dirs" not in options:
             options["ref_dirs"] = self._directions(objectives)
-        return (
-            kind(**options) if self.key in _ONE_PER_DIRECTION else kind(pop_size=self.population, **options)
-        )
+        return kind(**options) if self.key in _ONE_PER_DIRECTION else kind(pop_size=self.population, **options)
 
     def _directions(self, objectives: int) -> Floats:
         from pymoo.util.ref_dirs import get_reference_directions
@@ -202,9 +183,7 @@ class _Wrapped(Algorithm):
             while run.remaining:
                 asked = algorithm.ask()
                 if asked is None:
-                    raise InputError(
-                        f"pymoo's {self.key} made no new solution with {run.remaining} evaluations left"
-                    )
+                    raise InputError(f"pymoo's {self.key} made no new solution with {run.remaining} evaluations left")
                 whole = asked if isinstance(asked, Population) else Population.create(asked)
                 batch = whole[: run.remaining]
                 X = np.clip(np.asarray(batch.get("X"), dtype=np.float64), problem.lower, problem.upper)

@@ -77,11 +77,7 @@ def _spellings(entry: Entry) -> tuple[str, ...]:
 def _redefines(new: Entry, old: Entry) -> bool:
     """Whether this is the same definition run again: a notebook cell, or a file that is also imported."""
     same_place = new.definition.__module__ == old.definition.__module__ or (new.file and new.file == old.file)
-    same_thing = (new.kind, new.name, new.definition.__qualname__) == (
-        old.kind,
-        old.name,
-        old.definition.__qualname__,
-    )
+    same_thing = (new.kind, new.name, new.definition.__qualname__) == (old.kind, old.name, old.definition.__qualname__)
     return bool(same_place and same_thing)
 
 
@@ -151,6 +147,4 @@ def discover() -> None:
                 if not f"{entry.definition.__module__}.".startswith(f"{point.module}.")
             ]
             owner = f" of {point.dist.name}" if point.dist else ""
-            warnings.warn(
-                f"the plug-in {point.value}{owner} was skipped: {described(error)}", Notice, stacklevel=2
-            )
+            warnings.warn(f"the plug-in {point.value}{owner} was skipped: {described(error)}", Notice, stacklevel=2)

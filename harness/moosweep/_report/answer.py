@@ -47,12 +47,18 @@ def headline(table: Table) -> str:
     leads = {label: [found for found in verdicts if label in found.leaders] for label in table._algorithms}
     first = ranks["algorithm"].iloc[0] if len(ranks) else max(leads, key=lambda label: len(leads[label]))
     sure = sum(found.sure for found in leads[first])
-    words = f"By {table.indicator}, {first} leads on {len(leads[first])} of {counted(len(verdicts), 'problem')}, significantly on {sure}."
+    words = (
+        f"By {table.indicator}, {first} leads on {len(leads[first])} of {counted(len(verdicts), 'problem')}, "
+        f"significantly on {sure}."
+    )
     if math.isnan(table.critical_difference):
         return words
     means = ranks["mean_rank"]
     close = ranks["algorithm"][means < means.iloc[0] + table.critical_difference].tolist()[1:]
-    words += f" {'No algorithm has a better' if means.iloc[1] == means.iloc[0] else 'It has the best'} mean rank, {means.iloc[0]:.2f}"
+    words += (
+        f" {'No algorithm has a better' if means.iloc[1] == means.iloc[0] else 'It has the best'} mean rank, "
+        f"{means.iloc[0]:.2f}"
+    )
     words += "" if math.isnan(table.friedman_p) else f" (Friedman p = {number(table.friedman_p, 2)})"
     return words + (
         f"; across problems it cannot be told apart from {_listed(close)}."

@@ -68,19 +68,11 @@ def number(value: float, digits: int = 4) -> str:
         return "–"
     if value and math.isfinite(value) and not 1e-3 <= abs(value) < 1e5:
         return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits - 1}e}")
-    return (
-        f"{value:.0f}"
-        if not value or abs(value) >= 10 ** (digits - 1)
-        else f"{value:#.{digits}g}".rstrip(".")
-    )
+    return f"{value:.0f}" if not value or abs(value) >= 10 ** (digits - 1) else f"{value:#.{digits}g}".rstrip(".")
 
 
 def summarised(centre: float, spread: float) -> str:
-    return (
-        number(centre)
-        if math.isnan(centre) or math.isnan(spread)
-        else f"{number(centre)} ({number(spread, 2)})"
-    )
+    return number(centre) if math.isnan(centre) or math.isnan(spread) else f"{number(centre)} ({number(spread, 2)})"
 
 
 def _blocks(widths: Sequence[int], room: int) -> Iterator[range]:
@@ -128,24 +120,14 @@ def plain(grid: Grid) -> str:
 
 
 def markdown_text(text: str) -> str:
-    return (
-        re.sub(r"([\\`*_\[\]|~$#])", r"\\\1", text)
-        .replace("&", "&amp;")
-        .replace("<", "&lt;")
-        .replace(">", "&gt;")
-    )
+    return re.sub(r"([\\`*_\[\]|~$#])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
 def markdown(grid: Grid) -> str:
-    lines = [
-        [markdown_text(label) for label in (grid.title, *grid.columns)],
-        ["---"] * (len(grid.columns) + 1),
-    ]
+    lines = [[markdown_text(label) for label in (grid.title, *grid.columns)], ["---"] * (len(grid.columns) + 1)]
     for label, row in [*grid.rows, *grid.footer]:
         lines.append([markdown_text(label), *(_words(e, f"**{e.text}**" if e.best else e.text) for e in row)])
-    return "\n".join(
-        [*(f"| {' | '.join(line)} |" for line in lines), "", markdown_text(" ".join(grid.notes)), ""]
-    )
+    return "\n".join([*(f"| {' | '.join(line)} |" for line in lines), "", markdown_text(" ".join(grid.notes)), ""])
 
 
 def latex_text(text: str) -> str:
@@ -156,7 +138,7 @@ def latex_text(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
     greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
@@ -170,10 +152,7 @@ def _latex_entry(entry: Entry) -> str:
     text = re.sub(r"(?<![e-])-(?=\d)", "$-$", entry.text.replace("–", "--"))
     mark = {"+": "$+$", "": ""}.get(entry.mark, latex_text(entry.mark))
     return " ".join(
-        filter(
-            None,
-            [f"\\textbf{{{text}}}" if entry.best else text, mark, entry.gaps and f"{{\\tiny[{entry.gaps}]}}"],
-        )
+        filter(None, [f"\\textbf{{{text}}}" if entry.best else text, mark, entry.gaps and f"{{\\tiny[{entry.gaps}]}}"])
     )
 
 
@@ -194,9 +173,7 @@ def latex(grid: Grid) -> str:
                 ]
 
             last, opening = start + _LATEX_ROWS >= len(grid.rows), len(out) == 1
-            caption = (
-                f"{' '.join(grid.notes)} The best is in bold." if opening else f"{grid.title}, continued."
-            )
+            caption = f"{' '.join(grid.notes)} The best is in bold." if opening else f"{grid.title}, continued."
             out += [
                 r"\begin{table}[htbp]",
                 r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
@@ -224,10 +201,6 @@ def unguarded(text: str) -> str:
 
 def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
     """Text is quoted, and numbers keep every digit."""
-    texts = {
-        name: frame[name].map(guarded)
-        for name in frame.columns
-        if not pd.api.types.is_numeric_dtype(frame[name])
-    }
+    texts = {name: frame[name].map(guarded) for name in frame.columns if not pd.api.types.is_numeric_dtype(frame[name])}
     safe = frame.assign(**texts).rename(columns=guarded)
     return safe.to_csv(index=False, header=header, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")

@@ -34,17 +34,11 @@ class Space:
 
     @property
     def labels(self) -> list[str]:
-        return [
-            text(name + " (max)" * flag, 30) for name, flag in zip(self.names, self.maximise, strict=True)
-        ]
+        return [text(name + " (max)" * flag, 30) for name, flag in zip(self.names, self.maximise, strict=True)]
 
 
 def _thinned(points: Floats, most: int = _MOST_DRAWN) -> Floats:
-    return (
-        points
-        if len(points) <= most
-        else points[np.random.default_rng(0).choice(len(points), most, replace=False)]
-    )
+    return points if len(points) <= most else points[np.random.default_rng(0).choice(len(points), most, replace=False)]
 
 
 def _flat_panels(count: int, space: Space, **options: Any) -> tuple[Figure, list[Any]]:
@@ -66,11 +60,7 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
     elif objectives == 3:
         side = 2.6 if count > 1 else 4.2
         figure, grid = panels(
-            count,
-            side,
-            side,
-            most=4 if count < 17 else 5,
-            subplot_kw={"projection": "3d", "computed_zorder": False},
+            count, side, side, most=4 if count < 17 else 5, subplot_kw={"projection": "3d", "computed_zorder": False}
         )
     else:
         figure, grid = panels(count, max(3.2, 0.42 * objectives), 2.1, most=3 if objectives < 9 else 2)
@@ -83,14 +73,7 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
 
 def _points(axes: Any, F: Floats, space: Space, look: Look) -> None:
     axes.plot(*_thinned(space.front).T, ".", color=GREY, markersize=1.6, rasterized=F.shape[1] == 3, zorder=1)
-    axes.plot(
-        *F.T,
-        look.marker,
-        color=look.colour,
-        markersize=2.8 if len(F) > 30 else 5,
-        markeredgewidth=0,
-        zorder=3,
-    )
+    axes.plot(*F.T, look.marker, color=look.colour, markersize=2.8 if len(F) > 30 else 5, markeredgewidth=0, zorder=3)
     if len(space.preference):
         axes.plot(
             *space.preference.T,
@@ -193,9 +176,7 @@ def _staircase(points: Floats, far: Floats) -> Floats:
     return np.column_stack([np.append(np.repeat(x, 2), far[0]), np.insert(np.repeat(y, 2), 0, far[1])])
 
 
-def differences(
-    runs: Mapping[str, Sequence[Floats]], baseline: str, space: Space, looks: Mapping[str, Look]
-) -> Figure:
+def differences(runs: Mapping[str, Sequence[Floats]], baseline: str, space: Space, looks: Mapping[str, Look]) -> Figure:
     """Where more runs of one algorithm reach than of the baseline: its colour, deeper for a larger lead."""
     others = [label for label in runs if label != baseline]
     figure, grid = _flat_panels(len(others), space, sharex=True, sharey=True)
@@ -207,9 +188,7 @@ def differences(
         lead = shares[label] - shares[baseline]
         image = np.where(lead[..., None] > 0, to_rgba(looks[label].colour), to_rgba(looks[baseline].colour))
         image[..., 3] = np.abs(lead)
-        axes.imshow(
-            (image * 255).astype(np.uint8), origin="lower", extent=extent, aspect="auto", interpolation="none"
-        )
+        axes.imshow((image * 255).astype(np.uint8), origin="lower", extent=extent, aspect="auto", interpolation="none")
         axes.set_title(text(label, 34), color=looks[label].colour)
     figure.suptitle(f"against {text(baseline)}", color=looks[baseline].colour, fontsize="medium")
     _frame(grid[0], low, high, space)

@@ -22,9 +22,7 @@ PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
 
 
 class Gallery:
-    def __init__(
-        self, results: "Results", settings: Settings, algorithms: Sequence[str] | None = None
-    ) -> None:
+    def __init__(self, results: "Results", settings: Settings, algorithms: Sequence[str] | None = None) -> None:
         self.shown = [results._known("algorithm", label) for label in algorithms or results.algorithms]
         self.results, self.settings, self.looks = results, settings, looks(results.algorithms)
         self.table = functools.cache(lambda indicator: Table(results, indicator, settings))
@@ -59,9 +57,7 @@ class Gallery:
         if problem is not None or kind in PER_PROBLEM:
             problem = self.results._known("problem", problem)
         with styled():
-            return makers[kind](
-                problem, None if indicator is None else self.results._known("indicator", indicator)
-            )
+            return makers[kind](problem, None if indicator is None else self.results._known("indicator", indicator))
 
     def _of_scores(
         self, plot: Callable[..., Figure], scores: pd.DataFrame, problem: str | None, indicator: str | None
@@ -75,9 +71,7 @@ class Gallery:
         }
         return plot(rows, directions, self.looks) if directions else None
 
-    def _of_curves(
-        self, plot: Callable[..., Figure], problem: str | None, indicator: str | None
-    ) -> Figure | None:
+    def _of_curves(self, plot: Callable[..., Figure], problem: str | None, indicator: str | None) -> Figure | None:
         rows = self._curves() if problem is None else self._curves()[self._curves()["problem"] == problem]
         steps = rows.groupby(["indicator", "run_id"])["evaluations"].nunique().groupby("indicator").max()
         return self._of_scores(plot, rows[rows["indicator"].isin(steps.index[steps > 1])], None, indicator)
@@ -116,27 +110,19 @@ class Gallery:
         settings = [method["params"] for method in methods] + [
             cell["params"] for key, cell in results._view.cells.items() if key[1] == problem
         ]
-        points = [
-            own["preference"] for own in settings if np.shape(own.get("preference"))[-1:] == (objectives,)
-        ]
-        regions = next((method["regions"] for method in methods if "regions" in method), [])
+        points = [own["preference"] for own in settings if np.shape(own.get("preference"))[-1:] == (objectives,)]
+        regions: Any = next((method["regions"] for method in methods if "regions" in method), [])
         preference = np.unique(np.vstack([np.empty((0, objectives)), *points]), axis=0)
         front = np.empty((0, objectives)) if front is None else front
         return front_plots.Space(
-            entry["objectives"],
-            entry["maximise"],
-            front,
-            preference,
-            np.reshape(regions, (-1, 2, objectives)),
+            entry["objectives"], entry["maximise"], front, preference, np.reshape(regions, (-1, 2, objectives))
         )
 
     def _median_seed(self, algorithm: str, problem: str, indicator: str | None, seeds: list[int]) -> int:
         """By the indicator, or the first one; of two middle runs, the worse."""
         scores, indicator = self._finals(), indicator or next(iter(self.results.indicators), None)
         rows = scores[
-            (scores["problem"] == problem)
-            & (scores["algorithm"] == algorithm)
-            & (scores["indicator"] == indicator)
+            (scores["problem"] == problem) & (scores["algorithm"] == algorithm) & (scores["indicator"] == indicator)
         ]
         if indicator is not None and len(rows := rows[rows["seed"].isin(seeds)]):
             seeds = rows.sort_values(
@@ -146,20 +132,14 @@ class Gallery:
 
     def fronts(self, problem: str, indicator: str | None = None, only: str | None = None) -> Figure | None:
         sets = {label: own for label, own in self._sets(problem).items() if only in (None, label)}
-        medians = {
-            label: own[self._median_seed(label, problem, indicator, list(own))] for label, own in sets.items()
-        }
+        medians = {label: own[self._median_seed(label, problem, indicator, list(own))] for label, own in sets.items()}
         with styled():
             return front_plots.fronts(medians, self._space(problem), self.looks) if medians else None
 
     def _planar_runs(self, problem: str) -> dict[str, list[Floats]]:
         if len(self.results._view.problems[problem]["objectives"]) != 2:
             return {}
-        return {
-            label: list(own.values())
-            for label, own in self._sets(problem).items()
-            if any(map(len, own.values()))
-        }
+        return {label: list(own.values()) for label, own in self._sets(problem).items() if any(map(len, own.values()))}
 
     def _attainment(self, problem: str, indicator: str | None) -> Figure | None:
         runs = {label: [F for F in sets if len(F)] for label, sets in self._planar_runs(problem).items()}

@@ -28,10 +28,16 @@ _CAPTIONS = {
     "convergence": "The median score at each checkpoint, with a band between the quartiles.",
     "fronts": "The median run by the first indicator, over the reference front in grey. A star is a preference point, "
     "and yellow its region of interest. Beyond three objectives, each axis is scaled by the reference front's range.",
-    "attainment": "Attainment surfaces of up to 50 runs: the line is reached by half, and the band runs from any to all.",
-    "differences": "Differences in attainment: colour shows whose runs reach a point more often, and depth by how much.",
-    "targets": "The share of pairs of a run and a target that are reached. Each problem has 13 targets, whose distance from the "
-    "best final score shrinks from that of the median first checkpoint to a thousandth of it.",
+    "attainment": (
+        "Attainment surfaces of up to 50 runs: the line is reached by half, and the band runs from any to all."
+    ),
+    "differences": (
+        "Differences in attainment: colour shows whose runs reach a point more often, and depth by how much."
+    ),
+    "targets": (
+        "The share of pairs of a run and a target that are reached. Each problem has 13 targets, whose distance "
+        "from the best final score shrinks from that of the median first checkpoint to a thousandth of it."
+    ),
     "ranks": "Mean Friedman ranks. A bar joins algorithms that Nemenyi's test does not tell apart.",
     "times": "Seconds a run, without compilation, preparation or scoring.",
     "weights": "The boosted ensemble. A round whose error is over 0.5 gets no vote.",
@@ -52,9 +58,7 @@ def file_names(labels: Sequence[str]) -> dict[str, str]:
     for label in labels:
         name = re.sub(r"[^a-z0-9]+", "-", label.lower().replace("+", "-plus")).strip("-")[:60]
         reserved = not name or name == "all" or re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", name)
-        names[label] = (
-            f"{name}-{digest(label)[:6]}".lstrip("-") if reserved or name in names.values() else name
-        )
+        names[label] = f"{name}-{digest(label)[:6]}".lstrip("-") if reserved or name in names.values() else name
     return names
 
 
@@ -81,9 +85,7 @@ def template(name: str) -> jinja2.Template:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["settings"] = lambda params: ", ".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)[:300]}"
-        for key, value in params.items()
-        if value is not None
+        f"{key} = {json.dumps(value, ensure_ascii=False)[:300]}" for key, value in params.items() if value is not None
     )
     return environment.get_template(name)
 
@@ -131,17 +133,10 @@ def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
     """For each indicator that scores pairs, the mean of each row's algorithm against each column's."""
     scores = results._view.final_scores
     grids = []
-    for indicator, rows in scores[(scores["problem"] == problem) & scores["rival"].notna()].groupby(
-        "indicator"
-    ):
+    for indicator, rows in scores[(scores["problem"] == problem) & scores["rival"].notna()].groupby("indicator"):
         labels = list(rows["algorithm"].unique())
-        means = rows.pivot_table("value", "algorithm", "rival", dropna=False).reindex(
-            index=labels, columns=labels
-        )
-        lines = [
-            (label, [formats.Entry(formats.number(value, 3)) for value in means.loc[label]])
-            for label in labels
-        ]
+        means = rows.pivot_table("value", "algorithm", "rival", dropna=False).reindex(index=labels, columns=labels)
+        lines = [(label, [formats.Entry(formats.number(value, 3)) for value in means.loc[label]]) for label in labels]
         grids.append(
             formats.Grid(
                 str(indicator),
@@ -159,15 +154,12 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
     table_names, problem_names = file_names(results.indicators), file_names(results.problems)
 
     def picture(kind: str, suffix: str = "", **scope: Any) -> Picture | None:
-        return writer.picture(
-            gallery.optional(kind, **scope), f"{kind}{'-' * bool(suffix)}{suffix}", _CAPTIONS[kind]
-        )
+        return writer.picture(gallery.optional(kind, **scope), f"{kind}{'-' * bool(suffix)}{suffix}", _CAPTIONS[kind])
 
     for label, table in tables.items():
         _write_table(writer, table, table_names[label])
     inputs = (
-        "".join(f"\\input{{{name}.tex}}\n\\clearpage\n" for name in table_names.values())
-        or "There are no tables.\n"
+        "".join(f"\\input{{{name}.tex}}\n\\clearpage\n" for name in table_names.values()) or "There are no tables.\n"
     )
     writer.write(
         "tables/all.tex",
@@ -199,11 +191,7 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
         totals=results.status().drop(columns=["algorithm", "problem"]).sum().to_dict(),
         headlines=[answer.headline(table) for table in tables.values()],
         indicators=[
-            {
-                "table": table,
-                "file": table_names[label],
-                "ranks": picture("ranks", table_names[label], indicator=label),
-            }
+            {"table": table, "file": table_names[label], "ranks": picture("ranks", table_names[label], indicator=label)}
             for label, table in tables.items()
         ],
         overall={kind: picture(kind) for kind in ("targets", "weights", "times")},

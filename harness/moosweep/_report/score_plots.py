@@ -14,9 +14,7 @@ from moosweep.compiled import Floats
 
 Looks = Mapping[str, Look]
 Directions = Mapping[str, bool]  # by indicator: whether larger is better
-TARGETS = 10.0 ** np.linspace(
-    0, -3, 13
-)  # shares of the way from the best final score back to the typical first
+TARGETS = 10.0 ** np.linspace(0, -3, 13)  # shares of the way from the best final score back to the typical first
 
 
 def _title(indicator: str, larger: bool) -> str:
@@ -85,9 +83,7 @@ def boxes(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figure:
 
 
 def times(runs: pd.DataFrame, looks: Looks) -> Figure:
-    samples = {
-        str(label): group.to_numpy() for label, group in runs.groupby("algorithm", sort=False)["seconds"]
-    }
+    samples = {str(label): group.to_numpy() for label, group in runs.groupby("algorithm", sort=False)["seconds"]}
     figure, [axes] = _box_panels(1, list(samples))
     figure.set_figwidth(figure.get_figwidth() + 2.5)
     _box_row(axes, samples, looks)
@@ -152,27 +148,18 @@ def target_shares(scores: pd.DataFrame, larger: bool) -> dict[str, tuple[Floats,
     """By algorithm: evaluations, and the share of all pairs of a run and a target that were reached by then."""
     hits: dict[str, list[Floats]] = {}
     for _, on_problem in scores.groupby("problem", sort=False):
-        courses = {
-            str(label): _courses(group, larger)
-            for label, group in on_problem.groupby("algorithm", sort=False)
-        }
+        courses = {str(label): _courses(group, larger) for label, group in on_problem.groupby("algorithm", sort=False)}
         ends, starts = (np.concatenate([costs[row] for _, costs in courses.values()]) for row in (-1, 0))
         if not np.isfinite(ends).any():
             continue
         best, starts = ends.min(), starts[np.isfinite(starts)]
-        targets = best + TARGETS * max(
-            np.median(starts if len(starts) else ends[np.isfinite(ends)]) - best, 0
-        )
+        targets = best + TARGETS * max(np.median(starts if len(starts) else ends[np.isfinite(ends)]) - best, 0)
         for label, (x, costs) in courses.items():
             reached = costs[:, :, None] <= targets
-            hits.setdefault(label, []).append(
-                np.where(reached.any(axis=0), x[reached.argmax(axis=0)], np.inf).ravel()
-            )
+            hits.setdefault(label, []).append(np.where(reached.any(axis=0), x[reached.argmax(axis=0)], np.inf).ravel())
     steps = np.unique(scores["evaluations"].to_numpy(dtype=float))
     firsts = {label: np.sort(np.concatenate(parts)) for label, parts in hits.items()}
-    return {
-        label: (steps, np.searchsorted(first, steps, "right") / len(first)) for label, first in firsts.items()
-    }
+    return {label: (steps, np.searchsorted(first, steps, "right") / len(first)) for label, first in firsts.items()}
 
 
 def targets(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figure:
@@ -222,9 +209,7 @@ def ranks(table: Table, looks: Looks) -> Figure:
     axes.xaxis.set(ticks_position="top", label_position="top")
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
-    axes.set_xlabel(
-        f"mean rank by {text(table.indicator)}; critical difference {table.critical_difference:.2f}"
-    )
+    axes.set_xlabel(f"mean rank by {text(table.indicator)}; critical difference {table.critical_difference:.2f}")
     return figure
 
 
@@ -233,24 +218,14 @@ def weights(ensembles: Mapping[str, Sequence[Mapping[str, Any]]], looks: Looks) 
     figure, grid = panels(len(ensembles), 5, 2.3, most=2)
     for axes, (label, members) in zip(grid, ensembles.items(), strict=True):
         bars = axes.bar(
-            range(len(members)),
-            [member["alpha"] for member in members],
-            color=looks[label].colour,
-            edgecolor=GREY,
+            range(len(members)), [member["alpha"] for member in members], color=looks[label].colour, edgecolor=GREY
         )
         axes.bar_label(
-            bars,
-            [f"{member['alpha']:.3f}" if member["alpha"] > 0 else "no vote" for member in members],
-            fontsize=7.5,
+            bars, [f"{member['alpha']:.3f}" if member["alpha"] > 0 else "no vote" for member in members], fontsize=7.5
         )
         axes.set_xticks(
-            range(len(members)),
-            [f"{text(member['fitness'], 10)}\n{member['error']:.3f}" for member in members],
+            range(len(members)), [f"{text(member['fitness'], 10)}\n{member['error']:.3f}" for member in members]
         )
-        axes.set(
-            title=text(label, 60),
-            ylabel="weight α",
-            xlabel="fitness indicator and its weighted error, by round",
-        )
+        axes.set(title=text(label, 60), ylabel="weight α", xlabel="fitness indicator and its weighted error, by round")
         axes.margins(y=0.15)
     return figure

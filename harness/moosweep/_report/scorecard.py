@@ -2,7 +2,6 @@
 
 import decimal
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -28,24 +27,26 @@ def tolerance(printed: str, sd: float, statistic: str) -> float:
     return max(0.0 if math.isnan(sd) else sd, 0.01 * value, last_digit if value else 1e-5)
 
 
-def scorecard(results: "Results", published: Path) -> pd.DataFrame:
+def scorecard(results: "Results", study: Study) -> pd.DataFrame:
     """Each published cell, with ours from the first `runs` seeds. Cells with no score at all are worse."""
-    cells, scores = pd.read_csv(published, dtype={"value": str, "table": str}), results.scores()
-    samples = {
-        key: group.to_numpy() for key, group in scores.groupby(["problem", "algorithm", "indicator"])["value"]
-    }
+    assert study.published
+    cells, scores = pd.read_csv(study.published, dtype={"value": str, "table": str}), results.scores()
+    directions = {label: measure["larger_is_better"] for label, measure in results._measures.items()}
+    if study.scores:
+        extra = study.scores(results)
+        directions |= dict(zip(extra["indicator"], extra["larger_is_better"], strict=True))
+        scores = pd.concat([scores, extra])
+    samples = {key: group.to_numpy() for key, group in scores.groupby(["problem", "algorithm", "indicator"])["value"]}
     rows = []
     for cell in cells.to_dict("records"):
         values = pd.Series(
-            samples.get((cell["problem"], cell["algorithm"], cell["indicator"]), [])[: cell["runs"]],
-            dtype=float,
+            samples.get((cell["problem"], cell["algorithm"], cell["indicator"]), [])[: cell["runs"]], dtype=float
         )
         ours = values.dropna().agg(cell["statistic"]) if values.notna().any() else math.nan
         allowed, gap = tolerance(cell["value"], cell["sd"], cell["statistic"]), ours - float(cell["value"])
         verdict = "not run"
         if len(values):
-            larger = results._measures[cell["indicator"].partition("[")[0]]["larger_is_better"]
-            lead = gap if larger else -gap
+            lead = gap if directions[cell["indicator"]] else -gap
             verdict = "matches" if abs(gap) <= allowed * (1 + 1e-9) else "better" if lead > 0 else "worse"
         rows.append((ours, values.std(), int(values.notna().sum()), allowed, verdict))
     ours_frame = pd.DataFrame(rows, columns=["ours", "our_sd", "our_runs", "tolerance", "verdict"])
@@ -60,18 +61,14 @@ def tally(card: pd.DataFrame) -> pd.DataFrame:
     counts.loc["all"] = counts.sum()
     good = counts["matches"] + counts["better"]
     return counts.assign(
-        **{
-            "match or better": [
-                f"{a / b:.1%}" if b else "–" for a, b in zip(good, good + counts["worse"], strict=True)
-            ]
-        }
+        **{"match or better": [f"{a / b:.1%}" if b else "–" for a, b in zip(good, good + counts["worse"], strict=True)]}
     )
 
 
 def write_reproduction(results: "Results", study: Study, source: str) -> pd.DataFrame | None:
     """Write the folder `reproduction`, and return the scorecard if the paper has tables."""
     writer, exhibits = Writer(results._location, "reproduction/"), []
-    card = scorecard(results, study.published) if study.published else None
+    card = scorecard(results, study) if study.published else None
     if card is not None:
         writer.write("scorecard.csv", formats.csv_text(card.astype({"published": float})))
     with styled():

@@ -45,9 +45,7 @@ def p_values(pairs: Sequence[Pair], test: str) -> Floats:
     found = np.ones(len(pairs))
     with warnings.catch_warnings(action="ignore"):  # constant samples
         if test == "t-one-tailed":
-            found[:] = [
-                stats.ttest_ind(a, b, equal_var=False, nan_policy="omit").pvalue / 2 for a, b in pairs
-            ]
+            found[:] = [stats.ttest_ind(a, b, equal_var=False, nan_policy="omit").pvalue / 2 for a, b in pairs]
             return np.where(np.isnan(found), 1.0, found)
         # SciPy picks one method for a whole stack, so only samples too large for the exact one are stacked.
         stacks: dict[Any, list[int]] = collections.defaultdict(list)

@@ -16,12 +16,7 @@ from moosweep.compiled import Floats
 if TYPE_CHECKING:
     from moosweep._results import Results
 
-_VERDICTS = {
-    "win": "loss",
-    "loss": "win",
-    "tie": "tie",
-    "untested": "untested",
-}  # and each from the other side
+_VERDICTS = {"win": "loss", "loss": "win", "tie": "tie", "untested": "untested"}  # and each from the other side
 
 
 @dataclass(frozen=True)
@@ -85,33 +80,17 @@ class Table:
             values = self._samples.get((problem, algorithm), np.empty(0))
             scored = values[~np.isnan(values)]
             low, median, high = np.percentile(scored, [25, 50, 75]) if len(scored) else [math.nan] * 3
-            mean, sd = (
-                scored.mean() if len(scored) else math.nan,
-                scored.std(ddof=1) if len(scored) > 1 else math.nan,
-            )
+            mean, sd = (scored.mean() if len(scored) else math.nan, scored.std(ddof=1) if len(scored) > 1 else math.nan)
             counts = len(scored), len(values) - len(scored), failed, planned - failed - len(values)
             rows.append((problem, algorithm, mean, sd, median, high - low, *counts))
-        columns = [
-            "problem",
-            "algorithm",
-            "mean",
-            "sd",
-            "median",
-            "iqr",
-            "scored",
-            "unscored",
-            "failed",
-            "missing",
-        ]
+        columns = ["problem", "algorithm", "mean", "sd", "median", "iqr", "scored", "unscored", "failed", "missing"]
         frame = pd.DataFrame(rows, columns=columns)
         # An algorithm with no score in most of its runs ranks after all others, however good the rest are.
         order = frame[self._settings.summary].rank(
             ascending=not self.larger_is_better, method="dense", na_option="bottom"
         )
         order += (frame["unscored"] > frame["scored"]) * len(frame)
-        frame.insert(
-            6, "rank", order.where(frame["scored"] + frame["unscored"] > 0).groupby(frame["problem"]).rank()
-        )
+        frame.insert(6, "rank", order.where(frame["scored"] + frame["unscored"] > 0).groupby(frame["problem"]).rank())
         return frame
 
     @functools.cached_property
@@ -132,27 +111,20 @@ class Table:
                 ]
             raw = significance.p_values([(costs[a], costs[b]) for a, b in pairs], settings.test)
             family = 1 if settings.correction == "none" else len(pairs)
-            for (a, b), p, corrected in zip(
-                pairs, raw, significance.adjusted(raw, settings.correction), strict=True
-            ):
+            for (a, b), p, corrected in zip(pairs, raw, significance.adjusted(raw, settings.correction), strict=True):
                 effect = significance.a12(costs[a], costs[b])
                 if corrected < settings.alpha:
                     ahead = (
-                        np.nanmean(costs[a]) < np.nanmean(costs[b])
-                        if settings.test == "t-one-tailed"
-                        else effect > 0.5
+                        np.nanmean(costs[a]) < np.nanmean(costs[b]) if settings.test == "t-one-tailed" else effect > 0.5
                     )
                     verdict = "win" if ahead else "loss"
                 else:
                     hopeless = (
-                        family * significance.least_p(settings.test, len(costs[a]), len(costs[b]))
-                        >= settings.alpha
+                        family * significance.least_p(settings.test, len(costs[a]), len(costs[b])) >= settings.alpha
                     )
                     verdict = "untested" if hopeless else "tie"
                 rows.append((problem, a, b, p, corrected, effect, verdict))
-        return pd.DataFrame(
-            rows, columns=["problem", "algorithm", "other", "p", "p_adjusted", "a12", "verdict"]
-        )
+        return pd.DataFrame(rows, columns=["problem", "algorithm", "other", "p", "p_adjusted", "a12", "verdict"])
 
     @functools.cached_property
     def _duels(self) -> dict[tuple[str, str], dict[str, tuple[str, float, float]]]:
@@ -168,13 +140,9 @@ class Table:
         rows = []
         for label in self._algorithms:
             verdicts = [
-                duel[0]
-                for problem in self._problems
-                for duel in self._duels.get((problem, label), {}).values()
+                duel[0] for problem in self._problems for duel in self._duels.get((problem, label), {}).values()
             ]
-            rows.append(
-                (label, self._mean_ranks[label], *map(verdicts.count, ("win", "tie", "loss", "untested")))
-            )
+            rows.append((label, self._mean_ranks[label], *map(verdicts.count, ("win", "tie", "loss", "untested"))))
         return pd.DataFrame(rows, columns=["algorithm", "mean_rank", "wins", "ties", "losses", "untested"])
 
     @functools.cached_property
@@ -190,9 +158,7 @@ class Table:
         """How to read the table, and what limits it."""
         settings = self._settings
         centre = "Median (IQR)" if settings.summary == "median" else "Mean (standard deviation)"
-        notes = [
-            f"{centre} of {self.indicator}; {'larger' if self.larger_is_better else 'smaller'} is better."
-        ]
+        notes = [f"{centre} of {self.indicator}; {'larger' if self.larger_is_better else 'smaller'} is better."]
         if len(self.comparisons):
             against = f"+, − and ≈: better than, worse than and not told apart from {settings.baseline}"
             marks = (
@@ -200,15 +166,16 @@ class Table:
                 if settings.baseline is not None
                 else "− and ≈: worse than and not told apart from the best, with all pairs tested"
             )
-            method = f"{significance.TESTS[settings.test]}, {significance.CORRECTIONS[settings.correction]} on each problem"
+            method = (
+                f"{significance.TESTS[settings.test]}, {significance.CORRECTIONS[settings.correction]} on each problem"
+            )
             notes.append(f"{marks} ({method}, α = {settings.alpha:g}).")
         if untested := int((self.comparisons["verdict"] == "untested").sum()):
-            notes.append(
-                f"?: too few seeds for this test ever to be significant ({counted(untested, 'comparison')})."
-            )
+            notes.append(f"?: too few seeds for this test ever to be significant ({counted(untested, 'comparison')}).")
         if self.summary["unscored"].any():
             notes.append(
-                "An unscored run (screened out, or with nothing feasible) ranks last in tests and is left out of the summary."
+                "An unscored run (screened out, "
+                "or with nothing feasible) ranks last in tests and is left out of the summary."
             )
         if 0 < self._complete < len(self._problems):
             notes.append(
@@ -236,13 +203,9 @@ class Table:
         footer = []
         if len(self._algorithms) > 1:
             if self._complete:
-                footer.append(
-                    ("mean rank", [formats.Entry(f"{rank:.2f}") for rank in self.ranks["mean_rank"]])
-                )
+                footer.append(("mean rank", [formats.Entry(f"{rank:.2f}") for rank in self.ranks["mean_rank"]]))
             if self.ranks[["wins", "ties", "losses"]].any(axis=None):
-                tallies = zip(
-                    *(self.ranks[name] for name in ("algorithm", "wins", "ties", "losses")), strict=True
-                )
+                tallies = zip(*(self.ranks[name] for name in ("algorithm", "wins", "ties", "losses")), strict=True)
                 footer.append(
                     (
                         "win/tie/loss",

@@ -58,7 +58,7 @@ _STYLE: dict[Any, Any] = {
 class Look:
     colour: str
     marker: str
-    dashes: str
+    dashes: Any
 
 
 def looks(algorithms: Sequence[str]) -> dict[str, Look]:
@@ -80,9 +80,7 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(
-    count: int, width: float, height: float, most: int = 4, **options: Any
-) -> tuple[Figure, list[Any]]:
+def panels(count: int, width: float, height: float, most: int = 4, **options: Any) -> tuple[Figure, list[Any]]:
     """A figure with a grid of `count` panels, each about that many inches."""
     rows = math.ceil(count / most)
     columns = math.ceil(count / rows)

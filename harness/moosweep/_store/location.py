@@ -57,9 +57,7 @@ class Location(abc.ABC):
             ) from error
 
     def _busy(self, holder: str) -> InputError:
-        return InputError(
-            f"another moosweep ({holder}) is writing to {self}; wait for it to end, or use another --out"
-        )
+        return InputError(f"another moosweep ({holder}) is writing to {self}; wait for it to end, or use another --out")
 
 
 def _holder() -> dict[str, Any]:
@@ -158,9 +156,7 @@ class Bucket(Location):
 
     def sizes(self, folder: str) -> dict[str, int]:
         return {
-            f"{folder}/{info.base_name}": info.size
-            for info in self._listing(folder)
-            if info.base_name[0] not in "._"
+            f"{folder}/{info.base_name}": info.size for info in self._listing(folder) if info.base_name[0] not in "._"
         }
 
     def open(self, name: str) -> Any:

@@ -30,9 +30,7 @@ class Store:
         self.damaged: set[str] = set()
 
     def _files(self, dataset: str) -> dict[str, int]:
-        return {
-            name: size for name, size in self.location.sizes(dataset).items() if name.endswith(".parquet")
-        }
+        return {name: size for name, size in self.location.sizes(dataset).items() if name.endswith(".parquet")}
 
     def read(
         self, name: str, columns: Sequence[str] | None = None, final: bool = False
@@ -60,18 +58,14 @@ class Store:
         """Every sound file of a dataset, less those that a merged file has replaced."""
         for _ in range(20):
             try:
-                found = {
-                    name: part for name in self._files(dataset) if (part := self.read(name, columns, final))
-                }
+                found = {name: part for name in self._files(dataset) if (part := self.read(name, columns, final))}
             except FileNotFoundError:  # merged since it was listed
                 continue
             replaced = {name for _, notes in found.values() for name in notes.get("replaces", ())}
             return {name: part for name, part in found.items() if name not in replaced}
         raise StorageError(f"the files in {self.location}/{dataset} keep changing")
 
-    def rows_of(
-        self, files: Collection[str], run_ids: Collection[str], columns: Sequence[str]
-    ) -> Iterator[Any]:
+    def rows_of(self, files: Collection[str], run_ids: Collection[str], columns: Sequence[str]) -> Iterator[Any]:
         """Whole runs, from the files that an index found them in."""
         wanted, names = set(run_ids), sorted(files)
         while names and wanted:
@@ -119,11 +113,7 @@ class Store:
         """
         # Scores pack so tightly that a small file can be a large table.
         limit = _SMALL_BYTES // (1 if dataset == "runs" else 8)
-        small = {
-            name: size
-            for name, size in self._files(dataset).items()
-            if size < limit and _PART.fullmatch(name)
-        }
+        small = {name: size for name, size in self._files(dataset).items() if size < limit and _PART.fullmatch(name)}
         if len(small) < at:
             return
         group: dict[str, Any] = {}

@@ -69,9 +69,7 @@ def _lists_of_lists(cells: Sequence[Any]) -> Any:
         else:
             inner.append(np.array([part.size for part in cell], np.int64))
             flat += [part.ravel() for part in cell]
-    return _nested(
-        [len(cell) for cell in cells], _nested(np.concatenate(inner), pa.array(np.concatenate(flat)))
-    )
+    return _nested([len(cell) for cell in cells], _nested(np.concatenate(inner), pa.array(np.concatenate(flat))))
 
 
 def table(dataset: str, rows: Sequence[Row]) -> Any:
@@ -106,9 +104,6 @@ def traces(runs: Any, objectives: int) -> Iterator[Trace]:
         columns = (batch.column(name) for name in FRONT_COLUMNS)
         for run, seed, spent, F, earlier, history in zip(*columns, strict=True):
             fronts = [
-                np.array(part.values.to_numpy(zero_copy_only=False)).reshape(-1, objectives)
-                for part in history.values
+                np.array(part.values.to_numpy(zero_copy_only=False)).reshape(-1, objectives) for part in history.values
             ]
-            yield Trace(
-                run.as_py(), seed.as_py(), [*earlier.as_py(), spent.as_py()], [*fronts, matrix(F, objectives)]
-            )
+            yield Trace(run.as_py(), seed.as_py(), [*earlier.as_py(), spent.as_py()], [*fronts, matrix(F, objectives)])

@@ -43,9 +43,7 @@ class View:
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
         self.store, self.manifest = store, manifest
-        self.problems: dict[str, dict[str, Any]] = {
-            problem["label"]: problem for problem in manifest["problems"]
-        }
+        self.problems: dict[str, dict[str, Any]] = {problem["label"]: problem for problem in manifest["problems"]}
         self.cells: dict[tuple[str, str], dict[str, Any]] = {
             (cell["algorithm"], cell["problem"]): cell for cell in manifest["cells"]
         }
@@ -76,9 +74,7 @@ class View:
         """Every run in the store, current or not, with the file that holds it."""
         parts = self.store.parts("runs", _RUN_COLUMNS)
         frame = _frame("runs", [rows for rows, _ in parts.values()], _RUN_COLUMNS)
-        frame["file"] = np.repeat(
-            np.array(list(parts), dtype=object), [len(rows) for rows, _ in parts.values()]
-        )
+        frame["file"] = np.repeat(np.array(list(parts), dtype=object), [len(rows) for rows, _ in parts.values()])
         return frame.drop_duplicates("run_id")
 
     @functools.cached_property
@@ -94,7 +90,7 @@ class View:
 
     def runs_on(self, problem: str) -> pd.DataFrame:
         places = [self._by_cell.get((algorithm, problem), []) for algorithm in self.manifest["algorithms"]]
-        return self.runs.iloc[np.concatenate([[], *places]).astype(int)]
+        return self.runs.take(np.concatenate([[], *places]).astype(int))
 
     def traces(self, runs: pd.DataFrame, problem: str) -> Iterator[Trace]:
         objectives = len(self.problems[problem]["objectives"])
@@ -110,17 +106,14 @@ class View:
         }
         runs = self.runs[self.runs["problem"].isin([label for label in joint if joint[label]])]
         members = {
-            label: [group["algorithm"].tolist(), group["run_id"].tolist()]
-            for label, group in runs.groupby("problem")
+            label: [group["algorithm"].tolist(), group["run_id"].tolist()] for label, group in runs.groupby("problem")
         }
         return {label: digest([joint[label], members.get(label)]) for label in joint}
 
     def stored_scores(self, final: bool) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
         """The scores of single runs, and by problem the joint scores that are up to date."""
         parts = self.store.parts("scores", _SCORE_COLUMNS, final)
-        single = _frame(
-            "scores", [rows for rows, notes in parts.values() if "basis" not in notes], _SCORE_COLUMNS
-        )
+        single = _frame("scores", [rows for rows, notes in parts.values() if "basis" not in notes], _SCORE_COLUMNS)
         joint = {}
         for label, basis in self.bases.items():
             if (part := parts.get(joint_file(label))) and part[1]["basis"] == basis:
@@ -130,26 +123,18 @@ class View:
     def scores(self, final: bool) -> pd.DataFrame:
         single, joint = self.stored_scores(final)
         measures = pd.DataFrame(
-            [
-                (label, m["id"], m["label"])
-                for label, problem in self.problems.items()
-                for m in problem["indicators"]
-            ],
+            [(label, m["id"], m["label"]) for label, problem in self.problems.items() for m in problem["indicators"]],
             columns=["problem", "indicator_id", "indicator"],
             dtype=str,
         )
-        wanted = (
-            self.runs[RUN_KEY].merge(measures, on="problem").assign(order=lambda frame: np.arange(len(frame)))
-        )
+        wanted = self.runs[RUN_KEY].merge(measures, on="problem").assign(order=lambda frame: np.arange(len(frame)))
         found = [wanted.merge(single, on=["run_id", "indicator_id"])]
         found += [
             wanted[wanted["problem"] == label].merge(rows, on=["run_id", "indicator_id"])
             for label, rows in joint.items()
         ]
         frame = pd.concat(found).drop_duplicates(["order", "rival", "evaluations", "final"])
-        return frame.sort_values(["order", "evaluations"], kind="stable", ignore_index=True).drop(
-            columns="order"
-        )
+        return frame.sort_values(["order", "evaluations"], kind="stable", ignore_index=True).drop(columns="order")
 
     @functools.cached_property
     def final_scores(self) -> pd.DataFrame:
@@ -163,26 +148,16 @@ class View:
     def failures(self) -> pd.DataFrame:
         """The latest failure of each run, or of a run's score, that no success has followed."""
         columns = ["run_id", "cell", "seed", "indicator_id", "cause", "traceback", "time"]
-        rows = _frame(
-            "failures", [rows for rows, _ in self.store.parts("failures", columns).values()], columns
-        )
-        rows = self._labelled(
-            rows.sort_values("time").drop_duplicates(["run_id", "indicator_id"], keep="last")
-        )
+        rows = _frame("failures", [rows for rows, _ in self.store.parts("failures", columns).values()], columns)
+        rows = self._labelled(rows.sort_values("time").drop_duplicates(["run_id", "indicator_id"], keep="last"))
         names = {
-            (label, m["id"]): m["label"]
-            for label, problem in self.problems.items()
-            for m in problem["indicators"]
+            (label, m["id"]): m["label"] for label, problem in self.problems.items() for m in problem["indicators"]
         }
-        rows["indicator"] = [
-            names.get(key) for key in zip(rows["problem"], rows["indicator_id"], strict=True)
-        ]
+        rows["indicator"] = [names.get(key) for key in zip(rows["problem"], rows["indicator_id"], strict=True)]
         open_ = rows["indicator_id"].isna() & ~rows["run_id"].isin(self.runs["run_id"])
         if rows["indicator"].notna().any():
             key = ["run_id", "indicator_id"]
-            scored = pd.MultiIndex.from_frame(rows[key]).isin(
-                pd.MultiIndex.from_frame(self.final_scores[key])
-            )
+            scored = pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(self.final_scores[key]))
             open_ |= rows["indicator"].notna() & ~scored
         return rows[open_].reset_index(drop=True)
 

@@ -86,7 +86,7 @@ class _Builder:
         self.values = self.deepest = 0
 
     def document(self) -> Any:
-        found = []
+        found: list[Any] = []
         for event in self.events:
             if isinstance(event, yaml.NodeEvent):
                 value = self._value(event, ())
@@ -121,9 +121,7 @@ class _Builder:
         if depth > MOST_DEPTH:
             raise self._error(event, f"nested deeper than the limit of {MOST_DEPTH} levels")
         if self.values > MOST_VALUES:
-            raise self._error(
-                event, f"more than the limit of {MOST_VALUES:,} values, counting each alias in full"
-            )
+            raise self._error(event, f"more than the limit of {MOST_VALUES:,} values, counting each alias in full")
 
     def _children(self) -> Iterator[Any]:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
@@ -141,8 +139,7 @@ class _Builder:
             line = key.start_mark.line + 1 if key.start_mark else 1
             if key.value in first_lines:
                 raise self._error(
-                    key,
-                    f"the key '{key.value}' is repeated; it first stands on line {first_lines[key.value]}",
+                    key, f"the key '{key.value}' is repeated; it first stands on line {first_lines[key.value]}"
                 )
             first_lines[key.value] = self.target.lines[_folded((*place, key.value))] = line
             value = self._value(next(self.events), (*place, key.value))
@@ -161,12 +158,7 @@ class _Builder:
         """Numbers as people write them. Names and labels stay text, whatever they look like."""
         text: str = event.value
         in_entry = len(place) == 3 and place[0] in _SECTIONS and place[2] in ("name", "label")
-        named = (
-            place == ("name",)
-            or in_entry
-            or (len(place) == 2 and place[0] in _SECTIONS)
-            or "skip" in place[2:3]
-        )
+        named = place == ("name",) or in_entry or (len(place) == 2 and place[0] in _SECTIONS) or "skip" in place[2:3]
         if event.style or event.tag or (named and text):
             return text
         if text.lower() in _WORDS:

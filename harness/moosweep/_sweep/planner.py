@@ -1,7 +1,6 @@
 """Check everything that can be checked before a run starts, and lay out the plan."""
 
 import dataclasses
-import numbers
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -77,11 +76,12 @@ class _Planner:
             count([entry]) * len(entry.seeds or sweep.seeds) for entry in sweep.problems
         )
         if runs > MOST_RUNS:
-            raise self.document.error(
-                ("seeds",), f"{runs:,} runs are past the limit of {MOST_RUNS:,}; split the sweep"
-            )
+            raise self.document.error(("seeds",), f"{runs:,} runs are past the limit of {MOST_RUNS:,}; split the sweep")
         if max(cells, count(sweep.indicators) * count(sweep.problems)) > MOST_CELLS:
-            message = f"more than the limit of {MOST_CELLS:,} pairs of a problem with an algorithm or indicator; split the sweep"
+            message = (
+                f"more than the limit of {MOST_CELLS:,} pairs of a problem with an algorithm or indicator; "
+                "split the sweep"
+            )
             raise self.document.error(("algorithms" if cells > MOST_CELLS else "indicators",), message)
 
     def _plugins(self) -> list[PluginFile]:
@@ -99,11 +99,7 @@ class _Planner:
     def _front(self, given: Any, problem: Problem, identity: Mapping[str, Any]) -> FrontSource:
         if (given is None and not problem.has_front) or (isinstance(given, str) and given.lower() == "union"):
             return FrontSource("union", "the non-dominated union of all runs on this problem", union=True)
-        if (
-            given is None
-            or isinstance(given, numbers.Real)
-            or (isinstance(given, str) and given in problem._samples)
-        ):
+        if given is None or isinstance(given, int | float) or (isinstance(given, str) and given in problem._samples):
             sample = given if given is None or isinstance(given, str) else int(given)
             if isinstance(sample, int) and not (problem.has_front and 2 <= sample <= 10**7):
                 raise InputError(
@@ -111,13 +107,11 @@ class _Planner:
                 )
             if not callable(problem._front) and problem.has_front:
                 problem.front(sample)
-            size = {str: f"the sample '{sample}'", int: f"about {sample} points"}.get(
-                type(sample), "an even sample"
-            )
+            size = {str: f"the sample '{sample}'", int: f"about {sample} points"}.get(type(sample), "an even sample")
             return FrontSource(digest([identity, sample]), f"{size} of the true front", sample)
         options = dict(given) if isinstance(given, Mapping) else {"file": given}
-        if unknown := set(options) - {"file", "decimal", "index"}:
-            raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal and index")
+        if unknown := set(options) - {"file", "decimal", "index", "header"}:
+            raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal, index and header")
         if isinstance(file := options.pop("file", None), str | Path):
             path = self.document.folder / Path(file).expanduser()
             points = np.vstack(read_sets(path, objectives=problem.objectives, blank="skip", **options))
@@ -174,37 +168,25 @@ class _Planner:
             except ValueError as error:
                 raise variant.error(self.document, error, f"{measure.label} on {case.label}: ") from error
             if measure.pairwise and len(cells) < 2:
-                self.notices.append(
-                    f"{measure.label} compares algorithms, and {case.label} has only one so far"
-                )
+                self.notices.append(f"{measure.label} compares algorithms, and {case.label} has only one so far")
 
-    def _cells(
-        self, case: Case, algorithms: Sequence[Variant], choice: ProblemChoice, place: Place
-    ) -> list[Cell]:
+    def _cells(self, case: Case, algorithms: Sequence[Variant], choice: ProblemChoice, place: Place) -> list[Cell]:
         document, sweep = self.document, self.sweep
         budgeted = choice if choice.evaluations or choice.generations else sweep
         if not (budgeted.evaluations or budgeted.generations):
             raise document.error(
-                place,
-                f"{case.label} has no budget; give evaluations or generations, here or for the whole sweep",
+                place, f"{case.label} has no budget; give evaluations or generations, here or for the whole sweep"
             )
-        names = {
-            variant.label: {variant.label, variant.choice.label or variant.entry.name}
-            for variant in algorithms
-        }
+        names = {variant.label: {variant.label, variant.choice.label or variant.entry.name} for variant in algorithms}
         for name in choice.skip:
             if not any(name in known for known in names.values()):
-                raise document.error(
-                    (*place, "skip"), f"no algorithm is labelled '{name}'; {suggestion(name, names)}"
-                )
+                raise document.error((*place, "skip"), f"no algorithm is labelled '{name}'; {suggestion(name, names)}")
         stop, stop_identity = None, None
         if sweep.stop and self.stop_measure:
             stop = Stop(self.stop_measure.indicator, sweep.stop.window, sweep.stop.threshold)
             stop_identity = [self.stop_measure.id, stop.window, stop.threshold]
         cells = []
-        for variant in with_overrides(
-            document, algorithms, choice.algorithm_params, (*place, "algorithm_params")
-        ):
+        for variant in with_overrides(document, algorithms, choice.algorithm_params, (*place, "algorithm_params")):
             if names[variant.label].intersection(choice.skip):
                 continue
             built, identity = variant.build(document)
@@ -220,11 +202,7 @@ class _Planner:
                 shown = oriented(algorithm, case.problem._signs)
                 identity["params"] = {
                     **identity["params"],
-                    **{
-                        name: plain(getattr(shown, name))
-                        for name in identity["params"]
-                        if hasattr(shown, name)
-                    },
+                    **{name: plain(getattr(shown, name)) for name in identity["params"] if hasattr(shown, name)},
                 }
             cell = digest([identity, case.identity, budget, stop_identity])
             cells.append(
@@ -245,9 +223,7 @@ class _Planner:
     def _imported_case(self, record: Mapping[str, Any]) -> Case:
         if record["name"]:
             choice = ProblemChoice(name=record["name"], params=record["params"], front=record["front"])
-            problem, identity = variants(self.document, "problem", [choice], ("problems",))[0].build(
-                self.document
-            )
+            problem, identity = variants(self.document, "problem", [choice], ("problems",))[0].build(self.document)
         else:
             choice = ProblemChoice(name=record["label"], front=record["front"])
             problem = Problem(_never_evaluated, [0], [1], record["objectives"], maximise=record["maximise"])
@@ -255,10 +231,7 @@ class _Planner:
         return self._case(record["label"], problem, identity, choice, ("problems",))
 
     def _imported_cells(self, cases: Sequence[Case], native: Sequence[Cell]) -> list[Cell]:
-        by_label, taken = (
-            {case.label: case for case in cases},
-            {(cell.label, cell.case.label) for cell in native},
-        )
+        by_label, taken = ({case.label: case for case in cases}, {(cell.label, cell.case.label) for cell in native})
         cells = []
         for record in self.imports.cells:
             label, case = record["algorithm"], by_label[record["problem"]]
@@ -270,7 +243,10 @@ class _Planner:
             if record["objectives"] != case.problem.objectives:
                 raise self.document.error(
                     ("problems",),
-                    f"{case.label} has {case.problem.objectives} objectives, and the imported runs of {label} have {record['objectives']}",
+                    (
+                        f"{case.label} has {case.problem.objectives} objectives, "
+                        f"and the imported runs of {label} have {record['objectives']}"
+                    ),
                 )
             runs = {int(seed): run for seed, run in record["runs"].items()}
             identity = {"name": "imported", "params": {}, "revision": ""}

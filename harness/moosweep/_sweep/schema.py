@@ -6,32 +6,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PositiveFloat,
-    ValidationError,
-    model_validator,
-)
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
 
 from moosweep._errors import InputError, suggestion
 from moosweep._plugins.entry import complaint
 from moosweep._sweep.document import Document, spelled
 
 MOST_RUNS, MOST_CELLS = 10_000_000, 50_000
-_UNITS = {
-    "": 1,
-    "k": 10**3,
-    "m": 10**6,
-    "g": 10**9,
-    "t": 10**12,
-    "ki": 2**10,
-    "mi": 2**20,
-    "gi": 2**30,
-    "ti": 2**40,
-}
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -43,13 +25,7 @@ def _not_a_flag(value: Any) -> Any:
 def _listed(value: Any) -> Any:
     if isinstance(value, range) and value.stop - value.start > MOST_RUNS:
         raise InputError(f"it is past the limit of {MOST_RUNS:,} runs")
-    return (
-        []
-        if value is None
-        else list(value)
-        if isinstance(value, list | tuple | range | np.ndarray)
-        else [value]
-    )
+    return [] if value is None else list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
 
 
 def _seeds(value: Any) -> Any:
@@ -72,9 +48,7 @@ def _whole(value: Any, least: int) -> int:
 
 
 def _bytes(value: Any) -> Any:
-    match = (
-        re.fullmatch(r"([\d.]+)\s*([kmgt]i?)?b?", value.strip().lower()) if isinstance(value, str) else None
-    )
+    match = re.fullmatch(r"([\d.]+)\s*([kmgt]i?)?b?", value.strip().lower()) if isinstance(value, str) else None
     if not match or not match[2]:
         raise InputError(f"give an amount with its unit, such as 2 GB, not {value!r}")
     return int(float(match[1]) * _UNITS[match[2]])
@@ -179,7 +153,5 @@ def validated(document: Document) -> Sweep:
         if isinstance(cause, _KeyError):
             raise document.error((*place, cause.key), str(cause)) from None
         key = next((part for part in reversed(place) if isinstance(part, str)), "the sweep")
-        message = (
-            f"the key '{key}' is missing" if problem["type"] == "missing" else f"{key} {complaint([problem])}"
-        )
+        message = f"the key '{key}' is missing" if problem["type"] == "missing" else f"{key} {complaint([problem])}"
         raise document.error(tuple(place), message) from None

@@ -62,9 +62,7 @@ def variants(document: Document, kind: Kind, choices: Sequence[Choice], section:
             varied = dict(zip(choice.grid, values, strict=True))
             shown = {**(choice.params if uses[base.label] > 1 and not choice.label else {}), **varied}
             found.append(
-                dataclasses.replace(
-                    base, label=_labelled(base.label, shown), params={**base.params, **varied}
-                )
+                dataclasses.replace(base, label=_labelled(base.label, shown), params={**base.params, **varied})
             )
     seen: set[str] = set()
     for variant in found:
@@ -89,7 +87,7 @@ def _labelled(label: str, values: Mapping[str, Any]) -> str:
 
 
 def _resolved(document: Document, kind: Kind, choice: Choice, place: Place) -> Variant:
-    given, params, ready = choice.name, {}, None
+    given, params, ready = choice.name, dict[str, Any](), None
     try:
         if isinstance(given, str):
             entry = registry.active().find(kind, given)
@@ -116,19 +114,13 @@ def _entry_of_object(kind: Kind, given: Any) -> tuple[Entry, dict[str, Any], Any
         return registry.active().entry_of(kind, given) or entry_from(kind, name, given), {}, None
     if not dataclasses.is_dataclass(given):
         return entry_from(kind, type(given).__name__.lower(), type(given)), {}, given
-    entry = registry.active().entry_of(kind, type(given)) or entry_from(
-        kind, type(given).__name__, type(given)
-    )
+    entry = registry.active().entry_of(kind, type(given)) or entry_from(kind, type(given).__name__, type(given))
     return entry, _changed(entry, {name: getattr(given, name) for name in entry.parameters}), None
 
 
 def _changed(entry: Entry, settings: Mapping[str, Any]) -> dict[str, Any]:
     known = entry.parameters
-    return {
-        name: value
-        for name, value in settings.items()
-        if name not in known or value is not known[name].default
-    }
+    return {name: value for name, value in settings.items() if name not in known or value is not known[name].default}
 
 
 def with_overrides(

@@ -35,7 +35,9 @@ def attach(book: Book, results: Results) -> None:
         report = book.put(Record("report", "report", {"moosweep.kind": "report"}))
         upload("report", "report.html", page)
         link = {
-            "mlflow.note.content": f"[Open the report](#/experiments/{book.experiment}/runs/{report}/artifacts/report.html)"
+            "mlflow.note.content": (
+                f"[Open the report](#/experiments/{book.experiment}/runs/{report}/artifacts/report.html)"
+            )
         }
         gallery = Gallery(results, Settings())
         for (algorithm, problem), cell in results._view.cells.items():

@@ -69,11 +69,7 @@ def experiment_named(client: Any, target: Target, name: str) -> str:
         found = client.get_experiment_by_name(candidate)
         if found is None:
             tags = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens on its GenAI view
-            return str(
-                client.create_experiment(
-                    candidate, None if target.server else target.artifacts.as_uri(), tags
-                )
-            )
+            return str(client.create_experiment(candidate, None if target.server else target.artifacts.as_uri(), tags))
         if found.lifecycle_stage == "active":
             return str(found.experiment_id)
     raise TrackingError(f"every experiment named after {name} has been deleted")
@@ -84,9 +80,7 @@ def keys_for(labels: Sequence[str]) -> dict[str, str]:
     keys: dict[str, str] = {}
     for label in labels:
         key = (
-            re.sub(r"[^\w\- .]+|\.{2,}|^\.", "_", label.replace("+", "-plus").replace("/", ".")).strip("_ ")[
-                :200
-            ]
+            re.sub(r"[^\w\- .]+|\.{2,}|^\.", "_", label.replace("+", "-plus").replace("/", ".")).strip("_ ")[:200]
             or "value"
         )
         while key in keys.values():
@@ -106,12 +100,11 @@ def log(
     from mlflow.entities import Metric, Param, RunTag
 
     pairs = [
-        Param(key, value[:6000])
-        for key, value in zip(keys_for(list(params)).values(), params.values(), strict=True)
-    ]  # type: ignore[no-untyped-call]
+        Param(key, value[:6000]) for key, value in zip(keys_for(list(params)).values(), params.values(), strict=True)
+    ]
     batches = max(-(-len(metrics) // 800), -(-len(pairs) // 100), 1)
     for i in range(batches):
-        own_tags = [RunTag(*tag) for tag in tags.items()] if i == batches - 1 else []  # type: ignore[no-untyped-call]
+        own_tags = [RunTag(*tag) for tag in tags.items()] if i == batches - 1 else []
         client.log_batch(
             run,
             [Metric(*metric) for metric in metrics[800 * i : 800 * (i + 1)]],

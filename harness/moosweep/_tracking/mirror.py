@@ -33,10 +33,7 @@ class Record:
 
 
 def texts(prefix: str, params: Mapping[str, Any]) -> dict[str, str]:
-    return {
-        f"{prefix}{key}": value if isinstance(value, str) else json.dumps(value)
-        for key, value in params.items()
-    }
+    return {f"{prefix}{key}": value if isinstance(value, str) else json.dumps(value) for key, value in params.items()}
 
 
 def preparation_record(key: str, stored: Mapping[str, Any]) -> Record:
@@ -47,9 +44,7 @@ def preparation_record(key: str, stored: Mapping[str, Any]) -> Record:
         "moosweep.kind": "training",
         **({"mlflow.note.content": f"```\n{json.dumps(members, indent=1)[:4000]}\n```"} if members else {}),
     }
-    return Record(
-        f"prepared:{key}", f"training: {stored['name']}", tags, texts("", stored["settings"]), series
-    )
+    return Record(f"prepared:{key}", f"training: {stored['name']}", tags, texts("", stored["settings"]), series)
 
 
 class Book:
@@ -61,10 +56,7 @@ class Book:
         token = None
         while True:
             page = client.search_runs(
-                [experiment],
-                f"tags.`moosweep.store` = '{owner}'",
-                order_by=["start_time ASC"],
-                page_token=token,
+                [experiment], f"tags.`moosweep.store` = '{owner}'", order_by=["start_time ASC"], page_token=token
             )
             for run in page:
                 if run.data.tags[_KEY] in self.runs:  # a server made it after the client had given up
@@ -99,17 +91,13 @@ class Book:
             ).info.run_id
             self.runs[record.key] = run, tags, status
         new_tags = {
-            key: value
-            for key, value in {**record.tags, _LOGGED: json.dumps(wanted)}.items()
-            if tags.get(key) != value
+            key: value for key, value in {**record.tags, _LOGGED: json.dumps(wanted)}.items() if tags.get(key) != value
         }
         if new_tags:
             # A fixed timestamp makes MLflow drop a point that an interrupted attempt has logged already.
             stamp = now if record.revisable else int(tags["moosweep.created"])
             fresh = [key for key in wanted if logged.get(key) != wanted[key]]
-            metrics = [
-                (key, float(value), stamp, int(step)) for key in fresh for step, value in record.series[key]
-            ]
+            metrics = [(key, float(value), stamp, int(step)) for key in fresh for step, value in record.series[key]]
             log(self.client, run, metrics, {} if _LOGGED in tags else record.params, new_tags)
         if status != record.status:
             self.client.set_terminated(run, record.status, now)
@@ -129,11 +117,7 @@ class Mirror:
     """One experiment a sweep, one parent run an algorithm and problem, one child a seed."""
 
     def __init__(
-        self,
-        client: Any,
-        target: Target,
-        results: Results,
-        seen: dict[str, tuple[int, int, int]] | None = None,
+        self, client: Any, target: Target, results: Results, seen: dict[str, tuple[int, int, int]] | None = None
     ) -> None:
         """`seen` remembers from round to round how much of each cell has been logged."""
         self.target = target
@@ -149,12 +133,7 @@ class Mirror:
         scores = results.scores(checkpoints=children)
         keys, places = (
             keys_for(
-                [
-                    "seconds",
-                    "runs",
-                    "failed",
-                    *dict.fromkeys([*results.indicators, *scores["indicator"].unique()]),
-                ]
+                ["seconds", "runs", "failed", *dict.fromkeys([*results.indicators, *scores["indicator"].unique()])]
             ),
             scores.groupby(["algorithm", "problem"]).indices,
         )
@@ -167,14 +146,10 @@ class Mirror:
                 failures.iloc[failed_places.get(labels, [])],
             )
             state, whole = (len(runs), len(own), len(failed)), len(runs) + len(failed) >= len(seeds_of(cell))
-            if not any(state) or not (
-                final or (self._seen.get(parent_key(cell)) != state and (whole or children))
-            ):
+            if not any(state) or not (final or (self._seen.get(parent_key(cell)) != state and (whole or children))):
                 continue
             params = {"algorithm": labels[0], "problem": labels[1], "evaluations": str(cell["budget"])}
-            params |= texts("algorithm.", cell["params"]) | texts(
-                "problem.", view.problems[labels[1]]["params"]
-            )
+            params |= texts("algorithm.", cell["params"]) | texts("problem.", view.problems[labels[1]]["params"])
             parent = self.book.put(_parent(cell, params, runs, own, len(failed), keys, whole))
             for record in _children(cell, params, runs, own, failed, keys, parent) if children else ():
                 self.book.put(record)
@@ -202,9 +177,9 @@ def _parent(
 ) -> Record:
     """An indicator's own key holds its median, so that parents and children sort in one column."""
     summary = {"runs": len(runs), "failed": failed, "seconds": runs["seconds"].median()}
-    for label, group in scores.drop_duplicates(["run_id", "indicator"], keep="last").groupby(
-        "indicator", sort=False
-    )["value"]:
+    for label, group in scores.drop_duplicates(["run_id", "indicator"], keep="last").groupby("indicator", sort=False)[
+        "value"
+    ]:
         if len(values := group.dropna()):
             summary |= {
                 keys[label]: values.median(),

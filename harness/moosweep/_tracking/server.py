@@ -46,13 +46,7 @@ def serving(target: Target, port: int) -> Iterator[tuple[str, subprocess.Popen[b
         "--port",
         str(port),
     ]
-    command += [
-        "--workers",
-        "1",
-        "--no-serve-artifacts",
-        "--default-artifact-root",
-        target.artifacts.as_uri(),
-    ]
+    command += ["--workers", "1", "--no-serve-artifacts", "--default-artifact-root", target.artifacts.as_uri()]
     environment = {**os.environ, **QUIET, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(

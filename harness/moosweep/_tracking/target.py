@@ -56,7 +56,10 @@ class Target:
     def note(self, runs: int) -> str | None:
         if runs <= self.limit:
             return None
-        return f"Note: past {self.limit:,} runs, MLflow gets only the parents, one for each algorithm and problem; --track-limit {runs} logs every run"
+        return (
+            f"Note: past {self.limit:,} runs, MLflow gets only the parents, one for each algorithm and problem; "
+            f"--track-limit {runs} logs every run"
+        )
 
     @property
     def database(self) -> Path:
@@ -130,6 +133,5 @@ class Feeder:
             return None
         self._log.seek(0)
         return (
-            self._log.read().decode(errors="replace").strip().splitlines()
-            or ["the process that feeds MLflow died"]
+            self._log.read().decode(errors="replace").strip().splitlines() or ["the process that feeds MLflow died"]
         )[-1]

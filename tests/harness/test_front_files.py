@@ -1,0 +1,145 @@
+"""Front files as other tools, spreadsheets and people write them."""
+
+import json
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from moosweep import InputError, read_sets
+from support import cli, write
+
+POINTS = [[0.5, 1.25], [1e-10, 2.5], [-3.0, 4.75]]
+
+
+def read(tmp_path, content, **options):
+    path = tmp_path / "front.txt"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return [points.tolist() for points in read_sets(path, **options)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0.5,1.25\n1e-10,2.5\n-3,4.75\n",
+        "0.5 1.25 \n1.0E-10 2.5 \n-3.0 4.75 \n",
+        "0.5\t1.25\t\n1E-10\t2.5\t\n-3\t4.75",
+        "  0.5    1.25\r  1e-10  +2.5\r  −3   4.75\r",
+        "# made by a tool\n# f1 f2\n0.5 1.25\n1e-10 2.5\n-3 4.75\n\n\n",
+        ",a,b\n0,0.5,1.25\n1,1e-10,2.5\n2,-3.0,4.75\n",
+        ",0,1\n7,0.5,1.25\n3,1e-10,2.5\n9,-3.0,4.75\n",
+        '"f1" "f2"\n"1" 0.5 1.25\n"2" 1e-10 2.5\n"3" -3 4.75\n',
+        "Results of run 7;;\r\n;;\r\nKosten;Höhe;\r\n0,5;1,25;\r\n;;\r\n1E-10;2,5;\r\n-3;4,75;\r\n;;\r\n".encode(
+            "cp1252"
+        ),
+        "Run 3\r\n\r\nf 1\tf 2\r\n0,5\t1,25\r\n1E-10\t2,5\r\n-3\t4,75\r\n".encode("utf-16"),
+        '\ufeffF1,F2\n"0,5","1,25"\n\n1E-10,"2,5"\n-3,"4,75"\n',
+        "sep=;\n;f1;f2\n;0.5;1.25\n;1e-10;2.5\n;-3;4.75\n",
+        "0,5 1,25\n1e-10 2,5\n-3 4,75\n",
+        "0.5,1.25\r\r\n1e-10,2.5\r\r\n-3,4.75\r\r\n",
+    ],
+)
+def test_one_set_in_many_spellings(tmp_path, content):
+    assert read(tmp_path, content) == [POINTS]
+
+
+def test_numpy_and_pandas(tmp_path):
+    np.savetxt(tmp_path / "a.txt", POINTS, header="x y")
+    np.save(tmp_path / "b.npy", POINTS)
+    pd.DataFrame(POINTS, columns=["x", "y"]).to_csv(tmp_path / "c.csv")
+    for name in ("a.txt", "b.npy", "c.csv"):
+        assert read_sets(tmp_path / name)[0].tolist() == POINTS
+
+
+@pytest.mark.parametrize(
+    "content", ["1 2\n3 4\n\n5 6\n", "# one\n1 2\n3 4\n# two\n\n5 6", "f1,f2,set\n1,2,1\n3,4,1\n5,6,2\n"]
+)
+def test_several_sets(tmp_path, content):
+    assert read(tmp_path, content) == [[[1, 2], [3, 4]], [[5, 6]]]
+
+
+def test_repeated_rows_are_kept(tmp_path):
+    assert read(tmp_path, "1 2\n1 2\n") == [[[1, 2], [1, 2]]]
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "settled", "expected"),
+    [
+        ("1,234;5\n2,500;6\n", "--decimal", {"decimal": "comma"}, [[[1.234, 5], [2.5, 6]]]),
+        ("1,234;5\n2,500;6\n", "--decimal", {"decimal": "point"}, [[[1234, 5], [2500, 6]]]),
+        ("0,.5,1\n1,.4,2\n2,.3,3\n", "--index", {"index": True}, [[[0.5, 1], [0.4, 2], [0.3, 3]]]),
+        ("0,.5,1\n1,.4,2\n2,.3,3\n", "--index", {"objectives": 3}, [[[0, 0.5, 1], [1, 0.4, 2], [2, 0.3, 3]]]),
+        ("1,2\n3,4\n\n5,6\n", "--blank", {"blank": "skip"}, [[[1, 2], [3, 4], [5, 6]]]),
+        ("0,1\n0.5,0.5\n1.0,0.0\n", "--header", {"header": True}, [[[0.5, 0.5], [1, 0]]]),
+        ("0,1\n0.5,0.5\n1.0,0.0\n", "--header", {"header": False}, [[[0, 1], [0.5, 0.5], [1, 0]]]),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(tmp_path, content, option, settled, expected):
+    with pytest.raises(InputError, match=rf"front.txt:\d: .*{option}"):
+        read(tmp_path, content)
+    assert read(tmp_path, content, **settled) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1 2\n3 4 5\n", ":2: 3 values, where line 1 has 2"),
+        ("a,b\n1,2\n3,oops\n", ":3: 'oops' is not a number"),
+        ("0.5,oops\n3,4\n", ":1: 'oops' is not a number"),
+        ("1,2\nNaN,4\n", ":2: 'NaN' is not a finite number"),
+        ("nan nan\n1 2\n", ":1: 'nan' is not a finite number"),
+        ("1;2\n#N/A;4\n", ":2: '#N/A' is not a number"),
+        ("1,2,3\n4,,6\n", ":2: a cell is empty"),
+        ("0,5;1\n0.25;2\n", ":2: '0.25' is not a number"),
+        ("1\n2\n", ":1: 1 column for two or more objectives"),
+        ("f1,f2\n", "no row of numbers"),
+        (b"PK\3\4\0\0" + bytes(range(200)), "not a text file"),
+    ],
+)
+def test_faults_are_named_with_their_line(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_any_mix_of_habits_reads_back_exactly(tmp_path, seed):
+    rng = random.Random(seed)
+    width = rng.randint(2, 5)
+    points = [[rng.gauss(0, 1) * 10 ** rng.randint(-12, 12) for _ in range(width)] for _ in range(rng.randint(1, 6))]
+    separator, indexed = rng.choice([",", ", ", ";", "\t", " ", "   ", "|"]), rng.random() < 0.3
+    mark = rng.choice(".,") if "," not in separator else "."
+    quote, tail = rng.choice(["", "", '"']), rng.choice(["", separator])
+    lines = [
+        separator.join([str(i)] * indexed + [quote + repr(value).replace(".", mark) + quote for value in row]) + tail
+        for i, row in enumerate(points)
+    ]
+    if indexed or rng.random() < 0.5:
+        lines.insert(0, separator.join(["Index"] * indexed + [f"Ziel{i}" for i in range(width)]))
+    text = rng.choice(["\n", "\r\n", "\r"]).join(
+        rng.choice([[], ["Ergebnisse für 2024", ""]]) + lines + rng.choice([[], ["", ""]])
+    )
+    assert read(tmp_path, text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))) == [points]
+
+
+def test_score(tmp_path):
+    runs, front = (write(tmp_path / "runs.dat", "1 2\n2 1\n4 0\n\n4 4\n"), write(tmp_path / "front.csv", "0;1\n1;0\n"))
+    done = cli(
+        "score", runs, "--indicator", "hv", "--indicator", "epsilon", "--front", front, "--reference", "3,3", "--json"
+    )
+    assert json.loads(done.stdout) == [
+        {"file": str(runs), "set": number, "indicator": name, "value": value}
+        for name, number, value in (("hv", 1, 3), ("hv", 2, 0), ("epsilon", 1, 1), ("epsilon", 2, 4))
+    ]
+    assert "set 2: no point is inside the reference box" in done.stderr
+    assert (
+        "runs.dat:1: 2 columns for 3 objectives"
+        in cli("score", runs, "--indicator", "igd", "--problem", "dtlz2", status=2).stderr
+    )
+    assert "give --front or --problem" in cli("score", runs, "--indicator", "igd", status=2).stderr
+
+
+def test_optimal_plots(tmp_path):
+    done = cli("optimal", "dtlz1", "--points", "3", "--indicator", "hv", "--out", tmp_path / "best.png")
+    # Scaled, the points are (0, 1), (0.5, 0.5) and (1, 0), at the reference 1.1.
+    assert "hv = 0.46\n" in done.stdout and (tmp_path / "best.png").read_bytes().startswith(b"\x89PNG")

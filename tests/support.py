@@ -1,0 +1,142 @@
+"""What many tests share: the command line as a user calls it, and ways to compare results."""
+
+import contextlib
+import socket
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+import moosweep
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-P", "-m", "moosweep"]
+
+
+def cli(*arguments, status=0, **options):
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return path
+
+
+def sweep(out, **keys):
+    defaults = {
+        "algorithms": [{"name": "nsga2", "params": {"population": 12}}],
+        "problems": ["zdt1"],
+        "indicators": ["igd"],
+        "seeds": 3,
+        "evaluations": 240,
+    }
+    return moosweep.run({**defaults, **keys}, out, tracking=False, progress=False)
+
+
+def wait_until(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return value
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def listening(port):
+    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+        return True
+    return False
+
+
+def running(processes):
+    alive = []
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                alive.append(process)
+    return alive
+
+
+@contextlib.contextmanager
+def started(command, **options):
+    """A process that is ended, with all its descendants, when the block is left."""
+    process = subprocess.Popen(list(map(str, command)), text=True, start_new_session=True, **options)
+    try:
+        yield process
+    finally:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for member in [*psutil.Process(process.pid).children(recursive=True), process]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    member.kill()
+        process.communicate()
+
+
+def assert_same_results(one, other):
+    """The same runs with the same numbers, and in `one` each stored once."""
+    runs = [moosweep.load(out).runs(fronts=True) for out in (one, other)]
+    assert list(runs[0]["run_id"]) == list(runs[1]["run_id"])
+    for column in ("F", "X"):
+        assert all(map(np.array_equal, runs[0][column], runs[1][column]))
+    pd.testing.assert_frame_equal(
+        *(moosweep.load(out).scores(checkpoints=True) for out in (one, other)), check_exact=True
+    )
+    if isinstance(one, Path):
+        assert pd.read_parquet(one / "runs", columns=["run_id"])["run_id"].is_unique
+        assert not pd.read_parquet(one / "scores").duplicated(["run_id", "indicator", "evaluations"]).any()
+
+
+def tracked(uri, name):
+    """An experiment's runs by kind."""
+    from mlflow import MlflowClient
+
+    client = MlflowClient(uri)
+    kinds = {"parent": [], "run": [], "training": [], "report": []}
+    for run in client.search_runs([client.get_experiment_by_name(name).experiment_id], max_results=5000):
+        kinds[run.data.tags["moosweep.kind"]].append(run)
+    return client, kinds
+
+
+def assert_mlflow_agrees(out, uri=None):
+    results = moosweep.load(out)
+    client, kinds = tracked(uri or f"sqlite:///{out}/mlflow.db", results.name)
+    finished = {run.data.tags["moosweep.run_id"]: run for run in kinds["run"] if run.info.status == "FINISHED"}
+    assert len(kinds["run"]) == len(results.runs()) + len(results.failures())
+    assert set(finished) == set(results.runs()["run_id"])
+    assert len(kinds["parent"]) == len(results.status())
+    for (run, indicator), curve in results.scores(checkpoints=True).groupby(["run_id", "indicator"]):
+        logged = sorted(
+            (point.step, point.value) for point in client.get_metric_history(finished[run].info.run_id, indicator)
+        )
+        assert logged == list(zip(curve["evaluations"], curve["value"], strict=True))
+
+
+def dominates(a, b):
+    return bool((a <= b).all() and (a < b).any())
+
+
+def plain_ranks(F):
+    beats = (F[:, None] <= F).all(axis=2) & (F[:, None] < F).any(axis=2)
+    ranks, left, rank = np.zeros(len(F), int), np.ones(len(F), bool), 0
+    while left.any():
+        front = left & ~beats[left].any(axis=0)
+        ranks[front], left, rank = rank, left & ~front, rank + 1
+    return ranks
+
+
+def on_sphere(rng, count, objectives, noise=0.0):
+    points = np.abs(rng.standard_normal((count, objectives)))
+    return points / np.linalg.norm(points, axis=1, keepdims=True) * (1 + noise * rng.random((count, 1)))
