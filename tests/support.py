@@ -42,7 +42,7 @@ def sweep(out, **keys):
     return moosweep.run({**defaults, **keys}, out, tracking=False, progress=False)
 
 
-def wait_until(condition, seconds=180):
+def wait_until(condition, seconds=100):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "timed out"

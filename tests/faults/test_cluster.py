@@ -30,6 +30,18 @@ from support import (
 
 RAY = [sys.executable, "-m", "ray.scripts.scripts"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+# As ray.cluster_utils adds a node. `ray start --address` refuses to join a cluster that is confined to loopback.
+WORKER = """
+import sys, time
+from ray._private.node import Node
+from ray._private.parameter import RayParams
+
+ports = {"min_worker_port": 0, "max_worker_port": 0, "dashboard_agent_listen_port": 0}
+settings = RayParams(gcs_address=sys.argv[1], num_cpus=1, object_store_memory=100_000_000, no_monitor=True, **ports)
+node = Node(settings, head=False)
+print("joined", flush=True)
+time.sleep(3600)
+"""
 
 
 class Cluster(contextlib.ExitStack):
@@ -53,33 +65,33 @@ class Cluster(contextlib.ExitStack):
             tempfile.TemporaryDirectory(prefix="ray", dir="/tmp", ignore_cleanup_errors=True)
         )
 
-    def node(self, *options, **environment):
+    def head(self, *options, **environment):
+        ports = {
+            "port": self.port,
+            "dashboard-port": self.dashboard,
+            "dashboard-agent-listen-port": free_port(),
+            "ray-client-server-port": free_port(),
+        }
         command = [
             *RAY,
             "start",
+            "--head",
             "--block",
+            "--num-cpus=0",
             "--object-store-memory=100000000",
-            "--dashboard-agent-listen-port=0",
-            "--min-worker-port=0",
-            "--max-worker-port=0",
+            f"--temp-dir={self.temporary}",
             *options,
         ]
-        return started(command, env={**self.environment, **environment}, **QUIET)
+        command += [f"--{name}={port}" for name, port in ports.items()]
+        self.enter_context(started(command, env={**self.environment, **environment}, **QUIET))
+        wait_until(lambda: listening(ports["dashboard-agent-listen-port"]))
 
-    def head(self, *options, **environment):
-        own = [
-            "--head",
-            "--num-cpus=0",
-            f"--port={self.port}",
-            f"--dashboard-port={self.dashboard}",
-            f"--temp-dir={self.temporary}",
-            f"--ray-client-server-port={free_port()}",
-        ]
-        self.enter_context(self.node(*own, f"--dashboard-agent-listen-port={free_port()}", *options, **environment))
-        wait_until(lambda: listening(self.dashboard))
-
+    @contextlib.contextmanager
     def worker(self, **environment):
-        return self.node(f"--address={self.address}", "--num-cpus=1", **environment)
+        command = [sys.executable, "-c", WORKER, self.address]
+        with started(command, env={**self.environment, **environment}, stdout=subprocess.PIPE) as node:
+            assert "joined\n" in node.stdout
+            yield
 
     def driver(self, sweep, out, *options):
         return started(
@@ -111,7 +123,7 @@ def test_nodes_join_and_vanish_in_mid_sweep(cluster, steered, control, tmp_path)
             wait_until(lambda: len(workers_seen(control)) == 2)
             doomed.close()
             (control / "hold").unlink()
-            assert driver.wait(180) == 0, driver.stderr.read()
+            assert driver.wait(100) == 0, driver.stderr.read()
     assert moosweep.load(out).runs()["node"].nunique() == 2
     assert_same_results(out, steered[1])
     assert_mlflow_agrees(out)
@@ -133,14 +145,14 @@ def test_training_a_job_and_a_node_with_other_code(cluster, steered, control, tm
     with cluster.worker(PYTHONPATH=str(other.parent)):
         with cluster.driver(job / "sweep.yaml", tmp_path / "refused", "--no-tracking") as driver:
             assert (
-                driver.wait(180) == 2 and "has other code than the driver in moosweep_problems" in driver.stderr.read()
+                driver.wait(100) == 2 and "has other code than the driver in moosweep_problems" in driver.stderr.read()
             )
         (control / "hold").write_text("0")
         with cluster.worker(CONTROL=str(control)), cluster.worker(CONTROL=str(control)):
             with cluster.driver(steered[0], tmp_path / "warm-up", "--no-tracking") as driver:
                 wait_until(lambda: len(workers_seen(control)) == 2)
                 (control / "hold").unlink()
-                assert driver.wait(180) == 0
+                assert driver.wait(100) == 0
             submit = [
                 *RAY,
                 "job",
@@ -154,7 +166,7 @@ def test_training_a_job_and_a_node_with_other_code(cluster, steered, control, tm
                 env=cluster.environment,
                 capture_output=True,
                 text=True,
-                timeout=400,
+                timeout=200,
             )
     assert done.returncode == 0 and "so it gets no work" in done.stdout, done.stdout + done.stderr
     out = cluster.home / "moosweep-results" / "out"
@@ -166,7 +178,7 @@ def test_training_a_job_and_a_node_with_other_code(cluster, steered, control, tm
 
 
 def test_pending_work_grows_a_cluster_from_nothing(steered, tmp_path):
-    kinds = {"head": {"CPU": 0}, "worker": {"CPU": 1, "object_store_memory": 100_000_000}}
+    kinds = {"ray.head.default": {"CPU": 0}, "worker": {"CPU": 1, "object_store_memory": 100_000_000}}
     config = {
         "cluster_name": "fake",
         "max_workers": 2,
@@ -174,7 +186,7 @@ def test_pending_work_grows_a_cluster_from_nothing(steered, tmp_path):
         "idle_timeout_minutes": 5,
         "auth": {},
         "docker": {},
-        "head_node_type": "head",
+        "head_node_type": "ray.head.default",
         "provider": {
             "type": "fake_multinode",
             "use_node_id_as_ip": True,
@@ -196,11 +208,14 @@ def test_pending_work_grows_a_cluster_from_nothing(steered, tmp_path):
         },
     }
     with Cluster(tmp_path) as cluster:
+        config["provider"]["gcs_address"] = cluster.address
         cluster.head(
-            f"--autoscaling-config={write(tmp_path / 'fake.yaml', yaml.safe_dump(config))}", RAY_FAKE_CLUSTER="1"
+            f"--autoscaling-config={write(tmp_path / 'fake.yaml', yaml.safe_dump(config))}",
+            RAY_FAKE_CLUSTER="1",
+            AUTOSCALER_UPDATE_INTERVAL_S="1",
         )
         with cluster.driver(steered[0], tmp_path / "out", "--no-tracking") as driver:
-            assert driver.wait(180) == 0, driver.stderr.read()
+            assert driver.wait(100) == 0, driver.stderr.read()
     assert_same_results(tmp_path / "out", steered[1])
 
 

@@ -180,4 +180,4 @@ def test_a_full_disk(steered, tmp_path):
         assert_same_results(out, steered[1])
         assert_mlflow_agrees(out)
     finally:
-        subprocess.run(["umount", out], check=True)
+        subprocess.run(["umount", "--lazy", out], check=True)

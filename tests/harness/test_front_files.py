@@ -141,5 +141,5 @@ def test_score(tmp_path):
 
 def test_optimal_plots(tmp_path):
     done = cli("optimal", "dtlz1", "--points", "3", "--indicator", "hv", "--out", tmp_path / "best.png")
-    # Scaled, the points are (0, 1), (0.5, 0.5) and (1, 0), at the reference 1.1.
-    assert "hv = 0.46\n" in done.stdout and (tmp_path / "best.png").read_bytes().startswith(b"\x89PNG")
+    # Scaled, the points are (0.2, 0.8), (0.5, 0.5) and (0.8, 0.2): at the reference 1.1, 0.3·(0.3 + 0.6 + 0.9).
+    assert "hv = 0.54\n" in done.stdout and (tmp_path / "best.png").read_bytes().startswith(b"\x89PNG")

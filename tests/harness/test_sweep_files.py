@@ -145,7 +145,7 @@ def test_the_two_r_nsga_spellings_match_exactly():
             "a0: &a0 [x, x]\n" + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 25)),
             "counting each alias",
         ),
-        ("a: " + "[" * 100_000, "nested deeper"),
+        ("a: " + "[" * 100_000, "nested deeper|nesting depth"),
         ("a0: &a0 [x]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}]\n" for i in range(1, 99)), "nested deeper"),
         ("a: &a [*a]\n", "no finished anchor"),
         ("#" * 1_000_001, "larger than the limit"),

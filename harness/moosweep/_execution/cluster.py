@@ -6,6 +6,7 @@ import os
 import secrets
 import shutil
 import socket
+import subprocess
 import sys
 import tempfile
 import urllib.parse
@@ -89,6 +90,7 @@ def connected(address: str | None, workers: int | None) -> Iterator[bool]:
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             stack.callback(ray.shutdown)
             _embed(stack, workers or available_cores(), folder)
+            stack.enter_context(_swept_up_if_killed(folder))
         yield bool(address)
 
 
@@ -133,6 +135,31 @@ def _embed(stack: contextlib.ExitStack, workers: int, folder: str) -> None:
             log_to_driver=False,
             _temp_dir=folder,
         )
+
+
+_SWEEPER = """
+import contextlib, os, shutil, sys
+if not sys.stdin.read():
+    for pid in sys.argv[2:]:
+        with contextlib.suppress(OSError):
+            os.kill(int(pid), 9)
+    shutil.rmtree(sys.argv[1], ignore_errors=True)
+"""
+
+
+@contextlib.contextmanager
+def _swept_up_if_killed(folder: str) -> Iterator[None]:
+    """Ray's two agents and its folder outlive a driver that is killed, so a small process waits to remove them."""
+    from ray._private import worker
+
+    [raylet] = worker._global_node.all_processes["raylet"]
+    children = sys.modules["psutil"].Process(raylet.process.pid).children()  # Ray brings its own psutil
+    command = [sys.executable, "-I", "-S", "-c", _SWEEPER, folder, *(str(child.pid) for child in children)]
+    sweeper = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    try:
+        yield
+    finally:
+        sweeper.communicate(b"done")
 
 
 def _join(address: str) -> None:

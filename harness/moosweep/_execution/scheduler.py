@@ -82,7 +82,7 @@ class Scheduler(contextlib.ExitStack):
         self._refused: dict[str, str] = {}
         self._flying: dict[Any, _Batch] = {}
         self._again: collections.deque[_Batch] = collections.deque()
-        self._window, self._window_checked = 0, 0.0
+        self._window, self._window_checked, self._told_waiting = 0, 0.0, False
 
     def _start(self) -> None:
         self._elastic = self.enter_context(connected(self._address, self._workers))
@@ -132,6 +132,9 @@ class Scheduler(contextlib.ExitStack):
             cores = int(ray.cluster_resources().get("CPU", 0))
             self._window = 2 * cores + 1 if not self._elastic else self._workers or 2 * cores + _BACKLOG
             self._window_checked = time.monotonic()
+            if not cores and not self._told_waiting:
+                self._told_waiting = True
+                self._say("The cluster has no CPUs yet; waiting for nodes to join")
         return self._window
 
     def _submit(self, batch: _Batch) -> None:
