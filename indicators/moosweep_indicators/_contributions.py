@@ -64,8 +64,7 @@ def _add_by_directions(F: Floats, reference: Floats, inverses: Floats, scratch: 
 def exclusive_volumes(F: Floats, reference: Floats, inverses: Floats) -> Floats:
     """For points that dominate the reference: exact up to three objectives, and beyond them an estimate.
 
-    The estimate is right up to one common factor. It follows Shang, Ishibuchi and Ni, "R2-Based Hypervolume
-    Contribution Approximation", along the rays of `ray_inverses`.
+    The estimate integrates in polar coordinates along the rays of `ray_inverses`, up to one common factor.
     """
     out = np.zeros(len(F))
     if F.shape[1] == 2:

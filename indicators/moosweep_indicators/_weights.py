@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -22,11 +23,12 @@ _ITERATIONS = 10_000  # R2-IBEA's t_max
 def _choice(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) and value.lower() in get_args(Design):
         return value.lower()
-    if isinstance(value, str | Path):
-        path = located(value, info)
-        if not path.is_file():
+    if isinstance(value, str | Path | Mapping):
+        options = dict(value) if isinstance(value, Mapping) else {"file": value}
+        file = str(options.pop("file", ""))
+        if not located(file, info).is_file() or set(options) - {"decimal", "index", "header"}:
             raise InputError(f"'{value}' is neither a file nor one of {', '.join(get_args(Design))}")
-        value = np.vstack(read_sets(path, blank="skip"))
+        value = np.vstack(read_sets(located(file, info), blank="skip", **options))
     try:
         rows = np.array(value, dtype=np.float64)
     except (TypeError, ValueError):

@@ -31,9 +31,11 @@ def verdict(table: Table, problem: str) -> Verdict:
         return Verdict(leaders, False, "too few seeds to test")
     if level:
         return Verdict(leaders, False, f"not shown to beat {_listed(level)}")
-    beaten = next(iter(duels)) if len(duels) == 1 else f"all {len(duels)} others"
+    beaten = {1: next(iter(duels)), 2: "both others"}.get(len(duels), f"all {len(duels)} others")
     p, effect = max(p for _, p, _ in duels.values()), min(effect for _, _, effect in duels.values())
-    return Verdict(leaders, True, f"beats {beaten}: p ≤ {number(p, 2)}, A12 ≥ {effect:.2f}")
+    unit = 10.0 ** (math.floor(math.log10(max(p, 1e-300))) - 1)  # bounds are rounded outward
+    bounds = f"p ≤ {number(math.ceil(p / unit) * unit, 2)}, A12 ≥ {math.floor(effect * 100 + 1e-9) / 100:.2f}"
+    return Verdict(leaders, True, f"beats {beaten}: {bounds}")
 
 
 def headline(table: Table) -> str:

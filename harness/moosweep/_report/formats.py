@@ -4,6 +4,7 @@ import csv
 import math
 import re
 import shutil
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -95,8 +96,8 @@ def plain(grid: Grid) -> str:
     ]
     first = max(cell_len(label) for label, _ in lines)
     widths = [3 + max(cell_len(cells[i]) for _, cells in lines) for i in range(len(grid.columns))]
-    out = []
-    for block in _blocks(widths, shutil.get_terminal_size((120, 24)).columns - first):
+    out, room = [], shutil.get_terminal_size((120, 24)).columns
+    for block in _blocks(widths, room - first):
         text = [
             (
                 label
@@ -114,9 +115,8 @@ def plain(grid: Grid) -> str:
             *text[len(grid.rows) + 1 :],
             "",
         ]
-    return "\n".join(
-        [*out[:-1], *grid.notes[:1], *(["*: the best. " + " ".join(grid.notes[1:])] if grid.notes else [])]
-    ).rstrip()
+    notes = textwrap.wrap(" ".join([*grid.notes[:1], "* is the best.", *grid.notes[1:]]), min(room, 100))
+    return "\n".join([*out[:-1], *notes])
 
 
 def markdown_text(text: str) -> str:

@@ -13,11 +13,11 @@ from moosweep.compiled import Floats
 
 Pair = tuple[Floats, Floats]
 TESTS = {
-    "rank-sum": "two-sided rank-sum (Mann-Whitney) test",
-    "rank-sum-one-tailed": "one-tailed rank-sum (Mann-Whitney) test in the observed direction",
+    "rank-sum": "two-sided Mann-Whitney rank-sum test",
+    "rank-sum-one-tailed": "one-tailed Mann-Whitney rank-sum test in the observed direction",
     "t-one-tailed": "one-tailed Welch t-test in the observed direction",
 }
-CORRECTIONS = {"holm": "Holm's correction", "bonferroni": "Bonferroni's correction", "none": "no correction"}
+CORRECTIONS = {"holm": "Holm's correction", "bonferroni": "Bonferroni's correction", "none": "No correction"}
 _EXACT_UP_TO = 8  # SciPy's own limit for the exact rank-sum distribution
 
 

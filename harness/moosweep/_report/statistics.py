@@ -160,18 +160,16 @@ class Table:
         centre = "Median (IQR)" if settings.summary == "median" else "Mean (standard deviation)"
         notes = [f"{centre} of {self.indicator}; {'larger' if self.larger_is_better else 'smaller'} is better."]
         if len(self.comparisons):
-            against = f"+, − and ≈: better than, worse than and not told apart from {settings.baseline}"
-            marks = (
-                against
-                if settings.baseline is not None
-                else "− and ≈: worse than and not told apart from the best, with all pairs tested"
-            )
-            method = (
-                f"{significance.TESTS[settings.test]}, {significance.CORRECTIONS[settings.correction]} on each problem"
-            )
-            notes.append(f"{marks} ({method}, α = {settings.alpha:g}).")
+            marks = "− is significantly worse than the best and ≈ is not"
+            if settings.baseline is not None:
+                marks = f"+ is significantly better than {settings.baseline}, − significantly worse and ≈ neither"
+            pairs = "all pairs" if settings.baseline is None else "the comparisons"
+            notes.append(f"{marks}, by a {significance.TESTS[settings.test]} at α = {settings.alpha:g}.")
+            notes.append(f"{significance.CORRECTIONS[settings.correction]} covers {pairs} on a problem.")
         if untested := int((self.comparisons["verdict"] == "untested").sum()):
-            notes.append(f"?: too few seeds for this test ever to be significant ({counted(untested, 'comparison')}).")
+            notes.append(
+                f"? marks too few seeds for this test ever to be significant ({counted(untested, 'comparison')})."
+            )
         if self.summary["unscored"].any():
             notes.append(
                 "An unscored run (screened out, "

@@ -12,7 +12,7 @@ from moosweep._plugins.identity import digest
 from moosweep._results import Results
 from moosweep._store.view import seeds_of
 from moosweep._tracking.client import experiment_named, keys_for, log
-from moosweep._tracking.target import Target
+from moosweep._tracking.target import VIEW, Target
 
 Series = Mapping[str, Sequence[tuple[int, float]]]  # by key: steps and values
 _KEY, _LOGGED = "moosweep.key", "moosweep.logged"
@@ -164,6 +164,13 @@ class Mirror:
                 )
 
             self.book.drop(stale)
+            # A saved view, so that the runs table opens with the indicators as columns.
+            columns = [
+                "params.`seed`",
+                *(f"metrics.`{keys[label]}`" for label in [*results.indicators[:20], "seconds"]),
+            ]
+            state = json.dumps({"selectedColumns": columns, "orderByKey": "attributes.start_time", "orderByAsc": False})
+            self.book.client.set_experiment_tag(self.book.experiment, f"mlflow.sharedViewState.{VIEW}", state)
 
 
 def _parent(

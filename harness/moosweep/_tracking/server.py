@@ -12,13 +12,15 @@ from collections.abc import Iterator
 
 from moosweep._errors import InputError
 from moosweep._tracking.client import TrackingError
-from moosweep._tracking.target import QUIET, Target
+from moosweep._tracking.target import QUIET, VIEW, Target
 
 _HOST, _FIRST_PORT, _START_SECONDS = "127.0.0.1", 5000, 120
 
 
 def runs_page(server: str, experiment: str) -> str:
-    return f"{server.rstrip('/')}/#/experiments/{experiment}/runs?workflowType=machine_learning"
+    return (
+        f"{server.rstrip('/')}/#/experiments/{experiment}/runs?workflowType=machine_learning&viewStateShareKey={VIEW}"
+    )
 
 
 def free_port(wanted: int | None) -> int:

@@ -26,6 +26,7 @@ QUIET = {
     "MLFLOW_LOGGING_LEVEL": "ERROR",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # a retried post can make a run twice
 }
+VIEW = "moosweep"  # the key of the saved view of the runs table
 _SERVER_WAIT = 20.0  # seconds that a finished sweep waits for a server
 
 

@@ -1,0 +1,68 @@
+"""How a run's time and memory grow with its size, and the reader's with a file's, each beside the base case."""
+
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+import moosweep
+
+BASE = {"population": 100, "variables": 20, "evaluations": 30_000, "objectives": 3}
+CHANGES = {"population": 1000, "variables": 200, "evaluations": 300_000, "objectives": 15}
+
+
+def measured(work):
+    """CPU seconds, and the peak of what Python, NumPy and the kernels allocate, in MB."""
+    start = time.process_time()
+    work()
+    seconds = time.process_time() - start
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak / 1e6])
+
+
+def one_run(name, population, variables, evaluations, objectives):
+    algorithm, problem = (
+        moosweep.algorithm(name, population=population),
+        moosweep.problem("dtlz2", objectives=objectives, variables=variables),
+    )
+    moosweep.solve(algorithm, problem, generations=2)
+    return measured(lambda: moosweep.solve(algorithm, problem, evaluations=evaluations))
+
+
+def main():
+    print(
+        f"| time, memory | base | {' | '.join(f'{key} {value:,}' for key, value in CHANGES.items())} |\n"
+        + "|---" * 6
+        + "|"
+    )
+    for name in ("nsga2", "nsga3", "moead", "ibea", "mombi2", "r2-emoa"):
+        base = one_run(name, **BASE)
+        ratios = [one_run(name, **{**BASE, key: value}) / base for key, value in CHANGES.items()]
+        print(
+            (
+                f"| {name} | {base[0] * 1e3:.0f} ms, "
+                f"{base[1]:.2f} MB | {' | '.join(f'×{a:.1f}, ×{b:.1f}' for a, b in ratios)} |"
+            ),
+            flush=True,
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        for points in (100_000, 1_000_000):
+            path = Path(folder, "front.csv")
+            np.savetxt(path, np.random.default_rng(1).random((points, 3)), delimiter=",")
+            ours, peer = (
+                measured(lambda path=path: moosweep.read_sets(path)),
+                measured(lambda path=path: np.loadtxt(path, delimiter=",")),
+            )
+            print(
+                f"Reading {points:,} points: {ours[0]:.2f} s and {ours[1]:.0f} MB; "
+                f"numpy.loadtxt {peer[0]:.2f} s and {peer[1]:.0f} MB"
+            )
+
+
+if __name__ == "__main__":
+    main()
