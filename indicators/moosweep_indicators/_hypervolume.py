@@ -98,10 +98,7 @@ class Hypervolume(_Referenced):
         return best_chain(front.points, count, chain, lambda F: self.scaled(F, front), continuous)
 
 
-@register_indicator(
-    "hv-approx",
-    source='Deng and Zhang, "Approximating Hypervolume and Hypervolume Contributions Using Polar Coordinate", 2019',
-)
+@register_indicator("hv-approx", source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC")
 @dataclass(frozen=True, kw_only=True)
 class ApproximateHypervolume(_Referenced):
     """A seeded Monte Carlo estimate of hv, for many objectives."""

@@ -118,7 +118,7 @@ def _jmetal(
 ) -> dict[str, Callable[[], Floats]]:
     """jMetal's three-objective fronts are grids over the position variables.
 
-    On DTLZ3 and DTLZ4 it has 4,000 points, which cannot be generated; a `count` of DTLZ2's stands in.
+    Its 4,000 points on DTLZ3 and DTLZ4 cannot be generated, so those two get stand-ins.
     """
 
     def sample() -> Floats:
@@ -131,13 +131,15 @@ def _jmetal(
 
 
 def _sphere(objective: _Objective, objectives: int, variables: int | None, power: float = 1.0) -> Problem:
-    count = None if objective is _dtlz2 and power == 1 else 4000
+    # DTLZ3's stand-in is a part of DTLZ2's grid. DTLZ4's has the span of jMetal's file, which ends at x = 0.999.
+    steps = np.arange(100) / 100 if power == 1 else np.arange(937, 1000) / 1000
+    on_front = CompiledObjectives(_dtlz2, 3, [power])
     return _problem(
         CompiledObjectives(objective, objectives, [power]),
         objectives,
         variables or objectives + 9,
         front=lambda points: onto_sphere(simplex(objectives, points)),
-        samples=_jmetal(CompiledObjectives(_dtlz2, 3, [1.0]), objectives, np.arange(100) / 100, 0.5, count),
+        samples=_jmetal(on_front, objectives, steps, 0.5, 4000 if objective is _dtlz3 else None),
         project=onto_sphere,
     )
 

@@ -36,6 +36,8 @@ def read(tmp_path, content, **options):
         "Run 3\r\n\r\nf 1\tf 2\r\n0,5\t1,25\r\n1E-10\t2,5\r\n-3\t4,75\r\n".encode("utf-16"),
         '\ufeffF1,F2\n"0,5","1,25"\n\n1E-10,"2,5"\n-3,"4,75"\n',
         "sep=;\n;f1;f2\n;0.5;1.25\n;1e-10;2.5\n;-3;4.75\n",
+        "x1,f2,note,F1\n9,1.25,a b,0.5\n9,2.5,,1e-10\n9,4.75,c,-3\n",
+        "a\tb\n0.5\t1.25\n\n1e-10\t2.5\n-3\t4.75\n",
         "0,5 1,25\n1e-10 2,5\n-3 4,75\n",
         "0.5,1.25\r\r\n1e-10,2.5\r\r\n-3,4.75\r\r\n",
     ],
@@ -57,6 +59,10 @@ def test_numpy_and_pandas(tmp_path):
 )
 def test_several_sets(tmp_path, content):
     assert read(tmp_path, content) == [[[1, 2], [3, 4]], [[5, 6]]]
+
+
+def test_named_objectives_order_the_columns(tmp_path):
+    assert read(tmp_path, "Cost;Gain\n1;2\n", objectives=["gain", "cost"]) == [[[2, 1]]]
 
 
 def test_repeated_rows_are_kept(tmp_path):
@@ -87,6 +93,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(tmp_path, content, o
         ("1 2\n3 4 5\n", ":2: 3 values, where line 1 has 2"),
         ("a,b\n1,2\n3,oops\n", ":3: 'oops' is not a number"),
         ("0.5,oops\n3,4\n", ":1: 'oops' is not a number"),
+        ("a,b,c\nx,y,2\n1,2,3\n", ":2: 'x' is not a number"),
+        ("a b\nNA NA\n1 2\n", ":2: 'NA' is not a number"),
+        ("a,b,c\n,2,3\n,5,6\n", ":2: a cell is empty"),
+        ("a,b\n0,5,1,25\n", ":2: commas seem to mark both"),
         ("1,2\nNaN,4\n", ":2: 'NaN' is not a finite number"),
         ("nan nan\n1 2\n", ":1: 'nan' is not a finite number"),
         ("1;2\n#N/A;4\n", ":2: '#N/A' is not a number"),

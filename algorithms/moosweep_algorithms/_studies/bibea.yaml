@@ -42,6 +42,6 @@ problems:
   - name: dtlz4
     seeds: 10
     generations: 200
-    front: 4000
+    front: jmetal
     indicator_params: {HVR: {front_volume: 0.42115, ideal: [0.022, 0, 0], nadir: [1, 0.989, 0.989]}}
   - {name: dtlz7, seeds: 10, generations: 200, front: jmetal}

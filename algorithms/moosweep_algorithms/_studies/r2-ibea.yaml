@@ -36,7 +36,7 @@ problems:
   # so HVR is comparable; the distances are to other samples of that size, and only approximate.
   - {name: dtlz3, front: jmetal, evaluations: 50000, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
   - name: dtlz4
-    front: 4000
+    front: jmetal
     indicator_params: {HVR: {front_volume: 0.42115, ideal: [0.022, 0, 0], nadir: [1, 0.989, 0.989]}}
   - {name: dtlz7, front: jmetal}
   - {name: dtlz1, label: dtlz1-m5, params: {objectives: 5}, front: 2000}

@@ -101,7 +101,7 @@ class _Importer:
         if problem is None:
             return read_sets(path, index=False, header=False, blank="split")
         known = self.known.get(self._label(problem))
-        return read_sets(path, objectives=known and len(known["objectives"]), **self.request.reading)
+        return read_sets(path, objectives=known and known["objectives"], **self.request.reading)
 
     def _problem(self, run: ForeignRun) -> dict[str, Any]:
         label, request = self._label(run.problem), self.request
@@ -123,7 +123,11 @@ class _Importer:
                     "front": None,
                 }
             )
-            self.known[label] = {"label": label, "objectives": range(objectives), "maximise": maximise}
+            self.known[label] = {
+                "label": label,
+                "objectives": [f"f{i + 1}" for i in range(objectives)],
+                "maximise": maximise,
+            }
         known = self.known[label]
         if request.maximise and list(request.maximise) != [i + 1 for i, flag in enumerate(known["maximise"]) if flag]:
             raise InputError(f"--maximise disagrees with {label} as it is in {self.location}")

@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import itertools
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -127,10 +128,12 @@ class Stages:
             self._record_failures(outcome.rows.get("failures", []))
             self.progress.advance(outcome.attempted, len(outcome.failures))
 
+        # Known fronts go first, so that a report on the running sweep can draw them.
+        cases = [case for case in self.plan.cases if not case.front.union and view.reference(case.label) is None]
+        fronts = (self._reference_job(view, case, None) for case in cases)
+        runs = (job for cell, seeds in missing.items() if (job := self._run_job(cell, seeds, prepared, done)))
         with self.progress.stage("Running", sum(map(len, missing.values())), "run"):
-            self.executor.run(
-                job for cell, seeds in missing.items() if (job := self._run_job(cell, seeds, prepared, done))
-            )
+            self.executor.run(itertools.chain(fronts, runs))
 
     def _prepared(self, missing: Mapping[Cell, Sequence[int]]) -> dict[str, dict[str, Any] | Failure]:
         wanted = {preparation_key(work): work for cell in missing for work in cell.preparations.values()}

@@ -114,7 +114,7 @@ class _Planner:
             raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal, index and header")
         if isinstance(file := options.pop("file", None), str | Path):
             path = self.document.folder / Path(file).expanduser()
-            points = np.vstack(read_sets(path, objectives=problem.objectives, blank="skip", **options))
+            points = np.vstack(read_sets(path, objectives=problem.names, blank="skip", **options))
             description = f"the file {path.name}"
         else:
             points, description = checked_points(file, "the front"), "points given with the sweep"

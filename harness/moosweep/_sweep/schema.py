@@ -41,7 +41,7 @@ def _seeds(value: Any) -> Any:
 
 
 def _whole(value: Any, least: int) -> int:
-    value = _not_a_flag(value)
+    value = int(value) if isinstance(value, str) and re.fullmatch(r"[0-9]{1,18}", value) else _not_a_flag(value)
     if not isinstance(value, int | float) or not least <= value < 2**63 or value % 1:
         raise InputError(f"give a count of seeds from 1, or a list of whole numbers from 0, not {value!r}")
     return int(value)
