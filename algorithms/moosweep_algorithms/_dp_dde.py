@@ -50,7 +50,7 @@ class DeltaPDDE(SizedByObjectives, Differential):
     `resolution` is 10, 4 and 3 for 3, 5 and 10 objectives by default, and 100 for two.
     """
 
-    population: SizeForDifferences | None = None
+    population: SizeForDifferences | None = None  # type: ignore[assignment]  # until resolved
     p: Power = 1.0
     resolution: PositiveInt | None = None
 

@@ -151,7 +151,7 @@ class MOMBI2(StudySettings):
         return _State(_reciprocal(self._vectors(run)).T.copy())
 
     def survive(self, F: Floats, keep: int, state: _State) -> Survivors:
-        fresh = state.points is None or keep < self.population
+        fresh = state.points is None or keep != self.population
         if fresh and self.normalise:
             state.origin, state.scale = F.min(axis=0), ranges(F)
         F = (F - state.origin) / state.scale if self.normalise else F

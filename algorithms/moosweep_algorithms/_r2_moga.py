@@ -82,4 +82,4 @@ class R2MOGA(StudySettings, _LayeredByR2):
 class R2MODE(SizedByObjectives, _LayeredByR2, Differential):
     """A reconstruction: R2-MOGA's selection with differential evolution."""
 
-    population: SizeForDifferences | None = None
+    population: SizeForDifferences | None = None  # type: ignore[assignment]  # until resolved

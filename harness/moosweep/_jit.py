@@ -8,7 +8,6 @@ import functools
 import hashlib
 import sys
 import time
-import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -133,7 +132,7 @@ def intrinsic(define: Callable[..., Any]) -> Any:
     return Lazy(define, build)
 
 
-def _numba_types() -> types.ModuleType:
+def _numba_types() -> Any:
     from numba.core import types as known
 
     return known

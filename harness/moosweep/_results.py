@@ -219,16 +219,17 @@ class Results:
 
         return looks(self.algorithms)[self._known("algorithm", algorithm)].colour
 
-    def report(self, out: str | Path | None = None, **settings: Any) -> str:
+    def report(self, out: str | Path | None = None, *, progress: bool = True, **settings: Any) -> str:
         """Write the report, by default to the folder's `report`, and return where its page is.
 
         The settings are those of `table`.
         """
+        from moosweep._progress import Progress
         from moosweep._report.page import write_report
         from moosweep._report.statistics import Settings
 
         if out is None and isinstance(self._location, Folder):
             out = Path(self._location.shown, "report")
         target, prefix = (self._location, "report/") if out is None else (locate(out), "")
-        write_report(self, target, prefix, Settings(**settings))
+        write_report(self, target, prefix, Settings(**settings), Progress(progress))
         return f"{target}/{prefix}index.html"

@@ -24,7 +24,7 @@ def _choice(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) and value.lower() in get_args(Design):
         return value.lower()
     if isinstance(value, str | Path | Mapping):
-        options = dict(value) if isinstance(value, Mapping) else {"file": value}
+        options: dict[str, Any] = dict(value) if isinstance(value, Mapping) else {"file": value}
         file = str(options.pop("file", ""))
         if not located(file, info).is_file() or set(options) - {"decimal", "index", "header"}:
             raise InputError(f"'{value}' is neither a file nor one of {', '.join(get_args(Design))}")

@@ -166,7 +166,7 @@ def import_(
 ) -> None:
     """Bring another tool's runs into a results folder, and score them like its own."""
     from moosweep._execution.importer import Request, import_runs
-    from moosweep._execution.progress import Progress
+    from moosweep._progress import Progress
     from moosweep._store.location import locate
     from moosweep._tracking.target import Target
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from moosweep._errors import InputError, counted
 from moosweep._execution.cluster import available_cores, available_memory, in_submitted_job, is_running, lasting
 from moosweep._execution.interrupts import Interrupts
-from moosweep._execution.progress import Progress
+from moosweep._progress import Progress
 from moosweep._store.location import Location, locate
 from moosweep._store.manifest import MANIFEST, Imports, Manifest, read_rebuildable, write_json
 from moosweep._sweep.plan import Plan

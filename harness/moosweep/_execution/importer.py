@@ -10,13 +10,13 @@ import numpy as np
 
 from moosweep._contracts.points import nondominated, signs_of
 from moosweep._errors import InputError, counted
-from moosweep._execution.progress import Progress
 from moosweep._execution.scheduler import InProcess
 from moosweep._execution.stages import Stages
 from moosweep._files.fronts import read_sets
 from moosweep._files.layouts import ForeignRun, find_runs
 from moosweep._plugins import registry
 from moosweep._plugins.identity import digest, plain
+from moosweep._progress import Progress
 from moosweep._store.location import Location
 from moosweep._store.manifest import MANIFEST, Imports, Manifest, read_json, write_json
 from moosweep._store.parquet import Appender, Store

@@ -14,11 +14,11 @@ import pyarrow.compute as pc
 from moosweep._contracts.algorithm import Preparation
 from moosweep._contracts.points import nondominated
 from moosweep._errors import described
-from moosweep._execution.progress import Progress
 from moosweep._execution.scheduler import Executor, Job
 from moosweep._execution.work import Reference, Runs, Shard, StoredScores, run_key
 from moosweep._execution.worker import Failure, Outcome
 from moosweep._plugins.identity import plain, preparation_key
+from moosweep._progress import Progress
 from moosweep._solve import combined
 from moosweep._store.manifest import Manifest, read_rebuildable, write_json
 from moosweep._store.parquet import Appender, Store

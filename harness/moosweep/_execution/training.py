@@ -8,12 +8,12 @@ from typing import Any
 from moosweep._contracts.algorithm import Preparation
 from moosweep._execution.cluster import lasting
 from moosweep._execution.interrupts import Interrupts
-from moosweep._execution.progress import Progress
 from moosweep._execution.scheduler import Scheduler
 from moosweep._execution.stages import prepare
 from moosweep._execution.worker import Failure
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.identity import preparation_key
+from moosweep._progress import Progress
 from moosweep._store.location import Folder
 from moosweep._tracking.target import Target
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import moosweep
 from moosweep._plugins.identity import digest
+from moosweep._progress import Progress
 from moosweep._report import answer, formats
 from moosweep._report.gallery import PER_PROBLEM, Gallery
 from moosweep._report.statistics import Settings, Table
@@ -148,7 +149,7 @@ def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
     return grids
 
 
-def write_report(results: "Results", location: Location, prefix: str, settings: Settings) -> None:
+def write_report(results: "Results", location: Location, prefix: str, settings: Settings, progress: Progress) -> None:
     gallery, writer = Gallery(results, settings), Writer(location, prefix)
     tables = {label: gallery.table(label) for label in results.indicators}
     table_names, problem_names = file_names(results.indicators), file_names(results.problems)
@@ -165,17 +166,20 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
         "tables/all.tex",
         f"\\documentclass{{article}}\n\\usepackage[margin=2cm]{{geometry}}\n\\usepackage{{booktabs}}\n\\extrafloats{{200}}\n\\begin{{document}}\n{inputs}\\end{{document}}\n",
     )
-    problems = [
-        {
-            "label": label,
-            "entry": results._view.problems[label],
-            "matrices": _matrices(results, label),
-            "verdicts": [answer.verdict(table, label) for table in tables.values()],
-            "pictures": [picture(kind, problem_names[label], problem=label) for kind in PER_PROBLEM],
-            "methods": {indicator: results.method(indicator, label) for indicator in results.indicators},
-        }
-        for label in results.problems
-    ]
+    problems = []
+    with progress.stage("Drawing", len(results.problems), "problem"):
+        for label in results.problems:
+            problems.append(
+                {
+                    "label": label,
+                    "entry": results._view.problems[label],
+                    "matrices": _matrices(results, label),
+                    "verdicts": [answer.verdict(table, label) for table in tables.values()],
+                    "pictures": [picture(kind, problem_names[label], problem=label) for kind in PER_PROBLEM],
+                    "methods": {indicator: results.method(indicator, label) for indicator in results.indicators},
+                }
+            )
+            progress.advance(1)
     failures = (
         results.failures()
         .fillna({"indicator": ""})

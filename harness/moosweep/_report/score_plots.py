@@ -123,7 +123,9 @@ def _over_evaluations(axes: Any) -> None:
 
 def convergence(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figure:
     """The median score at each checkpoint, in a band from the first to the third quartile."""
-    figure, grid = panels(len(directions), 3.1 if len(directions) > 1 else 5, 2.5, most=3)
+    crowd = max(scores["algorithm"].nunique() / 6, 1)  # many algorithms get more room and fainter bands
+    room = min(crowd, 1.6)
+    figure, grid = panels(len(directions), room * (3.1 if len(directions) > 1 else 5), room * 2.5, most=3)
     for axes, (indicator, larger) in zip(grid, directions.items(), strict=True):
         medians = [np.empty(0)]
         for label, group in scores[scores["indicator"] == indicator].groupby("algorithm", sort=False):
@@ -133,7 +135,7 @@ def convergence(scores: pd.DataFrame, directions: Directions, looks: Looks) -> F
             low, median, high = (
                 np.where(part < 1e290, part * (-1 if larger else 1), np.nan) for part in (low, median, high)
             )
-            axes.fill_between(x, low, high, color=looks[str(label)].colour, alpha=0.15, linewidth=0)
+            axes.fill_between(x, low, high, color=looks[str(label)].colour, alpha=0.15 / crowd, linewidth=0)
             _line(axes, x, median, looks[str(label)])
             medians.append(median)
         _over_evaluations(axes)

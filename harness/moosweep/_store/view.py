@@ -86,7 +86,7 @@ class View:
         return dict(self.runs.groupby(["algorithm", "problem"]).indices)
 
     def runs_of(self, algorithm: str, problem: str) -> pd.DataFrame:
-        return self.runs.iloc[self._by_cell.get((algorithm, problem), [])]
+        return self.runs.take(self._by_cell.get((algorithm, problem), []))
 
     def runs_on(self, problem: str) -> pd.DataFrame:
         places = [self._by_cell.get((algorithm, problem), []) for algorithm in self.manifest["algorithms"]]

@@ -1,6 +1,7 @@
 """Check everything that can be checked before a run starts, and lay out the plan."""
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -53,16 +54,18 @@ class _Planner:
         for variant in variants(document, "problem", sweep.problems, ("problems",)):
             assert isinstance(variant.choice, ProblemChoice)
             problem, identity = variant.build(document)
-            case = self._case(variant.label, problem, identity, variant.choice, variant.place)
-            own = self._cells(case, algorithms, variant.choice, variant.place)
+            case, stop = self._case(variant.label, problem, identity, variant.choice, variant.place)
             cases.append(case)
-            cells += own
+            cells += self._cells(case, stop, algorithms, variant.choice, variant.place)
         for record in self.imports.problems:
             if record["label"] not in (case.label for case in cases):
                 cases.append(self._imported_case(record))
         cells += self._imported_cells(cases, cells)
+        by_case = defaultdict(list)
+        for cell in cells:
+            by_case[cell.case.label].append(cell)
         for case in cases:
-            self._check_measures(case, [cell for cell in cells if cell.case is case])
+            self._check_measures(case, by_case[case.label])
         name = sweep.name or (document.path.stem if document.path else "sweep")
         return Plan(name, document, sweep, plugins, cases, cells, self.notices)
 
@@ -124,7 +127,8 @@ class _Planner:
 
     def _case(
         self, label: str, problem: Problem, identity: Mapping[str, Any], choice: ProblemChoice, place: Place
-    ) -> Case:
+    ) -> tuple[Case, Measure | None]:
+        """A problem with its front and measures, and the measure that the stopping rule watches."""
         try:
             front = self._front(choice.front, problem, identity)
         except InputError as error:
@@ -135,8 +139,8 @@ class _Planner:
             group = [*group, rule]
         group = with_overrides(self.document, group, choice.indicator_params, (*place, "indicator_params"))
         measures = [self._measure(variant, label, problem, front) for variant in group]
-        self.stop_measure = measures.pop() if self.sweep.stop else None
-        if self.stop_measure and front.union and self.stop_measure.indicator.needs_front:
+        watched = measures.pop() if self.sweep.stop else None
+        if watched and front.union and watched.indicator.needs_front:
             raise self.document.error(
                 ("stop",), f"the stopping rule needs a front, and {label} has none; give it one under front"
             )
@@ -145,7 +149,7 @@ class _Planner:
             self.notices.append(
                 f"{label}{known} is scored against {front.description}; those scores change as runs are added"
             )
-        return Case(label, problem, identity, front, measures)
+        return Case(label, problem, identity, front, measures), watched
 
     def _measure(self, variant: Variant, label: str, problem: Problem, front: FrontSource) -> Measure:
         built, identity = variant.build(self.document)
@@ -170,7 +174,9 @@ class _Planner:
             if measure.pairwise and len(cells) < 2:
                 self.notices.append(f"{measure.label} compares algorithms, and {case.label} has only one so far")
 
-    def _cells(self, case: Case, algorithms: Sequence[Variant], choice: ProblemChoice, place: Place) -> list[Cell]:
+    def _cells(
+        self, case: Case, watched: Measure | None, algorithms: Sequence[Variant], choice: ProblemChoice, place: Place
+    ) -> list[Cell]:
         document, sweep = self.document, self.sweep
         budgeted = choice if choice.evaluations or choice.generations else sweep
         if not (budgeted.evaluations or budgeted.generations):
@@ -182,9 +188,9 @@ class _Planner:
             if not any(name in known for known in names.values()):
                 raise document.error((*place, "skip"), f"no algorithm is labelled '{name}'; {suggestion(name, names)}")
         stop, stop_identity = None, None
-        if sweep.stop and self.stop_measure:
-            stop = Stop(self.stop_measure.indicator, sweep.stop.window, sweep.stop.threshold)
-            stop_identity = [self.stop_measure.id, stop.window, stop.threshold]
+        if sweep.stop and watched:
+            stop = Stop(watched.indicator, sweep.stop.window, sweep.stop.threshold)
+            stop_identity = [watched.id, stop.window, stop.threshold]
         cells = []
         for variant in with_overrides(document, algorithms, choice.algorithm_params, (*place, "algorithm_params")):
             if names[variant.label].intersection(choice.skip):
@@ -228,7 +234,7 @@ class _Planner:
             choice = ProblemChoice(name=record["label"], front=record["front"])
             problem = Problem(_never_evaluated, [0], [1], record["objectives"], maximise=record["maximise"])
             identity = {"name": record["label"], "params": {}, "revision": "imported"}
-        return self._case(record["label"], problem, identity, choice, ("problems",))
+        return self._case(record["label"], problem, identity, choice, ("problems",))[0]
 
     def _imported_cells(self, cases: Sequence[Case], native: Sequence[Cell]) -> list[Cell]:
         by_label, taken = ({case.label: case for case in cases}, {(cell.label, cell.case.label) for cell in native})

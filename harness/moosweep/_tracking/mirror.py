@@ -169,8 +169,8 @@ class Mirror:
                 "params.`seed`",
                 *(f"metrics.`{keys[label]}`" for label in [*results.indicators[:20], "seconds"]),
             ]
-            state = json.dumps({"selectedColumns": columns, "orderByKey": "attributes.start_time", "orderByAsc": False})
-            self.book.client.set_experiment_tag(self.book.experiment, f"mlflow.sharedViewState.{VIEW}", state)
+            saved = json.dumps({"selectedColumns": columns, "orderByKey": "attributes.start_time", "orderByAsc": False})
+            self.book.client.set_experiment_tag(self.book.experiment, f"mlflow.sharedViewState.{VIEW}", saved)
 
 
 def _parent(
