@@ -8,11 +8,10 @@ import os
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
 import argparse
-import functools
 import logging
-import statistics
 import time
 
+import numpy as np
 import pygmo
 import vamos
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -91,18 +90,20 @@ def with_pymoo(algorithm, problem, seed):
     return minimize(get_problem(problem, n_var=variables), made, ("n_eval", EVALUATIONS), seed=seed).F
 
 
-@functools.cache
-def measured(tool, algorithm, problem, seeds):
-    """The median seconds and HV. The first run warms up, and slow tools get fewer seeds."""
-    times, volumes = [], []
-    for seed in range(seeds + 1):
-        start = time.process_time()
-        F = tool(algorithm, problem, seed + 1)
-        times.append(time.process_time() - start)
-        volumes.append(float("nan") if F is None else moosweep.indicator("hv")(F, PROBLEMS[problem]))
-        if seed and sum(times[1:]) > 5:
+def measured(tool, algorithm, problem, seed):
+    start = time.process_time()
+    F = tool(algorithm, problem, seed)
+    return time.process_time() - start, np.nan if F is None else moosweep.indicator("hv")(F, PROBLEMS[problem])
+
+
+def in_turns(algorithm, problem, peer, theirs, seeds):
+    """Our median seconds and HV, and the peer's. Taking turns lets a change in the machine's speed touch both."""
+    turns = []
+    for seed in range(1, seeds + 2):
+        turns.append([measured(ours, algorithm, problem, seed), measured(peer, theirs, problem, seed)])
+        if np.array(turns)[1:, :, 0].sum() > 10:  # slow pairs get fewer seeds
             break
-    return statistics.median(times[1:]), statistics.median(volumes[1:])
+    return np.median(turns[1:], axis=0)  # the first turn warms up
 
 
 # Ours, the problem, the peer, its algorithm, and how many times as fast ours should be.
@@ -125,15 +126,12 @@ ROWS = [
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=9)
+    parser.add_argument("--seeds", type=int, default=15)
     seeds = parser.parse_args().seeds
     logging.disable(logging.WARNING)
     print("| ours | problem | ms | HV | peer | ms | HV | times as fast | target |\n" + "|---" * 9 + "|")
     for algorithm, problem, peer, theirs, target in ROWS:
-        (own, own_hv), (other, other_hv) = (
-            measured(ours, algorithm, problem, seeds),
-            measured(peer, theirs, problem, seeds),
-        )
+        (own, own_hv), (other, other_hv) = in_turns(algorithm, problem, peer, theirs, seeds)
         verdict = "" if target is None else f"{target}{'' if other / own >= target else ' MISSED'}"
         cells = [
             algorithm,

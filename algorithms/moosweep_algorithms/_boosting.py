@@ -47,17 +47,16 @@ def _picks(stream: Stream, fitness: Floats, rounds: int, picks: int, tournament:
 @kernel
 def _areas(F: Floats, subsets: Integers) -> Floats:
     """The hypervolume at (1, 1) of many subsets of one population, which is sorted once for all."""
-    order, chosen, areas = ascending(F[:, 0].copy()), np.empty(len(F)), np.zeros(len(subsets))
+    heights, ceilings, areas = np.ones((len(F), len(subsets))), np.ones(len(subsets)), np.zeros(len(subsets))
     for s in range(len(subsets)):
-        chosen[:] = 1.0
-        for member in subsets[s]:
-            chosen[member] = F[member, 1]
-        ceiling, area = 1.0, 0.0
-        for member in order:
-            lowered = min(ceiling, chosen[member])
-            area += (ceiling - lowered) * (1 - F[member, 0])
-            ceiling = lowered
-        areas[s] = area
+        for pick in range(subsets.shape[1]):
+            heights[subsets[s, pick], s] = F[subsets[s, pick], 1]
+    for member in ascending(F[:, 0].copy()):
+        width = 1 - F[member, 0]
+        for s in range(len(subsets)):
+            lowered = min(ceilings[s], heights[member, s])
+            areas[s] += (ceilings[s] - lowered) * width
+            ceilings[s] = lowered
     return areas
 
 

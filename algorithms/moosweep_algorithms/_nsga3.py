@@ -104,6 +104,28 @@ def unit_columns(vectors: Floats) -> Floats:
     return np.ascontiguousarray((vectors / np.sqrt(np.square(vectors).sum(axis=1, keepdims=True))).T)
 
 
+@kernel
+def _lower_ideal(F: Floats, ideal: Floats) -> Floats:
+    """Update the ideal point, and return how far each objective's worst value lies from it."""
+    widest = np.empty(len(ideal))
+    for k in range(len(ideal)):
+        worst = -np.inf
+        for i in range(len(F)):
+            ideal[k], worst = min(ideal[k], F[i, k]), max(worst, F[i, k])
+        widest[k] = worst - ideal[k] if worst > ideal[k] else 1.0
+    return widest
+
+
+@kernel
+def _scaled(F: Floats, ideal: Floats, units: Floats, negligible: float) -> Floats:
+    Y = np.empty(F.shape)
+    for i in range(len(F)):
+        for k in range(len(ideal)):
+            value = (F[i, k] - ideal[k]) / units[k]
+            Y[i, k] = 0.0 if value < negligible else value
+    return Y
+
+
 class Hyperplane:
     """Algorithm 2: the ideal point and the extreme points found so far, and the intercepts that they give."""
 
@@ -114,19 +136,15 @@ class Hyperplane:
         self.intercepts: Floats | None = None
 
     def normalised(self, F: Floats) -> Floats:
-        columns = F.T.copy()
-        self.ideal = np.minimum(self.ideal, columns.min(axis=1))
-        widest = columns.max(axis=1) - self.ideal
-        widest[widest <= 0] = 1.0
+        widest = _lower_ideal(F, self.ideal)
         units = widest if self.intercepts is None else self.intercepts
         candidates = np.concatenate((self.extremes, F))
-        offsets = (candidates - self.ideal) / units
         # Of points that all but lie on an axis, the best converged is the extreme, not the best aligned.
-        chosen = utilities(np.where(offsets < 1e-3, 0.0, offsets), self.axes, np.zeros(len(units))).argmin(axis=0)
-        self.extremes = candidates[chosen]
-        plane = _plane(offsets[chosen])
-        self.intercepts = np.minimum(units / plane, widest) if 1e-6 < plane.min() <= plane.max() < 1e6 else widest
-        return np.asarray((F - self.ideal) / self.intercepts)
+        scores = utilities(_scaled(candidates, self.ideal, units, 1e-3), self.axes, np.zeros(len(units)))
+        self.extremes = candidates.take(scores.argmin(axis=0), axis=0)
+        plane = _plane(_scaled(self.extremes, self.ideal, units, 0.0))
+        self.intercepts = np.minimum(units / plane, widest) if all(1e-6 < b < 1e6 for b in plane.tolist()) else widest
+        return _scaled(F, self.ideal, self.intercepts, 0.0)
 
 
 @register_algorithm(

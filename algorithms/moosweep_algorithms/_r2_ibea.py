@@ -17,34 +17,47 @@ from moosweep_indicators._weights import Weights
 SOURCE = 'Phan and Suzuki, "R2-IBEA: R2 Indicator Based Evolutionary Algorithm for Multiobjective Optimization", 2013'
 
 
+_Four = tuple[float, float, float, float]
+
+
 @leaf
-def _add_minima(own: Floats, by_weight: Floats, totals: Floats) -> None:
-    """totals[x] += Σ_w min(own[w], by_weight[w, x]), four weights a pass."""
-    for w in range(0, len(own), 4):
-        a, b, c, d = own[w], own[w + 1], own[w + 2], own[w + 3]
-        for x in range(len(totals)):
-            pair = min(a, by_weight[w, x]) + min(b, by_weight[w + 1, x])
-            totals[x] += pair + (min(c, by_weight[w + 2, x]) + min(d, by_weight[w + 3, x]))
+def _four(by_weight: Floats, w: int, x: int) -> _Four:
+    return by_weight[w, x], by_weight[w + 1, x], by_weight[w + 2, x], by_weight[w + 3, x]
+
+
+@leaf
+def _minima(a: _Four, b: _Four) -> float:
+    return (min(a[0], b[0]) + min(a[1], b[1])) + (min(a[2], b[2]) + min(a[3], b[3]))
+
+
+@leaf
+def _sum_minima(by_weight: Floats, y: int, width: int, totals: Floats) -> None:
+    """totals[i, x] = Σ_w min(U[y + i, w], U[x, w]). Two members and four weights a pass share their loads."""
+    totals[:] = 0.0
+    for w in range(0, len(by_weight), 4):
+        first, second = _four(by_weight, w, y), _four(by_weight, w, y + 1)
+        for x in range(width):
+            other = _four(by_weight, w, x)
+            totals[0, x] += _minima(first, other)
+            totals[1, x] += _minima(second, other)
 
 
 @kernel
 def binary_r2(U: Floats) -> Floats:
     """Equation 4 from utilities: I[y, x] = R2({y}) - R2({y, x}), where the second term is symmetric."""
     size, count = U.shape
-    # Zeros pad both ways to whole vectors, and add nothing.
-    own, by_weight = np.zeros((count + 3) // 4 * 4), np.zeros(((count + 3) // 4 * 4, (size + 31) // 32 * 32))
+    by_weight = np.zeros(((count + 3) // 4 * 4, (size + 31) // 32 * 32))  # zeros pad it to whole vectors
     for x in range(size):
         for w in range(count):
             by_weight[w, x] = U[x, w]
-    matrix, totals, alone = np.empty((size, size)), np.empty(by_weight.shape[1]), np.empty(size)
+    matrix, totals, alone = np.empty((size, size)), np.empty((2, by_weight.shape[1])), np.empty(size)
     for y in range(size):
-        for w in range(count):
-            own[w] = U[y, w]
-        totals[:] = 0.0
-        _add_minima(own, by_weight, totals[: (y + 32) // 32 * 32])
-        alone[y] = totals[y]
+        if y % 2 == 0:
+            _sum_minima(by_weight, y, (y + 32) // 32 * 32, totals)
+        alone[y] = totals[y % 2, y]
         for x in range(y + 1):
-            matrix[y, x], matrix[x, y] = ((alone[y] - totals[x]) * (1 / count), (alone[x] - totals[x]) * (1 / count))
+            both = totals[y % 2, x]
+            matrix[y, x], matrix[x, y] = (alone[y] - both) * (1 / count), (alone[x] - both) * (1 / count)
     return matrix
 
 

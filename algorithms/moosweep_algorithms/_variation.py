@@ -56,11 +56,13 @@ def variation_for(
 @leaf
 def tournament_winner(stream: Stream, fitness: Floats, size: int) -> int:
     """The fittest of `size` members drawn with replacement; of equals, the first drawn."""
-    winner = below(stream, len(fitness))
+    winner = np.uint64(below(stream, len(fitness)))  # unsigned indices need no test for negatives
+    best = fitness[winner]
     for _ in range(size - 1):
-        rival = below(stream, len(fitness))
-        winner = rival if fitness[rival] > fitness[winner] else winner
-    return winner
+        rival = np.uint64(below(stream, len(fitness)))
+        winner = rival if fitness[rival] > best else winner
+        best = max(best, fitness[rival])
+    return int(np.int64(winner))
 
 
 @kernel

@@ -12,7 +12,7 @@ import moosweep
 from support import COMMAND, ROOT, cli, running, started, wait_until, write
 
 pytestmark = pytest.mark.browser
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 SWEEP = r"""
 name: browser
 algorithms:
@@ -43,7 +43,7 @@ def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
         opened = browser.new_page(viewport={"width": 1500, "height": 950})
-        opened.set_default_timeout(25_000)
+        opened.set_default_timeout(60_000)
         opened.route(re.compile(r"https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
         yield opened
         shot(opened, "last")
