@@ -16,6 +16,7 @@ from moosweep_indicators._r2 import tchebycheff
 from moosweep_indicators._weights import WeightCount
 
 SOURCE = 'Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015'
+_BLOCK = 8  # weights to a vector; their indices are unsigned below, so that the loops vectorise from any start
 
 
 class Ledger(NamedTuple):
@@ -39,28 +40,40 @@ def _clear(ledger: Ledger) -> None:
 
 
 @leaf
-def _enter(ledger: Ledger, slot: int) -> None:
+def _compete(ledger: Ledger, slot: int, start: int, end: int) -> None:
     row, best, second, owner = ledger.U[slot], ledger.best, ledger.second, ledger.owner
-    for w in range(len(row)):
+    for w in range(np.uint64(start), np.uint64(end)):
         value, so_far = row[w], best[w]
         owner[w] += (slot - owner[w]) * (value < so_far)
         second[w], best[w] = min(second[w], max(value, so_far)), min(value, so_far)
+
+
+@leaf
+def _enter(ledger: Ledger, slot: int) -> None:
+    _compete(ledger, slot, 0, len(ledger.best))
     ledger.entered[slot] = 1
 
 
 @leaf
+def _rank_anew(ledger: Ledger, start: int, end: int) -> None:
+    """Find the best two for a stretch of weights."""
+    ledger.best[start:end], ledger.second[start:end], ledger.owner[start:end] = np.inf, np.inf, 0
+    for slot in range(len(ledger.entered)):
+        if ledger.entered[slot]:
+            _compete(ledger, slot, start, end)
+
+
+@leaf
 def _strike(ledger: Ledger, slot: int) -> None:
-    """Take a slot out, and look anew at only the weights for which it was among the best two."""
+    """Take a slot out, and look anew at only the blocks of weights for which it was among the best two."""
     ledger.entered[slot] = 0
-    for w in range(len(ledger.best)):
-        if ledger.U[slot, w] <= ledger.second[w]:
-            best, second, owner = np.inf, np.inf, 0
-            for other in range(len(ledger.entered)):
-                value = ledger.U[other, w] if ledger.entered[other] else np.inf
-                if value < second:
-                    owner = other if value < best else owner
-                    best, second = min(value, best), max(value, best)
-            ledger.best[w], ledger.second[w], ledger.owner[w] = best, second, owner
+    row, second = ledger.U[slot], ledger.second
+    for start in range(0, len(row), _BLOCK):
+        end, placed = min(start + _BLOCK, len(row)), False
+        for w in range(np.uint64(start), np.uint64(end)):
+            placed |= row[w] <= second[w]
+        if placed:
+            _rank_anew(ledger, start, end)
 
 
 @leaf

@@ -46,14 +46,14 @@ def _sum_minima(by_weight: Floats, y: int, width: int, totals: Floats) -> None:
 def binary_r2(U: Floats) -> Floats:
     """Equation 4 from utilities: I[y, x] = R2({y}) - R2({y, x}), where the second term is symmetric."""
     size, count = U.shape
-    by_weight = np.zeros(((count + 3) // 4 * 4, (size + 31) // 32 * 32))  # zeros pad it to whole vectors
+    by_weight = np.zeros(((count + 3) // 4 * 4, (size + 7) // 8 * 8))  # zeros pad it to whole vectors
     for x in range(size):
         for w in range(count):
             by_weight[w, x] = U[x, w]
     matrix, totals, alone = np.empty((size, size)), np.empty((2, by_weight.shape[1])), np.empty(size)
     for y in range(size):
         if y % 2 == 0:
-            _sum_minima(by_weight, y, (y + 32) // 32 * 32, totals)
+            _sum_minima(by_weight, y, (y + 8) // 8 * 8, totals)
         alone[y] = totals[y % 2, y]
         for x in range(y + 1):
             both = totals[y % 2, x]
