@@ -11,7 +11,7 @@ demo: $(VENV)/.user
 	@echo "To use these commands, first run:       source $(BIN)/activate"
 
 test: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile -m "not browser" -q
+	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not browser" -q
 
 test-browser: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -m browser -q
