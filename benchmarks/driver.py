@@ -69,10 +69,8 @@ def starts(folder):
 
     path = sweep_file(folder / "one.yaml", algorithms=["nsga2"], problems=["zdt1"], seeds=1, evaluations=30_000)
     wrong = sweep_file(folder / "wrong.yaml", algorithms=["nsga2"], problems=["zdt5"], evaluations=30_000)
-    print(
-        "Importing NumPy and pydantic: "
-        f"{best(sys.executable, '-c', 'import numpy; from pydantic import BaseModel, TypeAdapter; TypeAdapter(int)'):.2f} s"
-    )
+    imports = "import numpy; from pydantic import BaseModel, TypeAdapter; TypeAdapter(int)"
+    print(f"Importing NumPy and pydantic: {best(sys.executable, '-c', imports):.2f} s")
     print(
         f"--help: {best(*MOOSWEEP, '--help'):.2f} s; an error in a sweep file: "
         f"{best(*MOOSWEEP, 'run', wrong, '--out', folder):.2f} s"
