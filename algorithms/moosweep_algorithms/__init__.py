@@ -6,23 +6,27 @@ Importing the package registers them; reach them by `moosweep.algorithm`.
 from moosweep_algorithms import (  # noqa: F401
     _bibea,
     _dp_dde,
+    _gnsga2,
     _hype,
     _ibea,
     _moead,
     _moead_stm,
     _mombi,
+    _mombi2,
     _nsga2,
     _nsga3,
-    _preference,
     _r2_emoa,
     _r2_ibea,
     _r2_moga,
+    _r_moead_stm,
+    _random,
+    _rdom_nsga2,
+    _rnsga2,
     _sms_emoa,
     _studies,
 )
 from moosweep_algorithms._generational import Generational
-from moosweep_algorithms._operators import crossover, differential, mutate, tournament
-from moosweep_algorithms._pareto import crowding_distance, pareto_ranks
+from moosweep_algorithms._operators import crossover, crowding_distance, differential, mutate, pareto_ranks, tournament
 from moosweep_indicators._weights import Weights, weight_vectors
 
 __all__ = [

@@ -15,14 +15,12 @@ from moosweep import Fitness, InputError, Preparation, Problem, Run, register_al
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._boosting import Training, voters
 from moosweep_algorithms._draws import Stream, uniform
+from moosweep_algorithms._fitness_choice import as_fitness, framed
 from moosweep_algorithms._generational import Generational, Survivors
-from moosweep_algorithms._ibea import as_fitness, framed
 from moosweep_algorithms._settings import changed
 from moosweep_algorithms._variation import tournament_winner
+from moosweep_indicators._fitness import SOURCE
 
-SOURCE = (
-    'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
-)
 # Table III. Its "W0" is not in table I, and is taken as w1.
 _PUBLISHED = {
     "eps2": 0.876,

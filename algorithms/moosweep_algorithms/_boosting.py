@@ -12,13 +12,13 @@ from pydantic import ConfigDict, Field, NonNegativeInt, PlainValidator, Positive
 
 import moosweep
 from moosweep import Fitness, Notice, Preparation, Problem
+from moosweep._geometry import spans
 from moosweep.compiled import Floats, Integers, Mask, kernel
-from moosweep.geometry import spans
 from moosweep_algorithms._draws import Stream
-from moosweep_algorithms._ibea import FitnessChoice, as_fitness, by_name
+from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, by_name
 from moosweep_algorithms._settings import Size, changed
 from moosweep_algorithms._variation import tournament_winner
-from moosweep_indicators._coverage import dominated_by
+from moosweep_indicators._dominance import dominated_by
 from moosweep_indicators._hypervolume import volume
 from moosweep_indicators._sorting import ascending
 

@@ -7,13 +7,14 @@ import numpy as np
 from pydantic import PositiveInt
 
 from moosweep import Problem, Run, register_algorithm
+from moosweep._geometry import spans, squared_distances
 from moosweep.compiled import Floats, kernel
-from moosweep.geometry import spans, squared_distances
 from moosweep_algorithms._generational import Differential, Survivors
+from moosweep_algorithms._many_objective import SizedByObjectives
 from moosweep_algorithms._pareto import ranks_of
-from moosweep_algorithms._settings import SizedByObjectives, SizeForDifferences, changed
-from moosweep_indicators._binary import first_least
+from moosweep_algorithms._settings import SizeForDifferences, changed
 from moosweep_indicators._distance import Power
+from moosweep_indicators._sorting import first_least
 
 
 @kernel

@@ -7,8 +7,8 @@ from pydantic import PositiveInt
 
 from moosweep import Point, Run, register_algorithm
 from moosweep.compiled import Floats
+from moosweep_algorithms._fitness_choice import framed
 from moosweep_algorithms._generational import Generational, Survivors
-from moosweep_algorithms._ibea import framed
 from moosweep_algorithms._pareto import last_front, ranks_of
 from moosweep_indicators._hype import SharedVolume
 

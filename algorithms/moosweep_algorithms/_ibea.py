@@ -1,42 +1,13 @@
 """IBEA, with any fitness indicator."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Self
 
-import numpy as np
-from pydantic import PlainValidator
-
-import moosweep
-from moosweep import Fitness, InputError, Problem, Run, register_algorithm
+from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers
+from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, framed
 from moosweep_algorithms._generational import Generational, Survivors
-from moosweep_algorithms._settings import changed, ranges, unit_scaled
-
-
-def by_name(build: Any, kind: type, value: Any) -> Any:
-    """A registered object, given as itself, by its name, or as {name, params}."""
-    if isinstance(value, kind):
-        return value
-    if isinstance(value, str):
-        return build(value)
-    if isinstance(value, Mapping) and isinstance(value.get("name"), str) and set(value) <= {"name", "params"}:
-        return build(value["name"], **dict(value.get("params") or {}))
-    raise InputError(f"give a name, or a name with params, not {value!r}")
-
-
-def as_fitness(value: Any) -> Fitness:
-    return by_name(moosweep.fitness, Fitness, value)  # type: ignore[no-any-return]
-
-
-FitnessChoice = Annotated[Fitness | str, PlainValidator(as_fitness)]
-
-
-def framed(F: Floats, normalise: bool) -> tuple[Floats, Floats]:
-    """The objectives that a fitness sees, and its reference point: one range beyond the worst, as in jMetal."""
-    if normalise:
-        return unit_scaled(F), np.full(F.shape[1], 2.0)
-    return F, F.T.copy().max(axis=1) + ranges(F)
+from moosweep_algorithms._settings import changed
 
 
 @register_algorithm("ibea", source='Zitzler and Künzli, "Indicator-Based Selection in Multiobjective Search", 2004')

@@ -1,82 +1,20 @@
 """MOEA/D."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Literal
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import NonNegativeFloat, PositiveInt
 
-from moosweep import Preparation, Problem, Run, register_algorithm
-from moosweep.compiled import Evaluator, Floats, Integers, evaluate_one, kernel, leaf
-from moosweep.geometry import squared_distances
-from moosweep_algorithms._draws import draw_next, two_below, uniform
-from moosweep_algorithms._settings import Genetic, Rate, changed, ranges
-from moosweep_algorithms._variation import Variation, add_difference, breed, copy_row, perturb
-from moosweep_algorithms._weighted import offline_weights, vectors_for, without_zeros
-from moosweep_indicators._weights import Weights, check_weights
-
-
-class Mating(NamedTuple):
-    neighbours: Integers
-    everyone: Integers
-    neighbour_rate: float
-    scale: float  # DE's F; 0 stands for SBX
-    rate: float  # DE's CR
-
-
-@dataclass(frozen=True, kw_only=True)
-class Decomposition(Genetic):
-    """One subproblem a weight vector, mating among neighbours by SBX or by differential evolution."""
-
-    population: Annotated[int, Field(ge=3, le=1_000_000)] = 100
-    crossover_rate: Rate = 1.0
-    weights: Weights = "lattice"
-    neighbours: Annotated[int, Field(ge=2)] = 20
-    neighbour_rate: Rate = 0.9
-    variation: Literal["sbx", "de"] = "sbx"
-    de_scale: PositiveFloat = 0.5
-    de_rate: Rate = 1.0
-    normalise: bool = False
-
-    def resolve(self, problem: Problem) -> Self:
-        check_weights(self.weights, problem.objectives)
-        if not isinstance(self.weights, str) and len(self.weights) != self.population:
-            raise ValueError(
-                f"{len(self.weights)} weight vectors need population: {len(self.weights)}, not {self.population}"
-            )
-        return changed(self, neighbours=min(self.neighbours, self.population))
-
-    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
-        return offline_weights(self.weights, problem, self.population)
-
-    def _mating(self, vectors: Floats) -> Mating:
-        columns, distances = vectors.T.copy(), np.empty(len(vectors))
-        nearest = np.empty((len(vectors), self.neighbours), np.int64)
-        for vector, row in zip(vectors, nearest, strict=True):
-            squared_distances(columns, vector, distances)
-            row[:] = distances.argsort(kind="stable")[: self.neighbours]
-        scale = self.de_scale if self.variation == "de" else 0.0
-        return Mating(nearest, np.arange(len(vectors)), float(self.neighbour_rate), float(scale), float(self.de_rate))
-
-
-@leaf
-def reproduce(
-    X: Floats, subproblem: int, mating: Mating, variation: Variation, parents: Integers, children: Floats
-) -> bool:
-    """Fill one row of `children` by DE, or one or two by SBX. Returns whether the parents were neighbours."""
-    local = uniform(variation.stream) < mating.neighbour_rate
-    pool = mating.neighbours[subproblem] if local else mating.everyone
-    first, second = two_below(variation.stream, len(pool))
-    parents[0], parents[1] = pool[first], pool[second]
-    if mating.scale:
-        own = X[subproblem]
-        add_difference(variation, own, own, X[parents[0]], X[parents[1]], mating.scale, mating.rate, children[0])
-        perturb(variation, children)
-    else:
-        breed(variation, X, parents, children)
-    return local
+from moosweep import Run, register_algorithm
+from moosweep.compiled import Evaluator, Floats, evaluate_one, kernel, leaf
+from moosweep_algorithms._decomposition import Decomposition, Mating, feasible_ideal, reproduce
+from moosweep_algorithms._draws import draw_next
+from moosweep_algorithms._settings import ranges
+from moosweep_algorithms._variation import Variation, copy_row
+from moosweep_algorithms._weighted import vectors_for, without_zeros
 
 
 @leaf
@@ -133,10 +71,6 @@ def _advance(
             copy_row(child[0], X[j])
             copy_row(f, F[j])
             violation[j], values[j] = excess, scalarised(f, ideal, weights[j], inverse_units, theta)
-
-
-def feasible_ideal(F: Floats, violation: Floats) -> Floats:
-    return np.asarray(F.min(axis=0, where=violation[:, None] <= 0, initial=1e150))
 
 
 @register_algorithm(

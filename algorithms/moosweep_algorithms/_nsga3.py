@@ -6,13 +6,14 @@ import numpy as np
 from pydantic import PositiveInt
 
 from moosweep import Run, register_algorithm
-from moosweep.compiled import Floats, Integers, kernel, leaf
+from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._draws import Stream, below
 from moosweep_algorithms._generational import Survivors
-from moosweep_algorithms._mombi import StudySettings
+from moosweep_algorithms._lines import line_distances, unit_columns
+from moosweep_algorithms._many_objective import StudySettings
 from moosweep_algorithms._pareto import last_front, ranks_of
-from moosweep_indicators._binary import first_least
-from moosweep_indicators._r2 import utilities
+from moosweep_indicators._sorting import first_least
+from moosweep_indicators._tchebycheff import utilities
 
 
 @kernel
@@ -37,20 +38,6 @@ def _plane(extremes: Floats) -> Floats:
     for k in range(size):
         b[k] /= A[k, k]
     return b
-
-
-@leaf
-def line_distances(y: Floats, directions: Floats, out: Floats) -> None:
-    """Squared distances from a point to lines through the origin, given as unit columns."""
-    out[:] = 0.0
-    length = 0.0
-    for k in range(len(y)):
-        value = y[k]
-        length += value * value
-        for w in range(len(out)):
-            out[w] += value * directions[k, w]
-    for w in range(len(out)):
-        out[w] = length - out[w] * out[w]
 
 
 @kernel
@@ -98,10 +85,6 @@ def fill_niches(stream: Stream, settled: Integers, niches: Integers, gaps: Float
             count += 1
         level += 1
     return taken
-
-
-def unit_columns(vectors: Floats) -> Floats:
-    return np.ascontiguousarray((vectors / np.sqrt(np.square(vectors).sum(axis=1, keepdims=True))).T)
 
 
 @kernel

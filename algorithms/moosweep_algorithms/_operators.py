@@ -1,10 +1,11 @@
-"""The compiled operators as plain functions on arrays, for an algorithm that writes its own loop."""
+"""The compiled operators and rankings as checked functions on arrays, for users' own algorithms."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from moosweep import Run
 from moosweep.compiled import Floats, Integers
+from moosweep_algorithms._pareto import crowding_given, orders_by_objective, ranks_given, ranks_of
 from moosweep_algorithms._variation import perturb, rand_one_bin, recombine, tournaments, variation_for
 
 
@@ -47,3 +48,30 @@ def differential(run: Run, X: ArrayLike, scale: float = 0.5, rate: float = 0.5) 
     children = np.empty_like(targets)
     rand_one_bin(variation_for(run.problem, run.stream), targets, float(scale), float(rate), children)
     return children
+
+
+def _objectives(F: ArrayLike) -> Floats:
+    points = np.array(F, dtype=np.float64, order="C")
+    if points.ndim != 2 or points.shape[1] < 2 or not np.isfinite(points).all():
+        raise ValueError("F must hold finite numbers, in a row for each member and at least two columns")
+    return points
+
+
+def pareto_ranks(F: ArrayLike) -> Integers:
+    """Each row's non-dominated front, counted from 0.
+
+    >>> pareto_ranks([[1, 2], [2, 1], [2, 2]]).tolist()
+    [0, 0, 1]
+    """
+    return ranks_of(_objectives(F))
+
+
+def crowding_distance(F: ArrayLike) -> Floats:
+    """Each row's crowding distance within its own front.
+
+    >>> crowding_distance([[0, 2], [1, 1], [2, 0]]).tolist()
+    [inf, 2.0, inf]
+    """
+    points = _objectives(F)
+    orders = orders_by_objective(points)
+    return crowding_given(points, ranks_given(points, orders[0]), orders)

@@ -1,7 +1,6 @@
 """Non-dominated sorting and crowding distance (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from moosweep.compiled import Floats, Integers, kernel, leaf
 from moosweep_indicators._sorting import ascending
@@ -135,28 +134,7 @@ def last_front(ranks: Integers, keep: int) -> int:
     return front
 
 
-def _objectives(F: ArrayLike) -> Floats:
-    points = np.array(F, dtype=np.float64, order="C")
-    if points.ndim != 2 or points.shape[1] < 2 or not np.isfinite(points).all():
-        raise ValueError("F must hold finite numbers, in a row for each member and at least two columns")
-    return points
-
-
-def pareto_ranks(F: ArrayLike) -> Integers:
-    """Each row's non-dominated front, counted from 0.
-
-    >>> pareto_ranks([[1, 2], [2, 1], [2, 2]]).tolist()
-    [0, 0, 1]
-    """
-    return ranks_of(_objectives(F))
-
-
-def crowding_distance(F: ArrayLike) -> Floats:
-    """Each row's crowding distance within its own front.
-
-    >>> crowding_distance([[0, 2], [1, 1], [2, 0]]).tolist()
-    [inf, 2.0, inf]
-    """
-    points = _objectives(F)
-    orders = orders_by_objective(points)
-    return crowding_given(points, ranks_given(points, orders[0]), orders)
+@kernel
+def crowded_survivors(F: Floats, keep: int) -> tuple[Integers, Floats]:
+    orders = orders_by_objective(F)
+    return by_rank_and_crowding(F, ranks_given(F, orders[0]), orders, keep)

@@ -5,38 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from moosweep import Run, register_algorithm
-from moosweep.compiled import Floats, Integers, kernel
+from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Differential, Elitist, Survivors
-from moosweep_algorithms._mombi import StudySettings, best_per_weight
-from moosweep_algorithms._settings import SizedByObjectives, SizeForDifferences, ranges
+from moosweep_algorithms._many_objective import SizedByObjectives, StudySettings
+from moosweep_algorithms._r2_ranking import r2_layers
+from moosweep_algorithms._settings import SizeForDifferences, ranges
 from moosweep_algorithms._weighted import Weighted, without_zeros
-from moosweep_indicators._r2 import utilities
+from moosweep_indicators._tchebycheff import utilities
 from moosweep_indicators._weights import Weights
 
 _SOURCE = (
     'A reconstruction of Díaz-Manríquez, Toscano-Pulido, Coello Coello and Landa-Becerra, "A Ranking Method Based '
     'on the R2 Indicator for Many-Objective Optimization", 2013'
 )
-
-
-@kernel
-def r2_layers(U: Floats, keep: int) -> tuple[Integers, Floats]:
-    """Peel off the members that are best for some weight, until `keep` have a rank. U is used up.
-
-    Returns each member's layer, and the sum of the utilities with which it won.
-    """
-    ranks, sums = np.full(len(U), len(U)), np.zeros(len(U))
-    best, winners = np.empty(U.shape[1]), np.zeros(U.shape[1], np.int64)
-    layer = ranked = 0
-    while ranked < keep:
-        best_per_weight(U, best, winners)
-        for w in range(len(winners)):
-            sums[winners[w]] += best[w]
-            if ranks[winners[w]] == len(U):
-                ranks[winners[w]], U[winners[w]] = layer, np.inf
-                ranked += 1
-        layer += 1
-    return ranks, sums
 
 
 @dataclass

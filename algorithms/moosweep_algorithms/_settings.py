@@ -1,16 +1,15 @@
 """Parameters that many algorithms share."""
 
 import dataclasses
-import math
 from dataclasses import dataclass
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from moosweep import Algorithm, Problem, Run
+from moosweep import Algorithm, Run
+from moosweep._geometry import spans
 from moosweep.compiled import Floats
-from moosweep.geometry import lattice_divisions, spans
 from moosweep_algorithms._variation import Variation, variation_for
 
 Size = Annotated[int, Field(ge=2, le=1_000_000)]
@@ -37,19 +36,6 @@ class Genetic(Algorithm):
     def _variation(self, run: Run) -> Variation:
         rates = (self.crossover_rate, self.variable_rate, self.crossover_index, self.mutation_rate, self.mutation_index)
         return variation_for(run.problem, run.stream, *rates)
-
-
-@dataclass(frozen=True, kw_only=True)
-class SizedByObjectives(Algorithm):
-    """The population of the MOMBI-II study, 92, 126 and 220 for 3, 5 and 10 objectives, by one rule."""
-
-    population: Size | None = None
-
-    def resolve(self, problem: Problem) -> Self:
-        m = problem.objectives
-        smallest = math.comb(lattice_divisions(m, 89) + m, m - 1)  # the first lattice of 90 vectors or more
-        default = 100 if m == 2 else min(smallest + smallest % 2, 300)
-        return super(SizedByObjectives, changed(self, population=self.population or default)).resolve(problem)
 
 
 def unit_scaled(F: Floats) -> Floats:

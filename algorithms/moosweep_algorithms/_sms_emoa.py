@@ -7,10 +7,11 @@ from pydantic import PositiveInt
 
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, Integers, kernel
-from moosweep_algorithms._steady import Advance, Pool, SteadyState, add_offspring, admit, evict, worst_front
+from moosweep_algorithms._pool import Pool, add_offspring, admit, evict, worst_front
+from moosweep_algorithms._steady import Advance, SteadyState
 from moosweep_algorithms._variation import Variation
-from moosweep_indicators._binary import first_least
 from moosweep_indicators._contributions import add_exclusive_areas, exclusive_volumes, ray_inverses
+from moosweep_indicators._sorting import first_least
 
 
 @kernel

@@ -1,6 +1,5 @@
 """How an algorithm comes by its weight vectors."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from moosweep import Algorithm, Preparation, Problem, Run
+from moosweep._geometry import lattice_divisions, lattice_size
 from moosweep.compiled import Floats
-from moosweep.geometry import lattice_divisions
 from moosweep_algorithms._settings import changed
 from moosweep_indicators._weights import Choice, WeightCount, Weights, check_weights, weight_vectors
 
@@ -60,7 +59,7 @@ class Weighted(Algorithm):
         if not isinstance(self.weights, str):
             return changed(self, weight_count=len(self.weights))
         population: int = self.population  # type: ignore[attr-defined]
-        exact = math.comb(lattice_divisions(m, population) + m - 1, m - 1)
+        exact = lattice_size(m, lattice_divisions(m, population))
         rounded_up = self.weights == "lattice" and 0 <= population - exact <= 3 and population % 2 == 0
         return changed(self, weight_count=self.weight_count or (exact if rounded_up else population))
 

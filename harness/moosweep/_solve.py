@@ -13,11 +13,11 @@ import numpy as np
 
 from moosweep._contracts.algorithm import Algorithm, Population, Preparation
 from moosweep._contracts.indicator import Front, Indicator, front_of
-from moosweep._contracts.points import nondominated
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._contracts.settings import oriented
 from moosweep._errors import ContractError, InputError, Notice
+from moosweep._geometry import nondominated
 from moosweep._jit import compile_clock
 from moosweep._plugins.declare import adopted
 from moosweep._plugins.identity import preparation_key

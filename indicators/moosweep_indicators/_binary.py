@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from moosweep.compiled import Floats, Integers, Mask, exp, kernel, leaf, log
+from moosweep._elementary import exp, log
+from moosweep.compiled import Floats, Integers, Mask, kernel, leaf
+from moosweep_indicators._sorting import first_least
 
 _WORN = 1e-4  # a running sum that falls to this share of its largest term has lost digits, and is added afresh
 
@@ -52,17 +54,6 @@ def largest_magnitude(values: Floats) -> float:
     for i in range(len(values)):
         largest = max(largest, abs(values[i]))
     return largest
-
-
-@leaf
-def first_least(values: Floats) -> int:
-    least = np.inf
-    for i in range(len(values)):
-        least = min(least, values[i])
-    place = len(values) - 1
-    for i in range(len(values)):
-        place = min(place, i if values[i] == least else len(values))
-    return place
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moosweep.compiled import Floats, Integers, kernel, leaf
-from moosweep_indicators._sorting import ascending
+from moosweep_indicators._sorting import ascending, insert_sorted
 
 
 @leaf
@@ -22,16 +22,6 @@ def add_exclusive_areas(F: Floats, by_first: Integers, reference: Floats, depth:
                 second = y
     if owner >= 0:
         out[owner] += depth * (reference[0] - left) * (second - best)
-
-
-@leaf
-def insert_sorted(F: Floats, objective: int, point: int, order: Integers) -> None:
-    """Put a point among the others in `order`, whose last place is free."""
-    place = len(order) - 1
-    while place > 0 and F[order[place - 1], objective] > F[point, objective]:
-        order[place] = order[place - 1]
-        place -= 1
-    order[place] = point
 
 
 @leaf

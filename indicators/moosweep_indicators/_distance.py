@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from moosweep import Front, register_indicator
+from moosweep._geometry import squared_distances
 from moosweep.compiled import Floats, kernel
-from moosweep.geometry import squared_distances
 from moosweep_indicators._scaling import Scaled
 
 _JMETAL = (

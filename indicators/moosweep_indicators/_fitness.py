@@ -13,7 +13,8 @@ from numpy.random import Generator
 from pydantic import PositiveFloat, PositiveInt
 
 from moosweep import Fitness, register_fitness
-from moosweep.compiled import Floats, Integers, exp, kernel, log
+from moosweep._elementary import exp, log
+from moosweep.compiled import Floats, Integers, kernel
 from moosweep_indicators._binary import (
     additive_epsilon,
     hypervolume_difference,
@@ -23,13 +24,10 @@ from moosweep_indicators._binary import (
 )
 from moosweep_indicators._hype import SharedVolume
 
-_register = functools.partial(
-    register_fitness,
-    source=(
-        'Phan, Suzuki and Hayashi, "BIBEA: '
-        'Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
-    ),
+SOURCE = (
+    'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
 )
+_register = functools.partial(register_fitness, source=SOURCE)
 
 
 class _Unary(Fitness):

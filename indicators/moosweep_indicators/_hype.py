@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moosweep.compiled import Floats, Integers, kernel, leaf
-from moosweep_indicators._contributions import insert_sorted
-from moosweep_indicators._sorting import ascending
+from moosweep_indicators._sorting import ascending, insert_sorted
 
 EXACT_UP_TO = 3  # objectives
 

@@ -6,32 +6,16 @@ from typing import Any
 import numpy as np
 
 from moosweep import Front, InputError, Point, register_indicator
-from moosweep.compiled import Floats, kernel, leaf
+from moosweep.compiled import Floats
 from moosweep_indicators._optimal import R2Chain, best_chain
 from moosweep_indicators._scaling import Scaled, required
+from moosweep_indicators._tchebycheff import utilities
 from moosweep_indicators._weights import WeightCount, Weights, check_weights, weight_vectors
 
-
-@leaf
-def tchebycheff(f: Floats, columns: Floats, utopia: Floats, out: Floats) -> None:
-    """max_k w_k·|f_k - z_k| for every weight vector; these are given one objective a row."""
-    out[:] = 0.0
-    for k in range(len(f)):
-        column, gap = columns[k], abs(f[k] - utopia[k])
-        for w in range(len(out)):
-            out[w] = max(out[w], column[w] * gap)
+SOURCE = 'Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015'
 
 
-@kernel
-def utilities(F: Floats, columns: Floats, utopia: Floats) -> Floats:
-    """The weighted Tchebycheff value of each point (rows) for each weight vector (columns)."""
-    U = np.empty((len(F), columns.shape[1]))
-    for i in range(len(F)):
-        tchebycheff(F[i], columns, utopia, U[i])
-    return U
-
-
-@register_indicator("r2", source='Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015')
+@register_indicator("r2", source=SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class R2(Scaled):
     """The mean over weight vectors of the set's best Tchebycheff value, measured from `utopia` or the ideal."""

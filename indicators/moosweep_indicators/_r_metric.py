@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from moosweep import Comparison, Front, Notice, Point, Points, register_indicator
+from moosweep._geometry import farthest_points
 from moosweep.compiled import Floats
-from moosweep.geometry import farthest_points
-from moosweep_indicators._coverage import dominated_by
 from moosweep_indicators._distance import nearest
+from moosweep_indicators._dominance import dominated_by
 from moosweep_indicators._hypervolume import volume, volume_method
 from moosweep_indicators._scaling import Scaled, required
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from moosweep import Front, Indicator, Point
+from moosweep._geometry import spans
 from moosweep.compiled import Floats
-from moosweep.geometry import spans
 
 
 def required(front: Front | None) -> Front:

@@ -1,4 +1,4 @@
-"""A stable sort for short arrays."""
+"""Ordering short arrays inside kernels."""
 
 import numpy as np
 
@@ -44,3 +44,24 @@ def ascending(keys: Floats) -> Integers:
             _merge(keys, order[start:middle], order[middle:end], spare[start:end])
         order, spare, width = spare, order, 2 * width
     return order
+
+
+@leaf
+def first_least(values: Floats) -> int:
+    least = np.inf
+    for i in range(len(values)):
+        least = min(least, values[i])
+    place = len(values) - 1
+    for i in range(len(values)):
+        place = min(place, i if values[i] == least else len(values))
+    return place
+
+
+@leaf
+def insert_sorted(F: Floats, objective: int, point: int, order: Integers) -> None:
+    """Put a point among the others in `order`, whose last place is free."""
+    place = len(order) - 1
+    while place > 0 and F[order[place - 1], objective] > F[point, objective]:
+        order[place] = order[place - 1]
+        place -= 1
+    order[place] = point

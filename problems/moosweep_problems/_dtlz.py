@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from moosweep import CompiledObjectives, Problem, register_problem
+from moosweep._geometry import nondominated
 from moosweep.compiled import Floats, leaf
-from moosweep.geometry import nondominated
 from moosweep_problems._sampling import (
     along_curve,
     grid,

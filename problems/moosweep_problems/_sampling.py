@@ -1,13 +1,12 @@
 """Even samples of curves and surfaces."""
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from moosweep._geometry import farthest_points, lattice, lattice_divisions, lattice_size, two_layers
 from moosweep.compiled import Floats
-from moosweep.geometry import farthest_points, lattice, lattice_divisions, two_layers
 
 Curve = Callable[[Floats], Floats]
 Interval = tuple[float, float]
@@ -61,7 +60,7 @@ def onto_intervals(u: Floats, intervals: Sequence[Interval]) -> Floats:
 def simplex(objectives: int, points: int) -> Floats:
     """The finest lattice of at most `points`; with an inner layer where that one would be all boundary."""
     divisions = lattice_divisions(objectives, points)
-    room = points - math.comb(divisions + objectives - 1, divisions)
+    room = points - lattice_size(objectives, divisions)
     if divisions >= objectives or room < objectives:
         return lattice(objectives, divisions)
     return two_layers(objectives, divisions, lattice_divisions(objectives, room))

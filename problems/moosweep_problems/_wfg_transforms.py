@@ -2,7 +2,8 @@
 
 import math
 
-from moosweep.compiled import Floats, exp, leaf, log
+from moosweep._elementary import exp, log
+from moosweep.compiled import Floats, leaf
 
 CONCAVE, MIXED, DISCONNECTED, LINEAR = range(4)
 

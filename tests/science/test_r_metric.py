@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 import moosweep
 from moosweep import indicator
 from moosweep._contracts.indicator import front_of
-from moosweep.geometry import lattice
+from moosweep._geometry import lattice
 from support import on_sphere
 
 LINE = lattice(2, 669)

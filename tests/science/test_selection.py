@@ -10,9 +10,10 @@ from moosweep._solve import fitted, prepare
 from moosweep_algorithms import crowding_distance, pareto_ranks, weight_vectors
 from moosweep_algorithms._bibea import boosted_parents
 from moosweep_algorithms._boosting import Training, _areas
+from moosweep_algorithms._lines import unit_columns
 from moosweep_algorithms._moead_stm import stable_matching
-from moosweep_algorithms._mombi import ReferencePoints
-from moosweep_algorithms._nsga3 import Hyperplane, unit_columns
+from moosweep_algorithms._mombi2 import ReferencePoints
+from moosweep_algorithms._nsga3 import Hyperplane
 from moosweep_indicators._hype import SharedVolume
 from support import dominates, on_sphere, plain_ranks
 

@@ -9,10 +9,11 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moosweep._contracts.points import checked_points, nondominated, signs_of
+from moosweep._contracts.points import checked_points, signs_of
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.settings import oriented
 from moosweep._errors import InputError
+from moosweep._geometry import nondominated
 from moosweep.compiled import Floats, Integers
 
 _Value = TypeVar("_Value")

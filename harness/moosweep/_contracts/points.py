@@ -1,4 +1,4 @@
-"""Sets of objective vectors: checking them, and dropping the dominated."""
+"""Sets of objective vectors as users give them, and their signs."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from moosweep._errors import InputError
-from moosweep.compiled import Floats, Mask
+from moosweep.compiled import Floats
 
 
 def checked_points(values: Any, what: str) -> Floats:
@@ -31,12 +31,3 @@ def signs_of(maximise: bool | Sequence[bool], objectives: int) -> Floats:
     if flags.dtype != bool or flags.shape not in ((), (objectives,)):
         raise InputError(f"maximise must be true, false, or one of these for each of {objectives} objectives")
     return np.where(flags, -1.0, 1.0) * np.ones(objectives)
-
-
-def nondominated(F: Floats) -> Mask:
-    """Which rows no other row dominates. Equal rows do not dominate each other."""
-    import moocore
-
-    if len(F) < 2:
-        return np.ones(len(F), dtype=bool)
-    return np.asarray(moocore.is_nondominated(F, keep_weakly=True))

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from moosweep._contracts.points import nondominated, signs_of
+from moosweep._contracts.points import signs_of
 from moosweep._errors import InputError, counted
 from moosweep._execution.scheduler import InProcess
 from moosweep._execution.stages import Stages
 from moosweep._files.fronts import read_sets
 from moosweep._files.layouts import ForeignRun, find_runs
+from moosweep._geometry import nondominated
 from moosweep._plugins import registry
 from moosweep._plugins.identity import digest, plain
 from moosweep._progress import Progress

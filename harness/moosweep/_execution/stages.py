@@ -12,11 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from moosweep._contracts.algorithm import Preparation
-from moosweep._contracts.points import nondominated
 from moosweep._errors import described
 from moosweep._execution.scheduler import Executor, Job
 from moosweep._execution.work import Reference, Runs, Shard, StoredScores, run_key
 from moosweep._execution.worker import Failure, Outcome
+from moosweep._geometry import nondominated
 from moosweep._plugins.identity import plain, preparation_key
 from moosweep._progress import Progress
 from moosweep._solve import combined

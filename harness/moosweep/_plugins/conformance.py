@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from moosweep._contracts.points import nondominated
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._errors import ContractError, Notice, SettingError, described
+from moosweep._geometry import lattice, nondominated
 from moosweep._plugins.entry import REQUIRED, Entry
 from moosweep._solve import fitted, prepare, solve
 from moosweep.compiled import Floats
-from moosweep.geometry import lattice
 
 Check = Callable[[], None]
 

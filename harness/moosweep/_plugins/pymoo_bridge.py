@@ -4,7 +4,6 @@ import contextlib
 import copy
 import importlib
 import inspect
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn, Self
@@ -16,9 +15,9 @@ from moosweep._contracts.algorithm import Algorithm
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._errors import InputError, described, suggestion
+from moosweep._geometry import lattice, lattice_divisions, lattice_size, nondominated
 from moosweep._plugins.entry import Entry, Kind
 from moosweep.compiled import Floats
-from moosweep.geometry import lattice, lattice_divisions, nondominated
 
 _ALGORITHMS = {
     "agemoea": "age.AGEMOEA",
@@ -168,7 +167,7 @@ class _Wrapped(Algorithm):
         from pymoo.util.ref_dirs import get_reference_directions
 
         divisions = lattice_divisions(objectives, self.population)
-        spare = self.population - math.comb(divisions + objectives - 1, divisions)
+        spare = self.population - lattice_size(objectives, divisions)
         if 0 <= spare <= (0 if self.key in _ONE_PER_DIRECTION else 3):
             return lattice(objectives, divisions)
         return np.asarray(get_reference_directions("energy", objectives, self.population, seed=1))

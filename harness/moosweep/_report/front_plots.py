@@ -11,9 +11,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from moosweep._geometry import spans
 from moosweep._report.style import GREY, TINT, Look, panels, text
 from moosweep.compiled import Floats
-from moosweep.geometry import spans
 
 _MOST_DRAWN, _MOST_RUNS = 1500, 50
 

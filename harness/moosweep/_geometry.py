@@ -1,21 +1,10 @@
-"""Point sets that fronts, indicators and algorithms all need: simplex lattices, and even subsets."""
+"""Point sets that fronts, indicators and algorithms all need: lattices, even subsets and non-dominated ones."""
 
 import math
 
 import numpy as np
 
-from moosweep._contracts.points import nondominated
-from moosweep.compiled import Floats, Integers, kernel, leaf
-
-__all__ = [
-    "farthest_points",
-    "lattice",
-    "lattice_divisions",
-    "nondominated",
-    "spans",
-    "squared_distances",
-    "two_layers",
-]
+from moosweep.compiled import Floats, Integers, Mask, kernel, leaf
 
 
 def lattice(objectives: int, divisions: int) -> Floats:
@@ -32,10 +21,14 @@ def lattice(objectives: int, divisions: int) -> Floats:
     return np.asarray(np.column_stack([rows, left]) / divisions)
 
 
+def lattice_size(objectives: int, divisions: int) -> int:
+    return math.comb(divisions + objectives - 1, divisions)
+
+
 def lattice_divisions(objectives: int, points: int) -> int:
     """The divisions of the finest lattice with at most `points` vectors, and at least 1."""
     divisions = 1
-    while math.comb(divisions + objectives, objectives - 1) <= points:
+    while lattice_size(objectives, divisions + 1) <= points:
         divisions += 1
     return divisions
 
@@ -78,3 +71,12 @@ def farthest_points(candidates: Floats, fixed: int, count: int) -> Integers:
         while nearest[farthest] < widest:
             farthest += 1
     return chosen
+
+
+def nondominated(F: Floats) -> Mask:
+    """Which rows no other row dominates. Equal rows do not dominate each other."""
+    import moocore
+
+    if len(F) < 2:
+        return np.ones(len(F), dtype=bool)
+    return np.asarray(moocore.is_nondominated(F, keep_weakly=True))

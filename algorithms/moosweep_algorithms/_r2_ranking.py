@@ -1,0 +1,55 @@
+"""Ranking a population by its utilities U, which have a row for each member and a column for each weight vector."""
+
+import numpy as np
+
+from moosweep.compiled import Floats, Integers, kernel, leaf
+
+
+@leaf
+def best_per_weight(U: Floats, best: Floats, winners: Integers) -> None:
+    """Each column's least value and the first row that has it."""
+    best[:] = np.inf
+    for i in range(len(U)):
+        for w in range(len(best)):
+            value, so_far, holder = U[i, w], best[w], winners[w]
+            winners[w] = holder + (i - holder) * (value < so_far)
+            best[w] = min(value, so_far)
+
+
+@kernel
+def r2_ranks(U: Floats, keep: int) -> Integers:
+    """MOMBI-II's algorithm 2: a member's best position in any weight's order; earlier rows win ties. U is used up.
+
+    Positions are filled only until `keep` members have a rank. The rest get the rank len(U).
+    """
+    ranks, best, winners = np.full(len(U), len(U)), np.empty(U.shape[1]), np.zeros(U.shape[1], np.int64)
+    ranked = 0
+    for position in range(len(U)):
+        best_per_weight(U, best, winners)
+        for w in range(len(winners)):
+            U[winners[w], w] = np.inf
+            ranked += ranks[winners[w]] == len(U)
+            ranks[winners[w]] = min(ranks[winners[w]], position)
+        if ranked >= keep:
+            break
+    return ranks
+
+
+@kernel
+def r2_layers(U: Floats, keep: int) -> tuple[Integers, Floats]:
+    """Peel off the members that are best for some weight, until `keep` have a rank. U is used up.
+
+    Returns each member's layer, and the sum of the utilities with which it won.
+    """
+    ranks, sums = np.full(len(U), len(U)), np.zeros(len(U))
+    best, winners = np.empty(U.shape[1]), np.zeros(U.shape[1], np.int64)
+    layer = ranked = 0
+    while ranked < keep:
+        best_per_weight(U, best, winners)
+        for w in range(len(winners)):
+            sums[winners[w]] += best[w]
+            if ranks[winners[w]] == len(U):
+                ranks[winners[w]], U[winners[w]] = layer, np.inf
+                ranked += 1
+        layer += 1
+    return ranks, sums

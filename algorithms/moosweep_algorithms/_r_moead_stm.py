@@ -1,0 +1,108 @@
+"""r-MOEA/D-STM, which crowds its weight vectors around reference points."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat
+
+from moosweep import Notice, Points, Preparation, Problem, Run, register_algorithm
+from moosweep._geometry import lattice, lattice_divisions
+from moosweep.compiled import Floats
+from moosweep_algorithms._moead_stm import MOEADSTM, SOURCE
+from moosweep_algorithms._settings import changed, ranges
+from moosweep_indicators._designs import onto_simplex
+from moosweep_indicators._weights import check_weights, weight_vectors
+
+
+def nums(vectors: Floats, point: Floats, extent: float, keep_boundary: bool) -> Floats:
+    """The non-uniform mapping scheme: pull vectors toward the point's projection, which is then appended."""
+    count, m = vectors.shape
+    pivot, share = onto_simplex(point[None])[0], m / lattice_divisions(m, count)
+    reach = np.divide(pivot - vectors, pivot, out=np.zeros_like(vectors), where=vectors < pivot).max(axis=1)
+    pull = np.full(count, extent)
+    if share < 1:
+        if keep_boundary and extent >= 1 - share:
+            raise ValueError(f"to keep the boundary, extent must be under {1 - share:.3g} at this population")
+        eta = math.log(share) / math.log(1 - extent * (1 if keep_boundary else 1 - share)) - 1
+        inner = (reach > 0) & (reach < 1 - 1e-6)
+        pull[~inner] = 1.0 if keep_boundary else extent
+        pull[inner] = (1 - (1 - reach[inner]) ** (1 / (eta + 1))) / reach[inner]
+    return np.vstack([pivot + pull[:, None] * (vectors - pivot), pivot])
+
+
+@register_algorithm("r-moead-stm", aliases=["r-MOEA/D-STM"], source=SOURCE)
+@dataclass(frozen=True, kw_only=True)
+class PreferenceMOEADSTM(MOEADSTM):
+    """MOEA/D-STM with the weight vectors nearest each `preference` point, out of ten times as many.
+
+    With `bias: nums` a whole set is pulled toward the point instead, to a region of relative size `extent`.
+    """
+
+    preference: Points
+    crossover_index: NonNegativeFloat = 10.0
+    variation: Literal["sbx", "de"] = "sbx"
+    de_rate: Annotated[float, Field(ge=0, le=1)] = 0.5
+    bias: Literal["nearest", "nums"] = "nearest"
+    extent: Annotated[float, Field(gt=0, lt=1)] = 0.2
+    keep_boundary: bool = False
+
+    def resolve(self, problem: Problem) -> Self:
+        check_weights(self.weights, problem.objectives)
+        if self.population < 2 * len(self.preference):
+            raise ValueError(f"{len(self.preference)} preference points need a population of at least twice that")
+        if not isinstance(self.weights, str) and (self.bias == "nums" or len(self.weights) < self.population):
+            raise ValueError("your own weight vectors need bias: nearest, and at least one for each member")
+        if self.keep_boundary:
+            self._biased(np.zeros(problem.objectives), np.ones(problem.objectives))  # raises if it cannot be kept
+        return changed(self, neighbours=min(self.neighbours, self.population))
+
+    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
+        return {}
+
+    @property
+    def _highest_ideal(self) -> float:
+        """The vectors point from the origin to the preference. Crowded so, they never find the true ideal
+        point, and measured from the best values seen they would aim past the preference.
+        """
+        return 0.0
+
+    def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
+        """Those of the first population, since the later ones cover only a part of the front."""
+        return ranges(F, violation) if before is None else before
+
+    def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
+        if not self.normalise and onto_simplex(np.array(self.preference)).max() >= 1:
+            message = "the weight vectors nearest this preference are those at a corner; normalise: true aims at it"
+            warnings.warn(message, Notice, stacklevel=2)
+        return self._biased(ideal, units)
+
+    def _biased(self, ideal: Floats, units: Floats) -> Floats:
+        points, m = np.array(self.preference), len(ideal)
+        if self.normalise:
+            points = np.maximum((points - ideal) / units, 1e-9)
+            points /= points.sum(axis=1, keepdims=True)
+        counts = map(len, np.array_split(np.arange(self.population), len(points)))
+        if self.bias == "nums":
+            parts = zip(points, counts, strict=True)
+            return np.vstack(
+                [
+                    nums(weight_vectors(self.weights, m, n - 1), point, self.extent, self.keep_boundary)
+                    for point, n in parts
+                ]
+            )
+        wanted = max(1000, 10 * self.population)
+        pool = (
+            lattice(m, lattice_divisions(m, wanted - 1) + 1)
+            if self.weights == "lattice"
+            else weight_vectors(self.weights, m, wanted)
+        )
+        chosen = []
+        for point, count in zip(points, counts, strict=True):
+            order = np.square(pool - point).sum(axis=1).argsort(kind="stable")
+            chosen.append(pool[np.sort(order[:count])])
+            pool = pool[np.sort(order[count:])]
+        return np.vstack(chosen)

@@ -1,0 +1,26 @@
+"""Random search, the baseline of baselines."""
+
+from dataclasses import dataclass
+
+from moosweep import Run, register_algorithm
+from moosweep.compiled import Floats
+from moosweep_algorithms._generational import Elitist, Survivors
+from moosweep_algorithms._pareto import crowded_survivors
+from moosweep_algorithms._settings import Size
+from moosweep_algorithms._variation import Variation
+
+
+@register_algorithm("random", aliases=["random-search"])
+@dataclass(frozen=True, kw_only=True)
+class RandomSearch(Elitist):
+    """Uniform samples, of which a population is kept as NSGA-II would keep it."""
+
+    population: Size = 100
+
+    def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
+        return crowded_survivors(F, keep)
+
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        children[:] = run.sample(len(children))

@@ -1,0 +1,49 @@
+"""The study of the R-metric paper."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import moosweep
+from moosweep import Exhibit, Study, register_study
+from moosweep_algorithms._studies.shared import FOLDER, panels
+from moosweep_indicators._r_metric import SOURCE
+
+if TYPE_CHECKING:
+    from moosweep import Results
+
+
+def effect_of_delta(results: "Results") -> Iterator[Exhibit]:
+    import pandas as pd
+
+    problems = [label for label in results.problems if label.startswith("zdt1-")]
+    if not problems:
+        return
+    figure, grid = panels(len(problems), 2, 3.4, 2.4)
+    deltas, rows = np.arange(1, 11) / 10, []
+    for problem, pair in zip(problems, grid, strict=True):
+        front, preference = (results.reference_front(problem), results.method("R-IGD", problem)["params"]["preference"])
+        sets = {algorithm: results.fronts(algorithm, problem) for algorithm in results.algorithms}
+        for name, axes in zip(("r-igd", "r-hv"), pair, strict=True):
+            for (algorithm, own), marker in zip(sets.items(), "osD^", strict=True):
+                rivals = {
+                    seed: [other[seed] for other in sets.values() if other is not own and seed in other] for seed in own
+                }
+                scorers = [moosweep.indicator(name, preference=preference, delta=delta) for delta in deltas]
+                means = [
+                    pd.Series([scorer(F, front, others=rivals[seed]) for seed, F in own.items()]).mean()
+                    for scorer in scorers
+                ]
+                rows.append((problem, name, algorithm, *means))
+                axes.plot(deltas, means, marker=marker, markersize=4, color=results.colour(algorithm), label=algorithm)
+            axes.set(xlabel="Δ", ylabel=name, title=f"preference {tuple(preference[0])}")
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    table = pd.DataFrame(rows, columns=["problem", "indicator", "algorithm", *map(str, deltas)])
+    yield Exhibit("delta", "Figure 12: mean R-IGD and R-HV on ZDT1 as the region of interest grows.", figure, table)
+
+
+@register_study("r-metric", source=SOURCE)
+def study() -> Study:
+    """Tables I to III, and figure 12: the effect of Δ."""
+    return Study(FOLDER / "r-metric.yaml", FOLDER / "r-metric.csv", effect_of_delta)
