@@ -1,6 +1,6 @@
 """Benchmark multi-objective optimisers: one sweep file in; scores, tests, tables and plots out.
 
-The names listed here and in `moosweep.compiled` are the public surface of this package.
+The names in `__all__`, here and in `moosweep.compiled`, are the public surface of this package.
 """
 
 import importlib
@@ -29,7 +29,8 @@ if TYPE_CHECKING:
         register_study,
     )
     from moosweep._results import Results, load
-    from moosweep._solve import Result, Stop, solve
+    from moosweep._solve import Result, solve
+    from moosweep._stopping import Stop
 
 __version__ = "0.1.0"
 __all__ = [

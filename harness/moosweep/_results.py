@@ -11,7 +11,7 @@ import pandas as pd
 
 from moosweep._errors import InputError, Notice, suggestion
 from moosweep._store.location import Folder, Location, locate
-from moosweep._store.manifest import read_manifest, read_rebuildable
+from moosweep._store.manifest import read_manifest, read_prepared
 from moosweep._store.parquet import Store
 from moosweep._store.rows import matrix
 from moosweep._store.view import RUN_KEY, View, seeds_of
@@ -170,7 +170,7 @@ class Results:
 
     def _prepared_records(self) -> dict[str, dict[str, Any]]:
         keys = dict.fromkeys(key for cell in self._view.cells.values() for key in cell["prepared"].values())
-        return {key: record for key in keys if (record := read_rebuildable(self._location, f"prepared/{key}.json"))}
+        return {key: record for key in keys if (record := read_prepared(self._location, key))}
 
     def prepared(self, algorithm: str, problem: str | None = None) -> dict[str, Any]:
         """An algorithm's prepared data by name, such as BIBEA's "ensemble"."""

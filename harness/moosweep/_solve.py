@@ -1,6 +1,5 @@
 """One run, in this process. A sweep's workers run the same code."""
 
-import collections
 import contextlib
 import json
 import numbers
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from moosweep._contracts.algorithm import Algorithm, Population, Preparation
-from moosweep._contracts.indicator import Front, Indicator, front_of
+from moosweep._contracts.indicator import Front, front_of
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._contracts.settings import oriented
@@ -21,25 +20,10 @@ from moosweep._geometry import nondominated
 from moosweep._jit import compile_clock
 from moosweep._plugins.declare import adopted
 from moosweep._plugins.identity import preparation_key
+from moosweep._stopping import Stop, Watch
 from moosweep.compiled import Floats
 
 _UNEVEN_SCALES = 50  # the ratio of objective ranges past which raw objectives get a notice
-
-
-@dataclass(frozen=True)
-class Stop:
-    """End a run once an indicator's standard deviation over `window` generations is under `threshold`.
-
-    The rule of Li, Deb and Yao, "R-Metric", section VI-C.
-    """
-
-    indicator: Indicator
-    window: int = 10
-    threshold: float = 0.1
-
-    def __post_init__(self) -> None:
-        if self.window < 2 or self.threshold <= 0:
-            raise InputError("a stopping rule needs a window of at least 2 and a threshold above 0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +106,7 @@ def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None,
     start = time.perf_counter() - compile_clock.seconds
     signs, budget = run.problem._signs, run.budget
     history: list[tuple[int, Floats]] = []
-    watch = _Watch(stop, signs, front) if stop else None
+    watch = Watch(stop, signs, front) if stop else None
     passed, population, stopped = 0, None, False
     search = algorithm.search(run)
     if not hasattr(search, "close"):
@@ -165,19 +149,6 @@ def _best(population: Population, run: Run) -> tuple[Floats, Floats]:
         X, F = X[feasible], F[feasible]
     kept = nondominated(F)
     return X[kept], F[kept]
-
-
-class _Watch:
-    def __init__(self, stop: Stop, signs: Floats, front: Front | None) -> None:
-        self.indicator, self.threshold, self.front = oriented(stop.indicator, signs), stop.threshold, front
-        self.values: collections.deque[float] = collections.deque(maxlen=stop.window)
-
-    def settled(self, F: Floats) -> bool:
-        with warnings.catch_warnings(action="ignore", category=Notice):
-            value = self.indicator.measure(F, self.front) if len(F) else np.nan
-        # A hypervolume that stays at 0 because its box is not reached yet has not converged.
-        self.values.append(np.nan if value == 0 and self.indicator.larger_is_better else value)
-        return len(self.values) == self.values.maxlen and bool(np.std(self.values, ddof=1) < self.threshold)
 
 
 def _notice_uneven_scales(algorithm: Algorithm, problem: Problem, F: Floats) -> None:

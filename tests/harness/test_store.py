@@ -13,7 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import moosweep
-from moosweep._store.location import Bucket, locate
+from moosweep._store.bucket import Bucket
+from moosweep._store.location import locate
 from moosweep._store.parquet import Store
 from moosweep._store.rows import table
 from support import ROOT, assert_same_results, cli, free_port, listening, started, sweep, wait_until

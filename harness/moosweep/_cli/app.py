@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import moosweep
-from moosweep._cli import catalogue, files, results, sweeps
+from moosweep._cli import catalogue, exchange, optimal, reproduce, results, run, score, tracking, train
 from moosweep._errors import InputError, Notice, StorageError
 
 app = typer.Typer(
@@ -24,18 +24,18 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _COMMANDS: dict[str, Callable[..., None]] = {
-    "run": sweeps.run,
+    "run": run.run,
     "status": results.status,
     "report": results.report,
-    "ui": results.ui,
-    "track": results.track,
+    "ui": tracking.ui,
+    "track": tracking.track,
     "replay": results.replay,
-    "train": sweeps.train,
-    "reproduce": sweeps.reproduce,
-    "score": files.score,
-    "import": files.import_,
-    "export": files.export,
-    "optimal": files.optimal,
+    "train": train.train,
+    "reproduce": reproduce.reproduce,
+    "score": score.score,
+    "import": exchange.import_,
+    "export": exchange.export,
+    "optimal": optimal.optimal,
     "list": catalogue.list_,
     "check": catalogue.check,
 }

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moosweep._cli.options import Plugins, load_plugins
+from moosweep._cli.options import AsJson, Plugins, load_plugins
 from moosweep._errors import InputError, counted
 
 _HEADINGS: dict[Any, str] = {
@@ -27,7 +27,7 @@ def list_(
         ),
     ] = None,
     plugin: Plugins = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print a JSON list.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show what is registered, with parameters, defaults and sources."""
     load_plugins(plugin)

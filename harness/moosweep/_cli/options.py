@@ -1,16 +1,16 @@
-"""Options that several commands share."""
+"""Options that several commands share, and their values as objects."""
 
-import shlex
-import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from moosweep._errors import InputError
+from moosweep._errors import InputError, suggestion
 
+_OUT = "The results folder, or an s3:// address."
 Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results folder, or an s3:// address.")]
-Out = Annotated[str, typer.Option("--out", metavar="DIR", help="The results folder, or an s3:// address.")]
+Out = Annotated[str, typer.Option("--out", metavar="DIR", help=_OUT)]
 Workers = Annotated[
     int | None,
     typer.Option(min=1, help="Processes here, by default one a core; on a cluster, the most tasks at a time."),
@@ -33,12 +33,34 @@ Plugins = Annotated[
 ]
 
 
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The decimal mark, where a file leaves it open.")
+]
+Index = Annotated[
+    bool | None,
+    typer.Option("--index/--no-index", help="Whether the first column numbers the rows.", show_default=False),
+]
+Header = Annotated[
+    bool | None,
+    typer.Option("--header/--no-header", help="Whether a first row of 0,1,… names the columns.", show_default=False),
+]
+Blank = Annotated[str | None, typer.Option(metavar="split|skip", help="Whether an empty line ends a set.")]
+Maximise = Annotated[
+    str | None,
+    typer.Option("--maximise", "--maximize", metavar="1,3", help="The maximised objectives, counted from 1."),
+]
+FrontFile = Annotated[Path | None, typer.Option(metavar="FILE", help="The reference front.")]
+ProblemParams = Annotated[
+    list[str] | None, typer.Option(metavar="KEY=VALUE", help="A parameter of the problem. Repeatable.")
+]
+OutUnlessDry = Annotated[str | None, typer.Option("--out", metavar="DIR", help=_OUT)]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Check the sweep and show what would run.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print a JSON list.")]
 
 
-def quoted(path: object) -> str:
-    return shlex.quote(str(path))
+def names_from(given: Sequence[str] | None) -> list[str]:
+    """From an option that may be repeated, and may hold several names with commas between them."""
+    return ",".join(given).split(",") if given else []
 
 
 def numbers(text: str, option: str) -> list[float]:
@@ -61,8 +83,6 @@ def params_from(pairs: Sequence[str] | None) -> dict[str, Any]:
 
 
 def load_plugins(paths: Sequence[str] | None) -> list[Any]:
-    from pathlib import Path
-
     from moosweep._plugins import registry
     from moosweep._plugins.files import PluginFile
 
@@ -71,3 +91,22 @@ def load_plugins(paths: Sequence[str] | None) -> list[Any]:
     for plugin in plugins:
         plugin.load()
     return plugins
+
+
+def objective_numbers(maximise: str | None) -> list[int]:
+    return sorted({int(value) for value in numbers(maximise or "", "--maximise")})
+
+
+def indicators_from(names: list[str], params: dict[str, Any]) -> dict[str, Any]:
+    """Each gets the parameters that it takes."""
+    from moosweep._plugins import registry
+
+    entries = {name: registry.active().find("indicator", name) for name in names_from(names)}
+    for key in params:
+        if not any(entry.parameter_named(key) for entry in entries.values()):
+            known = [name for entry in entries.values() for name in entry.parameters]
+            raise InputError(f"{' and '.join(entries)} cannot take '{key}'; {suggestion(key, known)}")
+    return {
+        name: entry.build({key: value for key, value in params.items() if entry.parameter_named(key)}).value
+        for name, entry in entries.items()
+    }

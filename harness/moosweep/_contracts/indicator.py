@@ -70,7 +70,7 @@ class Indicator(abc.ABC):
     def check(self, objectives: int, points: int, sets: int) -> None:  # noqa: B027
         """Raise ValueError if that many sets of that size cannot be scored."""
 
-    def place(self, front: Front, count: int, continuous: bool) -> Floats:
+    def _place(self, front: Front, count: int, continuous: bool) -> Floats:
         """The `count` points of a two-objective front that score best, for indicators that can tell."""
         raise InputError("optimal distributions are known for r2 and hv only")
 
@@ -93,7 +93,7 @@ class Indicator(abc.ABC):
             return math.nan
         indicator, reference, signs = self._setting(points, front, maximise)
         rivals = [_minimised(other, signs, "another set") for other in others]
-        return score(indicator, points * signs, reference, [rival[nondominated(rival)] for rival in rivals])
+        return score(indicator, _best(points * signs), reference, list(map(_best, rivals)))
 
     def contributions(
         self, F: ArrayLike, front: ArrayLike | Problem | None = None, *, maximise: bool | Sequence[bool] | None = None
@@ -101,10 +101,11 @@ class Indicator(abc.ABC):
         """How much worse the set would score without each of its points."""
         points = checked_points(F, "the set")
         indicator, reference, signs = self._setting(points, front, maximise)
-        whole = score(indicator, points * signs, reference)
+        points *= signs
+        whole = score(indicator, _best(points), reference)
         if len(points) == 1:
             return np.array([whole if self.larger_is_better else math.inf])
-        rest = np.array([score(indicator, np.delete(points, i, 0) * signs, reference) for i in range(len(points))])
+        rest = np.array([score(indicator, _best(np.delete(points, i, 0)), reference) for i in range(len(points))])
         return np.asarray(whole - rest if self.larger_is_better else rest - whole)
 
     def optimal(
@@ -115,11 +116,11 @@ class Indicator(abc.ABC):
         if points.shape[1] != 2:
             raise InputError(f"optimal distributions need two objectives, not {points.shape[1]}")
         indicator, _, signs = self._setting(points, front, maximise)
-        best = np.unique((points * signs)[nondominated(points * signs)], axis=0)
+        best = np.unique(_best(points * signs), axis=0)
         if not 1 <= count <= len(best):
             raise InputError(f"cannot place {count} points on a front of {len(best)}")
         continuous = isinstance(front, Problem) and callable(front._front)
-        return indicator.place(Front(best), count, continuous) * signs
+        return indicator._place(Front(best), count, continuous) * signs
 
     def _setting(
         self, points: Floats, front: ArrayLike | Problem | None, maximise: bool | Sequence[bool] | None
@@ -138,7 +139,7 @@ class Indicator(abc.ABC):
         if reference is None and self.needs_front:
             raise InputError("this indicator needs a reference front")
         indicator = oriented(self, signs)
-        indicator.check(objectives, int(nondominated(points * signs).sum()), 1)
+        indicator.check(objectives, len(_best(points * signs)), 1)
         return indicator, reference, signs
 
 
@@ -149,14 +150,17 @@ def _minimised(values: ArrayLike, signs: Floats, what: str) -> Floats:
     return points.reshape(-1, len(signs)) * signs
 
 
+def _best(F: Floats) -> Floats:
+    return F[nondominated(F)]
+
+
 def score(indicator: Indicator, F: Floats, front: Front | None, others: Sequence[Floats] = ()) -> float:
-    """Score minimised, finite points."""
+    """Score minimised, finite, non-dominated points."""
     if not len(F):
         return math.nan
-    best = F[nondominated(F)]
-    return float(
-        indicator.compare(best, others, front) if isinstance(indicator, Comparison) else indicator.measure(best, front)
-    )
+    if isinstance(indicator, Comparison):
+        return float(indicator.compare(F, others, front))
+    return float(indicator.measure(F, front))
 
 
 class Comparison(Indicator):

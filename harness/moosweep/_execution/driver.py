@@ -14,7 +14,8 @@ from moosweep._sweep.plan import Plan
 from moosweep._sweep.planner import Source, plan
 from moosweep._sweep.record import manifest_of
 from moosweep._tracking import CHILD_LIMIT
-from moosweep._tracking.target import Feeder, Target
+from moosweep._tracking.feeder import Feeder
+from moosweep._tracking.target import Target
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -49,7 +50,7 @@ def run(
     checked = plan(sweep, Imports.read(location))
     _check_resources(checked, workers, address)
     target = Target.chosen(location, tracking_uri, track_limit) if tracking else None
-    from moosweep._execution.scheduler import pickled
+    from moosweep._execution.jobs import pickled
 
     for cell in checked.cells:
         pickled(cell)
@@ -91,8 +92,10 @@ def _carry_out(
     target: Target | None,
     reporter: Progress,
 ) -> None:
+    from moosweep._execution.running import run_missing
     from moosweep._execution.scheduler import Scheduler
-    from moosweep._execution.stages import Stages
+    from moosweep._execution.scoring import score_missing
+    from moosweep._execution.workspace import Workspace
     from moosweep._store.parquet import Appender, Store
 
     store = Store(location)
@@ -110,16 +113,16 @@ def _carry_out(
 
         feeder = stack.enter_context(Feeder(location, target)) if target else None
         with Scheduler(address, workers, checked.plugins, tick, reporter.say) as scheduler:
-            stages = Stages(checked, manifest, appender, scheduler, reporter)
-            view = stages.view()
+            space = Workspace(checked, manifest, appender, scheduler, reporter)
+            view = space.view()
             reporter.say(f"{checked.name}: {counted(checked.runs, 'run')}, {len(view.runs):,} already stored")
             for notice in checked.notices:
                 reporter.say(f"Note: {notice}")
             if target and (note := target.note(checked.runs)):
                 reporter.say(note)
             try:
-                stages.run(view)
-                stages.score(stages.view())
+                run_missing(space, view)
+                score_missing(space)
             except (KeyboardInterrupt, InputError):
                 scheduler.drain()
                 appender.flush()

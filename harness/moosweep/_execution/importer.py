@@ -10,8 +10,9 @@ import numpy as np
 
 from moosweep._contracts.points import signs_of
 from moosweep._errors import InputError, counted
-from moosweep._execution.scheduler import InProcess
-from moosweep._execution.stages import Stages
+from moosweep._execution.jobs import InProcess
+from moosweep._execution.scoring import score_missing
+from moosweep._execution.workspace import Workspace
 from moosweep._files.fronts import read_sets
 from moosweep._files.layouts import ForeignRun, find_runs
 from moosweep._geometry import nondominated
@@ -24,6 +25,7 @@ from moosweep._store.parquet import Appender, Store
 from moosweep._store.rows import table
 from moosweep._store.view import View
 from moosweep._sweep.document import Document, spelled
+from moosweep._sweep.plan import Plan
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of, stored_document
 from moosweep.compiled import Floats
@@ -63,8 +65,7 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
         write_json(location, MANIFEST, manifest)
         for notice in checked.notices:
             progress.say(f"Note: {notice}")
-        stages = Stages(checked, manifest, appender, InProcess(), progress)
-        stages.score(stages.view())
+        score_missing(Workspace(checked, manifest, appender, InProcess(), progress))
         appender.flush()
 
 
@@ -76,7 +77,7 @@ class _Importer:
         self.known = {problem["label"]: problem for problem in (self.previous or {}).get("problems", [])}
         self.replaced = 0
 
-    def check(self) -> tuple[Any, list[dict[str, Any]]]:
+    def check(self) -> tuple[Plan | None, list[dict[str, Any]]]:
         request = self.request
         runs = [
             run

@@ -43,13 +43,8 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     except InputError as error:
         raise InputError(f"{error}{'' if sweep else '. If the sweep file has moved, give --sweep'}") from None
     cells = [cell for cell in checked.cells if cell.id == row["cell"]]
-    cell = next(
-        iter(
-            cells
-            or (cell for cell in checked.cells if (cell.label, cell.case.label) == (row["algorithm"], row["problem"]))
-        ),
-        None,
-    )
+    namesakes = [cell for cell in checked.cells if (cell.label, cell.case.label) == (row["algorithm"], row["problem"])]
+    cell = next(iter(cells or namesakes), None)
     if cell is None or cell.algorithm is None:
         raise InputError(f"the sweep no longer has {name}")
     stored = results._prepared_records()

@@ -7,40 +7,20 @@ import sys
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Protocol
-
-import cloudpickle
+from dataclasses import dataclass
+from typing import Any
 
 from moosweep._errors import InputError, described
+from moosweep._execution.attempts import Failure, Outcome
 from moosweep._execution.cluster import connected
-from moosweep._execution.work import Work
-from moosweep._execution.worker import Context, Failure, Outcome, attempts, gathered, installed_code, perform
+from moosweep._execution.context import Context, installed_code
+from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
+from moosweep._execution.worker import perform
 from moosweep._plugins.files import PluginFile
 
-_TARGET_SECONDS, _MOST_ITEMS = 0.4, 400
+_TARGET_SECONDS = 0.4
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
 _TRIES, _NODE_LOSSES = 3, 10
-
-
-@dataclass(eq=False)
-class Job:
-    """Items for one piece of work, and where their results go. `options` are Ray's, for each task."""
-
-    work: Work
-    items: Iterable[Any]
-    on_done: Callable[[Outcome], None]
-    on_failed: Callable[[Any, Failure], None]
-    timeout: float | None = None
-    options: dict[str, Any] = field(default_factory=dict)
-    key: str = field(default_factory=lambda: uuid.uuid4().hex)
-    seconds_each: float | None = None
-    payload: bytes = b""
-
-    def deliver(self, items: Sequence[Any], outcome: Outcome) -> None:
-        for index, failure in outcome.failures.items():
-            self.on_failed(items[index], failure)
-        self.on_done(outcome)
 
 
 @dataclass
@@ -49,20 +29,6 @@ class _Batch:
     items: list[Any]
     crashes: int = 0
     losses: int = 0
-
-
-class Executor(Protocol):
-    def run(self, jobs: Iterable[Job]) -> None: ...
-
-
-class InProcess:
-    """For work too small to be worth starting Ray."""
-
-    def run(self, jobs: Iterable[Job]) -> None:
-        for job in jobs:
-            items = iter(job.items)
-            while batch := list(itertools.islice(items, _MOST_ITEMS)):
-                job.deliver(batch, gathered(attempts(job.work, batch, None, "driver")))
 
 
 class Scheduler(contextlib.ExitStack):
@@ -218,11 +184,4 @@ def _size(job: Job) -> int:
     """One item until its time is known; then enough to make Ray's cost for a task negligible."""
     if job.seconds_each is None:
         return 1
-    return int(min(max(_TARGET_SECONDS / max(job.seconds_each, 1e-9), 1), _MOST_ITEMS))
-
-
-def pickled(work: object) -> bytes:
-    try:
-        return bytes(cloudpickle.dumps(work))
-    except Exception as error:
-        raise InputError(f"a plug-in holds something that cannot be sent to a worker: {described(error)}") from None
+    return int(min(max(_TARGET_SECONDS / max(job.seconds_each, 1e-9), 1), MOST_ITEMS))

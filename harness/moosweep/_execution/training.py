@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from moosweep._contracts.algorithm import Preparation
+from moosweep._execution.attempts import Failure
 from moosweep._execution.cluster import lasting
 from moosweep._execution.interrupts import Interrupts
+from moosweep._execution.preparing import prepare
 from moosweep._execution.scheduler import Scheduler
-from moosweep._execution.stages import prepare
-from moosweep._execution.worker import Failure
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.identity import preparation_key
 from moosweep._progress import Progress
@@ -39,14 +39,14 @@ def train(
     folder.write(out.name, json.dumps(result, indent=1).encode())
     progress.say(f"Wrote {out}")
     if target.server:
+        from moosweep._tracking.book import Book
         from moosweep._tracking.client import TrackingError, connected, experiment_named
-        from moosweep._tracking.mirror import Book, preparation_record
+        from moosweep._tracking.records import preparation_record
 
         try:
             with connected(target) as client:
-                Book(client, experiment_named(client, target, "training"), "training").put(
-                    preparation_record(key, record)
-                )
+                book = Book(client, experiment_named(client, target, "training"), "training")
+                book.put(preparation_record(key, record))
         except TrackingError as error:
             progress.say(f"Warning: the rounds were not logged. {error}")
     return result

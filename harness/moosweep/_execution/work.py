@@ -76,38 +76,33 @@ class _Scoring(Work):
         self, key: Mapping[str, Any], trace: Trace, measure: Measure, rivals: Mapping[str, Trace], rows: Rows
     ) -> None:
         """Add one run's scores under one indicator, or else the reason why there are none."""
-        signs, indicator, last = self.case.problem._signs, measure.indicator, len(trace.fronts) - 1
         shared = {**key, "indicator": measure.label, "indicator_id": measure.id}
+        last = len(trace.fronts) - 1
         found = []
         try:
-            front = self.front if indicator.needs_front else None
             with _listening() as caught:
                 for i in [last] if measure.pairwise else range(last + 1):
                     caught.clear()
-                    F, point = (
-                        trace.fronts[i] * signs,
-                        {**shared, "evaluations": trace.evaluations[i], "final": i == last},
-                    )
-                    others = (
-                        {label: _beside(rival, i, last) * signs for label, rival in rivals.items()}
-                        if isinstance(indicator, Comparison)
-                        else {}
-                    )
-                    if measure.pairwise:
-                        each = {label: score(indicator, F, front, [other]) for label, other in others.items()}
-                        found += [
-                            {**point, "indicator": f"{measure.label}[{label}]", "rival": label, "value": value}
-                            for label, value in each.items()
-                        ]
-                        known = [value for value in each.values() if not math.isnan(value)]
-                        found.append({**point, "value": float(np.mean(known)) if known else math.nan})
-                    else:
-                        found.append({**point, "value": score(indicator, F, front, list(others.values()))})
+                    point = {**shared, "evaluations": trace.evaluations[i], "final": i == last}
+                    others = {label: _beside(rival, i, last) for label, rival in rivals.items()}
+                    found += [{**point, **value} for value in self._values(measure, trace.fronts[i], others)]
             found[-1]["notice"] = "; ".join(_notices(caught)) or None
         except Exception as error:
             rows["failures"].append({**shared, "cause": described(error), "traceback": traceback.format_exc()})
         else:
             rows["scores"] += found
+
+    def _values(self, measure: Measure, F: Floats, rivals: Mapping[str, Floats]) -> list[dict[str, Any]]:
+        """One set's score. For a pairwise indicator that is the mean of those against each rival, which come first."""
+        indicator, signs = measure.indicator, self.case.problem._signs
+        front = self.front if indicator.needs_front else None
+        others = {label: other * signs for label, other in rivals.items() if isinstance(indicator, Comparison)}
+        if not measure.pairwise:
+            return [{"value": score(indicator, F * signs, front, list(others.values()))}]
+        each = {label: score(indicator, F * signs, front, [other]) for label, other in others.items()}
+        known = [value for value in each.values() if not math.isnan(value)]
+        pairs = [{"indicator": f"{measure.label}[{label}]", "rival": label, "value": each[label]} for label in each]
+        return [*pairs, {"value": float(np.mean(known)) if known else math.nan}]
 
 
 def _beside(rival: Trace, checkpoint: int, last: int) -> Floats:

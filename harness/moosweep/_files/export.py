@@ -8,13 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from moosweep._errors import InputError
-from moosweep._report.formats import csv_text
+from moosweep._files.layouts import INDEX
+from moosweep._files.spreadsheet import csv_text
 from moosweep._results import Results
 from moosweep._store.location import Folder
 from moosweep.compiled import Floats
 
 LAYOUTS = ("csv", "jmetal", "moocore")
-INDEX = "runs.csv"  # says which set of which file is which run, so that import loses nothing
 
 
 def path_names(labels: Sequence[str]) -> dict[str, str]:

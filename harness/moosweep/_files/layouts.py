@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from moosweep._errors import InputError
-from moosweep._files.export import INDEX
+from moosweep._files.spreadsheet import unguarded
 from moosweep._files.text import read_text
-from moosweep._report.formats import unguarded
 from moosweep.compiled import Floats
 
+INDEX = "runs.csv"  # says which set of which file is which run, so that import loses nothing
 # Given a file and the label of its problem, if it holds objectives.
 Reader = Callable[[Path, str | None], list[Floats]]
 _JMETAL_RUN = re.compile(r"FUN[._]?(\d+)(\.(csv|tsv|txt))?", re.IGNORECASE)

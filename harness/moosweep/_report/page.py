@@ -1,25 +1,17 @@
 """The report: one page that needs nothing else, with its tables and figures as files beside it."""
 
-import base64
-import functools
-import json
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import jinja2
-from matplotlib.figure import Figure
-
 import moosweep
+from moosweep._files.spreadsheet import csv_text
 from moosweep._plugins.identity import digest
 from moosweep._progress import Progress
 from moosweep._report import answer, formats
 from moosweep._report.gallery import PER_PROBLEM, Gallery
+from moosweep._report.latex import document
 from moosweep._report.statistics import Settings, Table
-from moosweep._report.style import rendered
+from moosweep._report.writer import Picture, Writer, file_names, template
 from moosweep._store.location import Location
-from moosweep._store.manifest import read_rebuildable, write_json
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -45,24 +37,6 @@ _CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Picture:
-    source: str
-    file: str
-    caption: str
-    width: int
-
-
-def file_names(labels: Sequence[str]) -> dict[str, str]:
-    """Labels as file names that are safe everywhere, and differ even where case does not count."""
-    names: dict[str, str] = {}
-    for label in labels:
-        name = re.sub(r"[^a-z0-9]+", "-", label.lower().replace("+", "-plus")).strip("-")[:60]
-        reserved = not name or name == "all" or re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", name)
-        names[label] = f"{name}-{digest(label)[:6]}".lstrip("-") if reserved or name in names.values() else name
-    return names
-
-
 def state_of(results: "Results") -> str:
     """Changes whenever the report would."""
     view = results._view
@@ -77,57 +51,12 @@ def state_of(results: "Results") -> str:
     )
 
 
-@functools.cache
-def template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        trim_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    environment.filters["settings"] = lambda params: ", ".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)[:300]}" for key, value in params.items() if value is not None
-    )
-    return environment.get_template(name)
-
-
-class Writer:
-    """Writes a page's files, and removes those of an earlier version of it that are no longer made."""
-
-    def __init__(self, location: Location, prefix: str) -> None:
-        self.location, self.prefix, self.written = location, prefix, list[str]()
-
-    def write(self, name: str, content: str | bytes) -> None:
-        self.location.write(self.prefix + name, content.encode() if isinstance(content, str) else content)
-        self.written.append(name)
-
-    def picture(self, figure: Figure | None, name: str, caption: str) -> Picture | None:
-        if figure is None:
-            return None
-        png, pdf = rendered(figure, ["png", "pdf"])
-        self.write(f"figures/{name}.png", png)
-        self.write(f"figures/{name}.pdf", pdf)
-        return Picture(
-            f"data:image/png;base64,{base64.b64encode(png).decode()}",
-            f"figures/{name}",
-            caption,
-            int(figure.get_figwidth() * 104),
-        )
-
-    def close(self, **notes: Any) -> None:
-        earlier = (read_rebuildable(self.location, f"{self.prefix}contents.json") or {}).get("files", [])
-        for name in set(earlier) - set(self.written):
-            if re.fullmatch(r"(figures|tables)/[\w.-]+", name):
-                self.location.delete(self.prefix + name)
-        write_json(self.location, f"{self.prefix}contents.json", {"files": self.written, **notes})
-
-
 def _write_table(writer: Writer, table: Table, name: str) -> None:
     writer.write(f"tables/{name}.tex", table.to_latex())
     writer.write(f"tables/{name}.md", table.to_markdown())
     writer.write(f"tables/{name}.csv", table.to_csv())
-    writer.write(f"tables/{name}.tests.csv", formats.csv_text(table.comparisons))
-    writer.write(f"tables/{name}.ranks.csv", formats.csv_text(table.ranks))
+    writer.write(f"tables/{name}.tests.csv", csv_text(table.comparisons))
+    writer.write(f"tables/{name}.ranks.csv", csv_text(table.ranks))
 
 
 def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
@@ -159,13 +88,7 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
 
     for label, table in tables.items():
         _write_table(writer, table, table_names[label])
-    inputs = (
-        "".join(f"\\input{{{name}.tex}}\n\\clearpage\n" for name in table_names.values()) or "There are no tables.\n"
-    )
-    writer.write(
-        "tables/all.tex",
-        f"\\documentclass{{article}}\n\\usepackage[margin=2cm]{{geometry}}\n\\usepackage{{booktabs}}\n\\extrafloats{{200}}\n\\begin{{document}}\n{inputs}\\end{{document}}\n",
-    )
+    writer.write("tables/all.tex", document(table_names.values()))
     problems = []
     with progress.stage("Drawing", len(results.problems), "problem"):
         for label in results.problems:

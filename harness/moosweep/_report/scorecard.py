@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from moosweep._contracts.study import Study
+from moosweep._files.spreadsheet import csv_text
 from moosweep._report import formats
-from moosweep._report.page import Writer, template
 from moosweep._report.style import styled
+from moosweep._report.writer import Writer, template
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -70,11 +71,11 @@ def write_reproduction(results: "Results", study: Study, source: str) -> pd.Data
     writer, exhibits = Writer(results._location, "reproduction/"), []
     card = scorecard(results, study) if study.published else None
     if card is not None:
-        writer.write("scorecard.csv", formats.csv_text(card.astype({"published": float})))
+        writer.write("scorecard.csv", csv_text(card.astype({"published": float})))
     with styled():
         for exhibit in study.exhibits(results) if study.exhibits else ():
             if exhibit.table is not None:
-                writer.write(f"tables/{exhibit.name}.csv", formats.csv_text(exhibit.table))
+                writer.write(f"tables/{exhibit.name}.csv", csv_text(exhibit.table))
             exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
     page = template("reproduction.html.jinja").render(
         results=results,

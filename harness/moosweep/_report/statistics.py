@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from moosweep._errors import InputError, counted, suggestion
+from moosweep._files.spreadsheet import csv_text
 from moosweep._report import formats, significance
+from moosweep._report.latex import latex
 from moosweep.compiled import Floats
 
 if TYPE_CHECKING:
@@ -217,14 +219,14 @@ class Table:
 
     def to_latex(self) -> str:
         """booktabs tables with the best in bold, split where one would not fit a page."""
-        return formats.latex(self._grid)
+        return latex(self._grid)
 
     def to_markdown(self) -> str:
         return formats.markdown(self._grid)
 
     def to_csv(self) -> str:
         """The summary, in full precision."""
-        return formats.csv_text(self.summary)
+        return csv_text(self.summary)
 
     def __str__(self) -> str:
         return formats.plain(self._grid)

@@ -46,6 +46,14 @@ def write_json(location: Location, name: str, data: dict[str, Any]) -> None:
     location.write(name, json.dumps({"format": FORMAT, **data}, indent=1).encode())
 
 
+def read_prepared(location: Location, key: str) -> dict[str, Any] | None:
+    return read_rebuildable(location, f"prepared/{key}.json")
+
+
+def write_prepared(location: Location, key: str, record: dict[str, Any]) -> None:
+    write_json(location, f"prepared/{key}.json", record)
+
+
 def read_manifest(location: Location) -> Manifest:
     try:
         manifest = read_json(location, MANIFEST)

@@ -62,12 +62,9 @@ class View:
                 own = own[np.isin(seeds[own], cell["seeds"])]
             places.append(own[np.argsort(seeds[own], kind="stable")])
             owners.append(np.full(len(own), i))
-        labels = pd.DataFrame(list(self.cells), columns=["algorithm", "problem"], dtype=str).iloc[
-            np.concatenate(owners)
-        ]
-        return pd.concat(
-            [labels.reset_index(drop=True), rows.iloc[np.concatenate(places)].reset_index(drop=True)], axis=1
-        )
+        labels = pd.DataFrame(list(self.cells), columns=["algorithm", "problem"], dtype=str)
+        parts = labels.iloc[np.concatenate(owners)], rows.iloc[np.concatenate(places)]
+        return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
 
     @functools.cached_property
     def stored_runs(self) -> pd.DataFrame:

@@ -5,32 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from moosweep._contracts.algorithm import Algorithm, Preparation
-from moosweep._contracts.indicator import Comparison, Front, Indicator, front_of
+from moosweep._contracts.indicator import Comparison, Indicator
 from moosweep._contracts.problem import Problem
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.identity import digest
-from moosweep._solve import Stop
+from moosweep._stopping import Stop
 from moosweep._sweep.document import Document
+from moosweep._sweep.front_source import FrontSource
 from moosweep._sweep.schema import Sweep
-from moosweep.compiled import Floats
 
 
 def run_id(cell: str, seed: int) -> str:
     return digest(f"{cell}:{seed}")
-
-
-@dataclass(frozen=True, eq=False)
-class FrontSource:
-    """Where a problem's reference front comes from: its own sample, given points, or the runs' union."""
-
-    id: str
-    description: str
-    sample: int | str | None = None
-    points: Floats | None = None
-    union: bool = False
-
-    def load(self, problem: Problem) -> Front:
-        return front_of(problem, self.sample) if self.points is None else Front(self.points * problem._signs)
 
 
 @dataclass(frozen=True, eq=False)

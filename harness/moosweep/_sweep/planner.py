@@ -6,21 +6,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-import numpy as np
-
 from moosweep._contracts.indicator import Comparison, Indicator
-from moosweep._contracts.points import checked_points
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.settings import oriented
 from moosweep._errors import InputError, described, suggestion
-from moosweep._files.fronts import read_sets
 from moosweep._plugins import registry
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.identity import digest, plain
-from moosweep._solve import Stop, budget_of, fitted
+from moosweep._solve import budget_of, fitted
+from moosweep._stopping import Stop
 from moosweep._store.manifest import Imports
 from moosweep._sweep.document import Document, Place, read_document
-from moosweep._sweep.plan import Case, Cell, FrontSource, Measure, Plan
+from moosweep._sweep.front_source import FrontSource, front_source
+from moosweep._sweep.plan import Case, Cell, Measure, Plan
 from moosweep._sweep.schema import MOST_CELLS, MOST_RUNS, ProblemChoice, validated
 from moosweep._sweep.variants import Variant, count, variants, with_overrides
 
@@ -99,38 +97,12 @@ class _Planner:
                 raise self.document.error(("plugins", i), str(error)) from None
         return list(plugins.values())
 
-    def _front(self, given: Any, problem: Problem, identity: Mapping[str, Any]) -> FrontSource:
-        if (given is None and not problem.has_front) or (isinstance(given, str) and given.lower() == "union"):
-            return FrontSource("union", "the non-dominated union of all runs on this problem", union=True)
-        if given is None or isinstance(given, int | float) or (isinstance(given, str) and given in problem._samples):
-            sample = given if given is None or isinstance(given, str) else int(given)
-            if isinstance(sample, int) and not (problem.has_front and 2 <= sample <= 10**7):
-                raise InputError(
-                    "a number of points needs a problem with a known front, and must be from 2 to 10,000,000"
-                )
-            if not callable(problem._front) and problem.has_front:
-                problem.front(sample)
-            size = {str: f"the sample '{sample}'", int: f"about {sample} points"}.get(type(sample), "an even sample")
-            return FrontSource(digest([identity, sample]), f"{size} of the true front", sample)
-        options = dict(given) if isinstance(given, Mapping) else {"file": given}
-        if unknown := set(options) - {"file", "decimal", "index", "header"}:
-            raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal, index and header")
-        if isinstance(file := options.pop("file", None), str | Path):
-            path = self.document.folder / Path(file).expanduser()
-            points = np.vstack(read_sets(path, objectives=problem.names, blank="skip", **options))
-            description = f"the file {path.name}"
-        else:
-            points, description = checked_points(file, "the front"), "points given with the sweep"
-        if points.shape[1] != problem.objectives:
-            raise InputError(f"the front has {points.shape[1]} columns for {problem.objectives} objectives")
-        return FrontSource(digest(plain(points)), description, points=points)
-
     def _case(
         self, label: str, problem: Problem, identity: Mapping[str, Any], choice: ProblemChoice, place: Place
     ) -> tuple[Case, Measure | None]:
         """A problem with its front and measures, and the measure that the stopping rule watches."""
         try:
-            front = self._front(choice.front, problem, identity)
+            front = front_source(choice.front, problem, identity, self.document.folder)
         except InputError as error:
             raise self.document.error((*place, "front"), f"{label}: {error}") from None
         group = self.indicators

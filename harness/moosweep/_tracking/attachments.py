@@ -10,7 +10,8 @@ from moosweep._report.statistics import Settings
 from moosweep._report.style import rendered
 from moosweep._results import Results
 from moosweep._store.manifest import read_rebuildable
-from moosweep._tracking.mirror import Book, Record, parent_key
+from moosweep._tracking.book import Book, Record
+from moosweep._tracking.records import parent_key
 
 _ATTACHED = "moosweep.attached"
 
@@ -21,11 +22,11 @@ def attach(book: Book, results: Results) -> None:
     with tempfile.TemporaryDirectory() as folder:
 
         def upload(key: str, name: str, content: Any, **tags: str) -> None:
-            if key in book.runs and book.runs[key][1].get(_ATTACHED) != state and (data := content()):
+            if key in book.runs and book.runs[key].tags.get(_ATTACHED) != state and (data := content()):
                 Path(folder, name).write_bytes(data)
-                book.client.log_artifact(book.runs[key][0], str(Path(folder, name)))
+                book.client.log_artifact(book.runs[key].id, str(Path(folder, name)))
                 for tag, value in {**tags, _ATTACHED: state}.items():
-                    book.client.set_tag(book.runs[key][0], tag, value)
+                    book.client.set_tag(book.runs[key].id, tag, value)
 
         def page() -> bytes:
             if (read_rebuildable(location, "report/contents.json") or {}).get("state") != state:

@@ -1,55 +1,66 @@
-"""The background process that keeps MLflow in step with the store while a sweep runs."""
+"""The driver's end of the background process that feeds MLflow."""
 
+import contextlib
 import json
-import os
+import subprocess
 import sys
-import threading
+import tempfile
 import time
+from collections.abc import Callable
+from typing import Self
 
-from moosweep._errors import described
-from moosweep._store.location import locate
+from moosweep._store.location import Location
 from moosweep._tracking.target import Target
 
-
-def main() -> None:
-    if hasattr(os, "nice"):
-        os.nice(10)
-    source, server, limit = json.loads(sys.stdin.readline())
-    finished = threading.Event()
-
-    def listen() -> None:
-        if sys.stdin.readline():
-            finished.set()
-            sys.stdin.read()
-        os._exit(1)  # the driver is gone
-
-    threading.Thread(target=listen, daemon=True).start()
-    from moosweep._results import Results
-    from moosweep._tracking.client import connected
-    from moosweep._tracking.mirror import Mirror
-
-    location = locate(source)
-    target = Target.chosen(location, server, limit)
-    seen: dict[str, tuple[int, int, int]] = {}
-    while True:
-        last, pause = finished.is_set(), 10.0
-        try:
-            # The lock is let go between rounds, so that `moosweep ui` works on a running sweep.
-            with connected(target) as client:
-                last, start = finished.is_set(), time.process_time()
-                results = Results(location)
-                mirror = Mirror(client, target, results, seen)
-                results.scores()
-                pause = max(3.0, 50 * (time.process_time() - start))  # reading a large store must stay cheap
-                mirror.catch_up(results, final=last)
-        except Exception as error:
-            if last:
-                print(described(error), flush=True)
-                os._exit(1)
-        if last:
-            os._exit(0)
-        finished.wait(pause)
+_SERVER_WAIT = 20.0  # seconds that a finished sweep waits for a server
 
 
-if __name__ == "__main__":
-    main()
+class Feeder:
+    """Follows the store from another process, at low priority. It ends when its input closes, so with the driver."""
+
+    def __init__(self, location: Location, target: Target) -> None:
+        self.target = target
+        self._source = location.address
+
+    def __enter__(self) -> Self:
+        self._log = tempfile.TemporaryFile()
+        command = [sys.executable, "-P", "-m", "moosweep._tracking.follower"]
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=self._log, stderr=self._log, start_new_session=True
+        )
+        # Not as arguments, which others can read.
+        self._send(json.dumps([self._source, self.target.server, self.target.limit]))
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._process.kill()
+        with contextlib.suppress(OSError):
+            self._process.communicate()
+        self._log.close()
+
+    def _send(self, line: str) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError):
+            self._process.stdin.write(f"{line}\n".encode())
+            self._process.stdin.flush()
+
+    def finish(self) -> None:
+        self._send("finish")
+
+    def wait(self, check: Callable[[], None], say: Callable[[str], None]) -> str | None:
+        """Let it catch up, and return what kept it from doing so."""
+        start, told = time.monotonic(), False
+        remote = self.target.server and not self.target.server.startswith("sqlite")
+        while self._process.poll() is None:
+            check()
+            time.sleep(0.02)
+            if not told and time.monotonic() - start > 3:
+                say("The results are stored; waiting for MLflow to catch up")
+                told = True
+            if remote and time.monotonic() - start > _SERVER_WAIT:
+                return f"MLflow at {self.target.shown} had not taken everything {_SERVER_WAIT:g} s after the last run"
+        if self._process.returncode == 0:
+            return None
+        self._log.seek(0)
+        lines = self._log.read().decode(errors="replace").strip().splitlines()
+        return lines[-1] if lines else "the process that feeds MLflow died"

@@ -35,20 +35,9 @@ def free_port(wanted: int | None) -> int:
 @contextlib.contextmanager
 def serving(target: Target, port: int) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
     """Yields the address once the server answers, and ends the server afterwards."""
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "mlflow",
-        "server",
-        "--backend-store-uri",
-        target.uri,
-        "--host",
-        _HOST,
-        "--port",
-        str(port),
-    ]
-    command += ["--workers", "1", "--no-serve-artifacts", "--default-artifact-root", target.artifacts.as_uri()]
+    command = [sys.executable, "-P", "-m", "mlflow", "server", "--host", _HOST, "--port", str(port), "--workers", "1"]
+    command += ["--backend-store-uri", target.uri]
+    command += ["--no-serve-artifacts", "--default-artifact-root", target.artifacts.as_uri()]
     environment = {**os.environ, **QUIET, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(

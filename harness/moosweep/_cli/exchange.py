@@ -1,0 +1,90 @@
+"""Commands that exchange runs with other tools: import and export."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import moosweep
+from moosweep._cli.options import (
+    Blank,
+    Decimal,
+    Directory,
+    FrontFile,
+    Header,
+    Index,
+    Maximise,
+    NoTracking,
+    Out,
+    TrackingUri,
+    names_from,
+    objective_numbers,
+)
+from moosweep._cli.printing import print_failures, quoted, say
+from moosweep._cli.tracking import catch_up
+from moosweep._errors import InputError, StorageError, counted, suggestion
+
+
+def import_(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="SOURCE...", help="Front files, or folders in jMetal's or export's layout.")
+    ],
+    out: Out,
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Default: from the folder's or the file's name.")
+    ] = None,
+    problem: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Default: from the folder's name, in jMetal's layout.")
+    ] = None,
+    indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Score by this too. Repeatable.")] = None,
+    front: FrontFile = None,
+    evaluations: Annotated[int | None, typer.Option(min=1, help="What each run spent.")] = None,
+    maximise: Maximise = None,
+    decimal: Decimal = None,
+    index: Index = None,
+    header: Header = None,
+    blank: Blank = None,
+    tracking_uri: TrackingUri = None,
+    no_tracking: NoTracking = False,
+) -> None:
+    """Bring another tool's runs into a results folder, and score them like its own."""
+    from moosweep._execution.importer import Request, import_runs
+    from moosweep._progress import Progress
+    from moosweep._store.location import locate
+    from moosweep._tracking.target import Target
+
+    location, reading = locate(out), {"decimal": decimal, "index": index, "header": header, "blank": blank}
+    target = None if no_tracking else Target.chosen(location, tracking_uri)
+    import_runs(
+        Request(
+            sources, algorithm, problem, names_from(indicator), front, objective_numbers(maximise), evaluations, reading
+        ),
+        location,
+        Progress(),
+    )
+    results = moosweep.load(out)
+    if target:
+        try:
+            catch_up(results, target, pictures=False)
+        except StorageError as error:
+            say(f"{error}. The results are whole; `moosweep track {quoted(location)}` catches up")
+    if results.indicators:
+        print(f"\n{results.table()}")
+    raise typer.Exit(print_failures(results))
+
+
+def export(
+    directory: Directory,
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write.")],
+    layout: Annotated[
+        str,
+        typer.Option("--format", metavar="csv|jmetal|moocore", help="Tidy CSV, or fronts in another tool's layout."),
+    ] = "csv",
+) -> None:
+    """Write the results as tidy CSV, or their fronts for jMetal or moocore."""
+    from moosweep._files.export import LAYOUTS
+    from moosweep._files.export import export as write
+
+    if layout.lower() not in LAYOUTS:
+        raise InputError(f"there is no format '{layout}'; {suggestion(layout, LAYOUTS)}")
+    print(f"Wrote {counted(write(moosweep.load(directory), out, layout.lower()), 'run')} to {out}")

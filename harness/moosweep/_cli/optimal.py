@@ -1,0 +1,59 @@
+"""The command optimal."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import moosweep
+from moosweep._cli.options import Params, Plugins, ProblemParams, indicators_from, load_plugins, params_from
+from moosweep._cli.printing import print_table
+from moosweep._errors import InputError
+
+
+def optimal(
+    front: Annotated[
+        str, typer.Argument(metavar="FRONT", help="A problem, taken with two objectives, or a front file.")
+    ],
+    points: Annotated[int, typer.Option("--points", "--mu", min=1, max=1000, help="μ, how many to place.")] = 10,
+    indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="r2 or hv. Default: both.")] = None,
+    param: Params = None,
+    problem_param: ProblemParams = None,
+    plugin: Plugins = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The plot, as .png, .pdf or .svg.")] = Path("optimal.png"),
+) -> None:
+    """Find and plot the μ points of a two-objective front that an indicator scores best."""
+    import numpy as np
+
+    from moosweep._plugins import registry
+    from moosweep._report import front_plots, style
+    from moosweep._store.location import Folder
+
+    load_plugins(plugin)
+    if out.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"--out must end in .png, .pdf or .svg, not '{out.suffix}'")
+    basis: Any
+    if Path(front).is_file() or Path(front).suffix:
+        basis = whole = np.vstack(moosweep.read_sets(front, objectives=2, blank="skip"))
+        names, maximise = ("f1", "f2"), (False, False)
+    else:
+        entry = registry.active().find("problem", front)
+        basis = entry.build(
+            {**({"objectives": 2} if "objectives" in entry.parameters else {}), **params_from(problem_param)}
+        ).value
+        whole, names, maximise = basis.front(), basis.names, basis.maximise
+    sets = {}
+    for name, scorer in indicators_from(indicator or ["r2", "hv"], params_from(param)).items():
+        best = scorer.optimal(basis, points)
+        label = f"{name} = {scorer(best, basis):.9g}"
+        sets[label] = best
+        print(label)
+        print_table(names, [[f"{value:.9g}" for value in point] for point in best])
+    with style.styled():
+        figure = front_plots.fronts(
+            sets,
+            front_plots.Space(names, maximise, whole, np.empty((0, 2)), np.empty((0, 2, 2))),
+            style.looks(list(sets)),
+        )
+    Folder(out.parent).write(out.name, style.rendered(figure, [out.suffix[1:].lower()])[0])
+    print(f"Wrote {out}")

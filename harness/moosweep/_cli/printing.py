@@ -1,0 +1,48 @@
+"""What several commands print."""
+
+import shlex
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from moosweep._errors import counted
+
+if TYPE_CHECKING:
+    from moosweep._results import Results
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]], most: int | None = None) -> None:
+    lines = [list(map(str, row)) for row in (header, *rows[:most])]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+    if most is not None and len(rows) > most:
+        print(f"… and {len(rows) - most:,} more")
+
+
+def print_failures(results: "Results") -> int:
+    """Returns the exit status."""
+    failures = results.failures().fillna({"indicator": ""})
+    groups = list(failures.groupby(["algorithm", "problem", "indicator"], sort=False))
+    for (algorithm, problem, indicator), rows in groups[:10]:
+        what, first = f"scoring by {indicator} " if indicator else "", rows.iloc[0]
+        say(
+            f"Failed: {what}{counted(len(rows), 'run')} of {algorithm} on {problem}; "
+            f"seed {first['seed']} (run {first['run_id']}): {first['cause']}"
+        )
+    if len(groups) > 10:
+        say(f"… and failures of {len(groups) - 10} more pairs")
+    if groups:
+        say(
+            "Run the sweep again to retry, or debug one with: "
+            f"moosweep replay {quoted(results._location)} {failures['run_id'].iloc[0]}"
+        )
+    return int(bool(groups))
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def quoted(path: object) -> str:
+    return shlex.quote(str(path))

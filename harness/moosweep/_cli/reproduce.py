@@ -1,0 +1,99 @@
+"""The command reproduce."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from moosweep._cli.options import (
+    Address,
+    DryRun,
+    NoTracking,
+    OutUnlessDry,
+    TrackingUri,
+    TrackLimit,
+    Workers,
+    names_from,
+)
+from moosweep._cli.printing import print_failures, print_table
+from moosweep._cli.run import carry_out, preview
+from moosweep._errors import InputError, suggestion
+from moosweep._tracking import CHILD_LIMIT
+
+if TYPE_CHECKING:
+    from moosweep._sweep.planner import Source
+
+
+def reproduce(
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="r2-ibea, bibea, mombi2, r2-emoa or r-metric.")],
+    out: OutUnlessDry = None,
+    seeds: Annotated[int | None, typer.Option(min=1, help="At most this many seeds, instead of the paper's.")] = None,
+    problems: Annotated[
+        list[str] | None,
+        typer.Option("--problems", "--problem", metavar="LABELS", help="Only these, such as zdt1,dtlz*."),
+    ] = None,
+    workers: Workers = None,
+    address: Address = None,
+    tracking_uri: TrackingUri = None,
+    no_tracking: NoTracking = False,
+    track_limit: TrackLimit = CHILD_LIMIT,
+    dry_run: DryRun = False,
+    show: Annotated[bool, typer.Option("--show", help="Print the study's sweep file, to copy and change.")] = False,
+) -> None:
+    """Rerun a paper's study, and set it beside the published figures."""
+    from moosweep._plugins import registry
+
+    entry = registry.active().find("study", paper)
+    study = entry.build({}).value
+    if show:
+        print(study.sweep.read_text(encoding="utf-8"), end="")
+        return
+    document = _shortened(study.sweep, seeds, names_from(problems))
+    if dry_run:
+        preview(document, out)
+        return
+    results = carry_out(document, out, workers, address, not no_tracking, tracking_uri, track_limit)
+    from moosweep._report.formats import number
+    from moosweep._report.scorecard import tally, write_reproduction
+
+    card = write_reproduction(results, study, entry.source)
+    if card is not None:
+        ran = card[card["verdict"] != "not run"]
+        shown = ran if len(ran) <= 60 else ran[ran["verdict"] == "worse"]
+        columns = ["table", "problem", "algorithm", "indicator", "published", "ours", "our_runs", "verdict"]
+        rows = shown.assign(ours=[number(value, 5) for value in shown["ours"]])[columns].to_numpy().tolist()
+        print_table(columns, rows, 60)
+        counts = tally(card).reset_index()
+        print()
+        print_table(list(counts.columns), counts.to_numpy().tolist())
+    print(f"\nEvery cell and figure: {results._location}/reproduction/index.html")
+    raise typer.Exit(print_failures(results))
+
+
+def _shortened(path: Path, seeds: int | None, patterns: list[str]) -> "Source":
+    """A study's sweep with fewer seeds or problems. A pattern matches a problem's label or its name."""
+    from fnmatch import fnmatchcase
+
+    from moosweep._sweep.document import Document, read_document
+
+    whole = read_document(path)
+    data = whole.data
+    entries = [dict(entry) if isinstance(entry, dict) else {"name": entry} for entry in data["problems"]]
+
+    def matches(entry: dict[str, Any], pattern: str) -> bool:
+        return any(
+            fnmatchcase(word.lower(), pattern.strip().lower())
+            for word in (entry["name"], entry.get("label", entry["name"]))
+        )
+
+    for pattern in patterns:
+        if not any(matches(entry, pattern) for entry in entries):
+            raise InputError(
+                f"this study has no problem '{pattern}'; "
+                f"{suggestion(pattern, [e.get('label', e['name']) for e in entries])}"
+            )
+    entries = [entry for entry in entries if not patterns or any(matches(entry, pattern) for pattern in patterns)]
+    for scope in (data, *entries):
+        if seeds and "seeds" in scope:
+            scope["seeds"] = min(seeds, scope["seeds"])
+    return Document({**data, "problems": entries}, text=whole.text, folder=whole.folder)

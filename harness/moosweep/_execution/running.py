@@ -1,0 +1,92 @@
+"""The second stage: the runs that are missing, each scored where it is made."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from moosweep._execution.attempts import Failure, Outcome
+from moosweep._execution.jobs import Job
+from moosweep._execution.preparing import Records, stored_or_prepared
+from moosweep._execution.work import Runs, run_key
+from moosweep._execution.workspace import Workspace
+from moosweep._plugins.identity import preparation_key
+from moosweep._store.view import View
+from moosweep._sweep.plan import Cell, Measure, Plan
+
+
+def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
+    """The seeds that each cell has yet to run. A run that two cells share is left to the first."""
+    stored, found = view.stored_runs["seed"].to_numpy(), view.stored_runs.groupby("cell").indices
+    taken: dict[str, Any] = {}
+    missing: dict[Cell, Sequence[int]] = {}
+    for cell in plan.cells:
+        known = taken.get(cell.id, stored[found.get(cell.id, [])])
+        seeds = np.arange(1, len(cell.seeds) + 1) if isinstance(cell.seeds, range) else np.array(cell.seeds)
+        new = seeds[~np.isin(seeds, known)]
+        taken[cell.id] = np.concatenate([known, new])
+        if cell.algorithm and len(new):
+            missing[cell] = cell.seeds if len(new) == len(seeds) else new.tolist()
+    return missing
+
+
+def run_missing(space: Workspace, view: View) -> None:
+    missing = missing_seeds(space.plan, view)
+    wanted = {preparation_key(work): work for cell in missing for work in cell.preparations.values()}
+    prepared = stored_or_prepared(wanted, space.store.location, space.executor, space.progress)
+    orphans = _orphaned_scores(view) if missing else []
+
+    def done(outcome: Outcome) -> None:
+        scores = outcome.table("scores")
+        if orphans:
+            keys = pc.binary_join_element_wise(scores["run_id"], scores["indicator_id"], "")
+            scores = scores.filter(pc.invert(pc.is_in(keys, pa.array(orphans))))
+        space.appender.add("runs", outcome.table("runs"))
+        space.appender.add("scores", scores)
+        space.record_failures(outcome.rows.get("failures", []))
+        space.progress.advance(outcome.attempted, len(outcome.failures))
+
+    # Known fronts go first, so that a report on the running sweep can draw them.
+    cases = [case for case in space.plan.cases if not case.front.union and view.reference(case.label) is None]
+    fronts = (space.reference_job(view, case) for case in cases)
+    runs = (job for cell, seeds in missing.items() if (job := _job(space, cell, seeds, prepared, done)))
+    with space.progress.stage("Running", sum(map(len, missing.values())), "run"):
+        space.executor.run(itertools.chain(fronts, runs))
+
+
+def _orphaned_scores(view: View) -> list[str]:
+    """Scores outlive their runs when a file of runs is damaged, and must not be stored twice."""
+    scores = view.stored_scores(final=True)[0]
+    orphans = scores[~scores["run_id"].isin(view.stored_runs["run_id"])]
+    return [run + indicator for run, indicator in zip(orphans["run_id"], orphans["indicator_id"], strict=True)]
+
+
+def _job(
+    space: Workspace, cell: Cell, seeds: Sequence[int], prepared: Records, done: Callable[[Outcome], None]
+) -> Job | None:
+    """None if a preparation has failed, and with it every run."""
+
+    def failed(seed: int, failure: Failure) -> None:
+        space.record_failures([{**run_key(cell, seed), **asdict(failure)}])
+
+    results = {}
+    for name, work in cell.preparations.items():
+        record = prepared[preparation_key(work)]
+        if isinstance(record, Failure):
+            for seed in seeds:
+                failed(seed, record)
+            space.progress.advance(len(seeds), len(seeds))
+            return None
+        results[name] = record["result"]
+    distinct: dict[str, Measure] = {}  # two labels may stand for one indicator
+    for measure in cell.case.measures:
+        if not measure.joint:
+            distinct.setdefault(measure.id, measure)
+    sweep = space.plan.sweep
+    asked = {"num_cpus": sweep.resources.cpus if sweep.resources.cpus != 1 else None, "memory": sweep.resources.memory}
+    runs = Runs(cell.case, list(distinct.values()), cell, results, sweep.checkpoints)
+    return Job(runs, seeds, done, failed, sweep.timeout, {key: value for key, value in asked.items() if value})

@@ -1,0 +1,121 @@
+"""The last stage: scores from stored fronts, for new indicators and for those that need all runs."""
+
+import functools
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from moosweep._execution.attempts import Failure, Outcome
+from moosweep._execution.jobs import Job
+from moosweep._execution.work import StoredScores, run_key
+from moosweep._execution.workspace import Workspace
+from moosweep._geometry import nondominated
+from moosweep._store.rows import SCHEMAS, Trace
+from moosweep._store.view import View, joint_file
+from moosweep._sweep.plan import Case, Cell, Measure
+from moosweep.compiled import Floats
+
+_SEEDS_AT_ONCE = 200  # of stored runs in the driver's memory
+
+
+def score_missing(space: Workspace) -> None:
+    """Fill in single scores that are missing, and bring joint scores and reference fronts up to date."""
+    view, cases = space.view(), space.plan.cases
+    single, joint = view.stored_scores(final=True)
+    scored = {str(key): set(group) for key, group in single.groupby("indicator_id")["run_id"]}
+    for run, measure in space.failed_scores:
+        scored.setdefault(measure, set()).add(run)
+    gaps = [gap for cell in space.plan.cells for gap in _gaps(view, cell, scored)]
+    current = joint.keys() - set(view.failures.loc[view.failures["indicator"].notna(), "problem"])
+    stale = [case for case in cases if case.label not in current and any(measure.joint for measure in case.measures)]
+    cells: dict[Case, dict[str, Cell]] = {case: {} for case in cases}
+    for cell in space.plan.cells:
+        cells[cell.case][cell.label] = cell
+    union = functools.cache(functools.partial(_union, view))
+    append = functools.partial(space.appender.add, "scores")
+    total = sum(len(runs) for _, runs in gaps) + sum(view.runs_on(case.label)["seed"].nunique() for case in stale)
+    with space.progress.stage("Scoring", total, "set"):
+        space.executor.run(_job(space, view, work, runs, append) for work, runs in gaps)
+        space.executor.run(_joint_job(space, view, case, cells[case], union(case)) for case in stale)
+    unrecorded = (case for case in cases if view.reference(case.label) is None)
+    space.executor.run(space.reference_job(view, case, union(case)) for case in unrecorded)
+
+
+def _gaps(view: View, cell: Cell, scored: dict[str, set[str]]) -> Iterator[tuple[StoredScores, pd.DataFrame]]:
+    """Single indicators with the runs that lack them. These then count as `scored`, since cells may share runs."""
+    runs = view.runs_of(cell.label, cell.case.label)
+    ids = set(runs["run_id"].tolist())
+    lacking: dict[frozenset[str], list[Measure]] = {}
+    for measure in cell.case.measures:
+        known = scored.setdefault(measure.id, set())
+        if not measure.joint and (absent := frozenset(ids - known)):
+            lacking.setdefault(absent, []).append(measure)
+            known |= absent
+    for absent, measures in lacking.items():
+        yield StoredScores(cell.case, measures, {cell.label: cell}), runs[runs["run_id"].isin(absent)]
+
+
+def _job(space: Workspace, view: View, work: StoredScores, runs: pd.DataFrame, keep: Callable[[Any], None]) -> Job:
+    """`keep` is given a table of scores for each batch."""
+
+    def done(outcome: Outcome) -> None:
+        keep(outcome.table("scores"))
+        space.record_failures(outcome.rows.get("failures", []))
+        space.progress.advance(outcome.attempted)
+
+    def failed(item: Mapping[str, Trace], failure: Failure) -> None:
+        keys = [{**run_key(work.cells[label], trace.seed), **asdict(failure)} for label, trace in item.items()]
+        space.record_failures([{**key, "indicator_id": measure.id} for key in keys for measure in work.measures])
+
+    return Job(work, _by_seed(view, runs, work.case.label), done, failed)
+
+
+def _joint_job(space: Workspace, view: View, case: Case, cells: Mapping[str, Cell], union: Floats | None) -> Job:
+    """A problem's joint scores are one file, which is replaced when its last seed is in."""
+    runs = view.runs_on(case.label)
+    tables = [SCHEMAS["scores"].empty_table()]
+    work = StoredScores(case, [measure for measure in case.measures if measure.joint], cells, union=union)
+    job = _job(space, view, work, runs, tables.append)
+    collect, left = job.on_done, runs["seed"].nunique()
+
+    def done(outcome: Outcome) -> None:
+        nonlocal left
+        collect(outcome)
+        left -= outcome.attempted
+        if not left:
+            space.store.write(joint_file(case.label), pa.concat_tables(tables), basis=view.bases[case.label])
+
+    job.on_done = done
+    return job
+
+
+def _by_seed(view: View, runs: pd.DataFrame, problem: str) -> Iterator[dict[str, Trace]]:
+    seeds = np.sort(runs["seed"].unique())
+    for start in range(0, len(seeds), _SEEDS_AT_ONCE):
+        chunk = runs[runs["seed"].isin(seeds[start : start + _SEEDS_AT_ONCE])]
+        traces = {trace.run_id: trace for trace in view.traces(chunk, problem)}
+        items: dict[int, dict[str, Trace]] = {}
+        for label, run, seed in zip(chunk["algorithm"], chunk["run_id"], chunk["seed"], strict=True):
+            items.setdefault(seed, {})[label] = traces[run]
+        yield from items.values()
+
+
+def _union(view: View, case: Case) -> Floats | None:
+    """The non-dominated union of a problem's final fronts, minimised, if that is its reference front."""
+    if not case.front.union:
+        return None
+    parts = [np.empty((0, case.problem.objectives))]
+
+    def merged() -> Floats:
+        points = np.unique(np.vstack(parts), axis=0)
+        return points[nondominated(points)]
+
+    for trace in view.traces(view.runs_on(case.label), case.label):
+        parts.append(trace.fronts[-1] * case.problem._signs)
+        if len(parts) > 1000:
+            parts = [merged()]
+    return merged()

@@ -1,0 +1,71 @@
+"""Where a problem's reference front comes from, by the key `front` of its entry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from moosweep._contracts.indicator import Front, front_of
+from moosweep._contracts.points import checked_points
+from moosweep._contracts.problem import Problem
+from moosweep._errors import InputError, described
+from moosweep._files.fronts import read_sets
+from moosweep._plugins.identity import digest, plain
+from moosweep._plugins.registry import installed_packages
+from moosweep.compiled import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FrontSource:
+    """The problem's own sample, given points, or the union of the runs."""
+
+    id: str
+    description: str
+    sample: int | str | None = None
+    points: Floats | None = None
+    union: bool = False
+
+    def load(self, problem: Problem) -> Front:
+        return front_of(problem, self.sample) if self.points is None else Front(self.points * problem._signs)
+
+
+def front_source(given: Any, problem: Problem, identity: Mapping[str, Any], folder: Path) -> FrontSource:
+    """`identity` is the problem's, and a file is relative to `folder`."""
+    if (given is None and not problem.has_front) or (isinstance(given, str) and given.lower() == "union"):
+        return FrontSource("union", "the non-dominated union of all runs on this problem", union=True)
+    if isinstance(given, int | float):
+        if not (problem.has_front and 2 <= given <= 10**7):
+            raise InputError("a number of points needs a problem with a known front, and must be from 2 to 10,000,000")
+        return _sampled(int(given), f"about {int(given)} points", problem, identity)
+    if given is None:
+        return _sampled(None, "an even sample", problem, identity)
+    if isinstance(given, str) and given in problem._samples:
+        return _sampled(given, f"the sample '{given}'", problem, identity)
+    return _given(dict(given) if isinstance(given, Mapping) else {"file": given}, problem, folder)
+
+
+def _sampled(sample: int | str | None, words: str, problem: Problem, identity: Mapping[str, Any]) -> FrontSource:
+    # An installed package's front may need the compiler, which would slow every start; `moosweep check` tries those.
+    package = getattr(problem._front, "__module__", "").partition(".")[0]
+    if package not in installed_packages():
+        try:
+            problem.front(min(sample, 100) if isinstance(sample, int) else sample or 100)
+        except Exception as error:
+            raise InputError(f"its front is not usable: {described(error)}") from error
+    return FrontSource(digest([identity, sample]), f"{words} of the true front", sample)
+
+
+def _given(options: dict[str, Any], problem: Problem, folder: Path) -> FrontSource:
+    if unknown := set(options) - {"file", "decimal", "index", "header"}:
+        raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal, index and header")
+    if isinstance(file := options.pop("file", None), str | Path):
+        path = folder / Path(file).expanduser()
+        points = np.vstack(read_sets(path, objectives=problem.names, blank="skip", **options))
+        description = f"the file {path.name}"
+    else:
+        points, description = checked_points(file, "the front"), "points given with the sweep"
+    if points.shape[1] != problem.objectives:
+        raise InputError(f"the front has {points.shape[1]} columns for {problem.objectives} objectives")
+    return FrontSource(digest(plain(points)), description, points=points)
