@@ -26,10 +26,8 @@ def measured(work):
 
 
 def one_run(name, population, variables, evaluations, objectives):
-    algorithm, problem = (
-        moosweep.algorithm(name, population=population),
-        moosweep.problem("dtlz2", objectives=objectives, variables=variables),
-    )
+    algorithm = moosweep.algorithm(name, population=population)
+    problem = moosweep.problem("dtlz2", objectives=objectives, variables=variables)
     moosweep.solve(algorithm, problem, generations=2)
     return measured(lambda: moosweep.solve(algorithm, problem, evaluations=evaluations))
 
@@ -54,10 +52,8 @@ def main():
         for points in (100_000, 1_000_000):
             path = Path(folder, "front.csv")
             np.savetxt(path, np.random.default_rng(1).random((points, 3)), delimiter=",")
-            ours, peer = (
-                measured(lambda path=path: moosweep.read_sets(path)),
-                measured(lambda path=path: np.loadtxt(path, delimiter=",")),
-            )
+            ours = measured(lambda path=path: moosweep.read_sets(path))
+            peer = measured(lambda path=path: np.loadtxt(path, delimiter=","))
             print(
                 f"Reading {points:,} points: {ours[0]:.2f} s and {ours[1]:.0f} MB; "
                 f"numpy.loadtxt {peer[0]:.2f} s and {peer[1]:.0f} MB"

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from timing import MOOSWEEP, cost, sweep_file
 
-ALGORITHMS, PROBLEMS, EVALUATIONS = ["nsga2", "nsga3", "moead", "sms-emoa"], ["zdt1", "zdt3", "dtlz1", "dtlz2"], 30_000
+ALGORITHMS = ["nsga2", "nsga3", "moead", "sms-emoa"]
+PROBLEMS = ["zdt1", "zdt3", "dtlz1", "dtlz2"]
+EVALUATIONS = 30_000
 INDICATORS = ["hv", "igd", "gd"]
 
 
@@ -61,10 +63,8 @@ def main():
         pool(globals()[arguments.pool], arguments.seeds)
         return
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    runs, algorithms = (
-        arguments.seeds * len(ALGORITHMS) * len(PROBLEMS),
-        [{"name": name, "params": {"population": 100}} for name in ALGORITHMS],
-    )
+    runs = arguments.seeds * len(ALGORITHMS) * len(PROBLEMS)
+    algorithms = [{"name": name, "params": {"population": 100}} for name in ALGORITHMS]
     with tempfile.TemporaryDirectory() as name:
         outs = (Path(name, str(i)) for i in itertools.count())
 

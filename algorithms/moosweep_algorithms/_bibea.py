@@ -61,7 +61,9 @@ def _members(value: Any, info: ValidationInfo | None = None) -> Literal["trained
 @kernel
 def boosted_parents(stream: Stream, fitness: Floats, alphas: Floats, tournament: int, count: int) -> Integers:
     """Algorithm 3: each operator nominates, nominees gather the weights of their backers, and one is drawn."""
-    parents, nominees, totals = (np.empty(count, np.int64), np.empty(len(alphas), np.int64), np.empty(len(alphas)))
+    parents = np.empty(count, np.int64)
+    nominees = np.empty(len(alphas), np.int64)
+    totals = np.empty(len(alphas))
     for parent in range(count):
         for t in range(len(alphas)):
             nominees[t] = tournament_winner(stream, fitness[t], tournament)

@@ -47,7 +47,9 @@ def _picks(stream: Stream, fitness: Floats, rounds: int, picks: int, tournament:
 @kernel
 def _areas(F: Floats, subsets: Integers) -> Floats:
     """The hypervolume at (1, 1) of many subsets of one population, which is sorted once for all."""
-    heights, ceilings, areas = np.ones((len(F), len(subsets))), np.ones(len(subsets)), np.zeros(len(subsets))
+    heights = np.ones((len(F), len(subsets)))
+    ceilings = np.ones(len(subsets))
+    areas = np.zeros(len(subsets))
     for s in range(len(subsets)):
         for pick in range(subsets.shape[1]):
             heights[subsets[s, pick], s] = F[subsets[s, pick], 1]
@@ -119,8 +121,10 @@ class Training(Preparation):
     def work(self, shard: int) -> Mask:
         """Whether each operator's picks reach θ: a table of rounds by operators by populations."""
         seeds = np.random.SeedSequence([self.seed, shard]).spawn(2)
-        rng, stream = np.random.default_rng(seeds[0]), seeds[1].generate_state(4, np.uint64).astype(np.uint64)
-        operators, reference = [as_fitness(item) for item in self.fitness], np.ones(self._front.shape[1])
+        rng = np.random.default_rng(seeds[0])
+        stream = seeds[1].generate_state(4, np.uint64).astype(np.uint64)
+        operators = [as_fitness(item) for item in self.fitness]
+        reference = np.ones(self._front.shape[1])
         with warnings.catch_warnings(action="ignore", category=Notice):
             target = self.threshold * volume(self._front, reference)
         if target == 0:

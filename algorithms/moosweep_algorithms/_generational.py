@@ -40,7 +40,9 @@ class Elitist(Algorithm):
         """Fill `children`. F is None while some members are infeasible, and only `fitness` may rank them."""
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        state, variation, size = self.start(run), self._variation(run), self.population
+        state = self.start(run)
+        variation = self._variation(run)
+        size = self.population
         pool = np.empty((2 * size, run.problem.variables))
         X = run.sample(min(size, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
@@ -58,14 +60,13 @@ class Elitist(Algorithm):
             children = pool[size : size + min(size, run.remaining)]
             self._offspring(run, variation, X, F if feasible or not violation.any() else None, fitness, children)
             X = pool[: size + len(children)]
-            F, violation = (
-                np.concatenate((F, run.evaluate(children))),
-                np.concatenate((violation, run.violation(children))),
-            )
+            F = np.concatenate((F, run.evaluate(children)))
+            violation = np.concatenate((violation, run.violation(children)))
 
     def _checked(self, F: Floats, keep: int, state: Any) -> Survivors:
         kept, fitness = self.survive(F, keep, state)
-        kept, fitness = np.asarray(kept), np.ascontiguousarray(fitness, dtype=np.float64)
+        kept = np.asarray(kept)
+        fitness = np.ascontiguousarray(fitness, dtype=np.float64)
         if kept.shape != (keep,) or fitness.shape != (keep,):
             raise ValueError(f"survive must return {keep} indices and as many fitness values")
         return kept, fitness

@@ -49,8 +49,12 @@ def _advance(
     evaluations: int,
 ) -> None:
     """Visit subproblems in random order. A child replaces the first few in its pool that it improves."""
-    child, f, parents = np.empty((1, X.shape[1])), np.empty(len(ideal)), np.empty(2, np.int64)
-    order, improved, values = np.arange(len(X)), np.empty(len(X), np.int64), np.empty(len(X))
+    child = np.empty((1, X.shape[1]))
+    f = np.empty(len(ideal))
+    parents = np.empty(2, np.int64)
+    order = np.arange(len(X))
+    improved = np.empty(len(X), np.int64)
+    values = np.empty(len(X))
     stale = True
     for step in range(evaluations):
         subproblem = draw_next(variation.stream, order, step)
@@ -70,7 +74,8 @@ def _advance(
             j = draw_next(variation.stream, improved[:count], drawn)
             copy_row(child[0], X[j])
             copy_row(f, F[j])
-            violation[j], values[j] = excess, scalarised(f, ideal, weights[j], inverse_units, theta)
+            violation[j] = excess
+            values[j] = scalarised(f, ideal, weights[j], inverse_units, theta)
 
 
 @register_algorithm(
@@ -94,10 +99,13 @@ class MOEAD(Decomposition):
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
         vectors = vectors_for(run, self.weights, self.population)
-        (weights, theta), mating, variation = (self._weights(vectors), self._mating(vectors), self._variation(run))
+        weights, theta = self._weights(vectors)
+        mating = self._mating(vectors)
+        variation = self._variation(run)
         X = run.sample(min(self.population, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
-        ideal, inverse_units = feasible_ideal(F, violation), np.ones(run.problem.objectives)
+        ideal = feasible_ideal(F, violation)
+        inverse_units = np.ones(run.problem.objectives)
         yield X, F, violation
         with run.evaluator() as evaluator:
             while run.remaining:

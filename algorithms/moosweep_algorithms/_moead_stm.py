@@ -65,7 +65,8 @@ def _active(stream: Stream, utility: Floats, axes: Integers, count: int) -> Inte
 @kernel
 def _children(X: Floats, active: Integers, mating: Mating, variation: Variation) -> Floats:
     each = 1 if mating.scale else 2
-    children, parents = np.empty((each * len(active), X.shape[1])), np.empty(2, np.int64)
+    children = np.empty((each * len(active), X.shape[1]))
+    parents = np.empty(2, np.int64)
     for i in range(len(active)):
         reproduce(X, active[i], mating, variation, parents, children[each * i : each * (i + 1)])
     return children
@@ -73,7 +74,9 @@ def _children(X: Floats, active: Integers, mating: Mating, variation: Variation)
 
 class _Subproblems:
     def __init__(self, vectors: Floats, mating: Mating) -> None:
-        self.mating, self.axes, self.directions = (mating, np.unique(vectors.argmax(axis=0)), unit_columns(vectors))
+        self.mating = mating
+        self.axes = np.unique(vectors.argmax(axis=0))
+        self.directions = unit_columns(vectors)
         self.reciprocal = 1 / without_zeros(vectors, 1e-6)
 
     def own_values(self, offsets: Floats) -> Floats:
@@ -104,10 +107,14 @@ class MOEADSTM(Decomposition):
         return vectors_for(run, self.weights, self.population)
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        size, variation, units = self.population, self._variation(run), np.ones(run.problem.objectives)
+        size = self.population
+        variation = self._variation(run)
+        units = np.ones(run.problem.objectives)
         X = run.sample(min(size, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
-        ideal, utility, reviewed = (np.minimum(feasible_ideal(F, violation), self._highest_ideal), np.ones(size), F)
+        ideal = np.minimum(feasible_ideal(F, violation), self._highest_ideal)
+        utility = np.ones(size)
+        reviewed = F
         yield X, F, violation
         iteration, generation = 0, 1
         while run.remaining:
@@ -119,10 +126,12 @@ class MOEADSTM(Decomposition):
             if iteration and iteration % _REVIEW == 0:
                 before, now = (subproblems.own_values((members - origin) / units) for members in (reviewed, F))
                 gain = np.divide(before - now, before, out=np.zeros(size), where=before > 0)
-                utility, reviewed = (np.where(gain > 0.001, 1.0, utility * (0.95 + 50 * np.maximum(gain, 0))), F)
+                utility = np.where(gain > 0.001, 1.0, utility * (0.95 + 50 * np.maximum(gain, 0)))
+                reviewed = F
             active = _active(run.stream, utility, subproblems.axes, max(size // 5, len(subproblems.axes)))
             children = _children(X, active, subproblems.mating, variation)[: run.remaining]
-            X, F = np.concatenate((X, children)), np.concatenate((F, run.evaluate(children)))
+            X = np.concatenate((X, children))
+            F = np.concatenate((F, run.evaluate(children)))
             violation = np.concatenate((violation, run.violation(children)))
             ideal = np.minimum(ideal, feasible_ideal(F, violation))
             # Infeasible solutions contend only for the places that feasible ones leave.

@@ -42,7 +42,9 @@ def _plane(extremes: Floats) -> Floats:
 
 @kernel
 def associate(Y: Floats, directions: Floats) -> tuple[Integers, Floats]:
-    niches, gaps, distances = np.empty(len(Y), np.int64), np.empty(len(Y)), np.empty(directions.shape[1])
+    niches = np.empty(len(Y), np.int64)
+    gaps = np.empty(len(Y))
+    distances = np.empty(directions.shape[1])
     for i in range(len(Y)):
         line_distances(Y[i], directions, distances)
         niches[i] = first_least(distances)
@@ -53,8 +55,10 @@ def associate(Y: Floats, directions: Floats) -> tuple[Integers, Floats]:
 @kernel
 def fill_niches(stream: Stream, settled: Integers, niches: Integers, gaps: Floats, lines: int, keep: int) -> Integers:
     """Algorithm 4: after the `settled` members, take one from a least crowded niche, again and again."""
-    taken, crowd, waiting = settled.copy(), np.zeros(lines, np.int64), np.zeros(lines, np.int64)
-    head, following = (np.full(lines, -1), np.empty(len(niches), np.int64))  # a list of candidates for each niche
+    taken = settled.copy()
+    crowd = np.zeros(lines, np.int64)
+    waiting = np.zeros(lines, np.int64)
+    head, following = np.full(lines, -1), np.empty(len(niches), np.int64)  # a list of candidates for each niche
     count = 0
     for i in range(len(niches)):
         if taken[i]:

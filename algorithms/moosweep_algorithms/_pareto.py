@@ -41,7 +41,9 @@ def _lexicographic(F: Floats, by_first: Integers) -> Integers:
 def ranks_given(F: Floats, by_first: Integers) -> Integers:
     """Each member's front, from 0, given the members in order of the first objective."""
     size, order = len(F), _lexicographic(F, by_first)
-    ranks, sorted_ranks, columns = np.empty(size, np.int64), np.empty(size), np.empty((F.shape[1], size))
+    ranks = np.empty(size, np.int64)
+    sorted_ranks = np.empty(size)
+    columns = np.empty((F.shape[1], size))
     lowest, fronts, depth = columns[0], 0, np.empty(size)
     for i in range(size):
         member = order[i]
@@ -68,7 +70,9 @@ def _below_dominators(f: Floats, columns: Floats, next_ranks: Floats, depth: Flo
         for j in range(len(next_ranks)):
             depth[j] = source[j] * (columns[k, j] <= f[k])
         source = depth
-    deepest, one, other, a, b = 0.0, columns[last - 1], columns[last], f[last - 1], f[last]
+    one, other = columns[last - 1], columns[last]
+    a, b = f[last - 1], f[last]
+    deepest = 0.0
     for j in range(len(next_ranks)):
         deepest = max(deepest, source[j] * ((one[j] <= a) & (other[j] <= b)))
     return int(deepest)
@@ -84,7 +88,9 @@ def crowding_given(F: Floats, ranks: Integers, orders: Integers) -> Floats:
     """Within each front: the normalised gaps between a member's neighbours, summed; infinite at the ends."""
     size = len(F)
     distance, gaps = np.zeros(size), np.empty(size)
-    latest, lowest, before = np.empty(size, np.int64), np.empty(size), np.empty(size)
+    latest = np.empty(size, np.int64)
+    lowest = np.empty(size)
+    before = np.empty(size)
     for k in range(F.shape[1]):
         latest[:] = -1
         for member in orders[k]:
@@ -103,7 +109,9 @@ def crowding_given(F: Floats, ranks: Integers, orders: Integers) -> Floats:
 
 @kernel
 def fittest(fitness: Floats, keep: int) -> tuple[Integers, Floats]:
-    kept, values, costs = np.empty(keep, np.int64), np.empty(keep), np.empty(len(fitness))
+    kept = np.empty(keep, np.int64)
+    values = np.empty(keep)
+    costs = np.empty(len(fitness))
     for i in range(len(fitness)):
         costs[i] = -fitness[i]
     order = ascending(costs)

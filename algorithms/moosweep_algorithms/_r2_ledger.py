@@ -32,7 +32,8 @@ def clear(ledger: Ledger) -> None:
 
 @leaf
 def _compete(ledger: Ledger, slot: int, start: int, end: int) -> None:
-    row, best, second, owner = ledger.U[slot], ledger.best, ledger.second, ledger.owner
+    row = ledger.U[slot]
+    best, second, owner = ledger.best, ledger.second, ledger.owner
     for w in range(np.uint64(start), np.uint64(end)):
         value, so_far = row[w], best[w]
         owner[w] += (slot - owner[w]) * (value < so_far)
@@ -48,7 +49,9 @@ def _enter(ledger: Ledger, slot: int) -> None:
 @leaf
 def _rank_anew(ledger: Ledger, start: int, end: int) -> None:
     """Find the best two for a stretch of weights."""
-    ledger.best[start:end], ledger.second[start:end], ledger.owner[start:end] = np.inf, np.inf, 0
+    ledger.best[start:end] = np.inf
+    ledger.second[start:end] = np.inf
+    ledger.owner[start:end] = 0
     for slot in range(len(ledger.entered)):
         if ledger.entered[slot]:
             _compete(ledger, slot, start, end)

@@ -22,7 +22,9 @@ def r2_ranks(U: Floats, keep: int) -> Integers:
 
     Positions are filled only until `keep` members have a rank. The rest get the rank len(U).
     """
-    ranks, best, winners = np.full(len(U), len(U)), np.empty(U.shape[1]), np.zeros(U.shape[1], np.int64)
+    ranks = np.full(len(U), len(U))
+    best = np.empty(U.shape[1])
+    winners = np.zeros(U.shape[1], np.int64)
     ranked = 0
     for position in range(len(U)):
         best_per_weight(U, best, winners)

@@ -20,7 +20,8 @@ def r_dominance_ranks(F: Floats, distance: Floats, delta: float) -> Integers:
     """
     size, order, columns = len(F), ascending(distance), F.T.copy()
     margin = delta * (distance[order[-1]] - distance[order[0]])
-    relation, dominators = np.zeros((size, size), np.uint8), np.zeros(size, np.int64)
+    relation = np.zeros((size, size), np.uint8)
+    dominators = np.zeros(size, np.int64)
     for i in range(size):
         for k in range(len(columns)):
             own = columns[k, i]

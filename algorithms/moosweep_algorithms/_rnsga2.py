@@ -32,7 +32,10 @@ def preference_ranks(ranks: Integers, distances: Floats) -> Integers:
 def cleared(stream: Stream, columns: Floats, ranks: Integers, epsilon: float) -> Mask:
     """Random members in turn clear the others of their front within an L1 distance of epsilon."""
     size = len(ranks)
-    order, seen, gone, gaps = (np.arange(size), np.zeros(size, np.bool_), np.zeros(size, np.bool_), np.empty(size))
+    order = np.arange(size)
+    seen = np.zeros(size, np.bool_)
+    gone = np.zeros(size, np.bool_)
+    gaps = np.empty(size)
     for drawn in range(size):
         pick = draw_next(stream, order, drawn)
         if seen[pick]:

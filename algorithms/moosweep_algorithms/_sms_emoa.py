@@ -19,7 +19,8 @@ def least_contributor(F: Floats, front: Integers, units: Floats, rays: Floats, s
     """Of a front sorted by the first objective, at a reference point one unit beyond its worst values."""
     reference, areas = scratch[0, : F.shape[1]], scratch[1]
     if F.shape[1] == 2:
-        reference[0], reference[1] = F[front[-1], 0] + units[0], F[front[0], 1] + units[1]
+        reference[0] = F[front[-1], 0] + units[0]
+        reference[1] = F[front[0], 1] + units[1]
         areas[:] = np.inf
         for slot in front:
             areas[slot] = 0.0
@@ -39,7 +40,8 @@ def _advance(
     pool: Pool, rays: Floats, variation: Variation, evaluator: Evaluator, evaluations: int, units: Floats
 ) -> None:
     size = len(pool.members) - 1
-    front, scratch = np.empty(size + 1, np.int64), np.empty((2, max(size + 1, len(units))))
+    front = np.empty(size + 1, np.int64)
+    scratch = np.empty((2, max(size + 1, len(units))))
     for _ in range(evaluations):
         add_offspring(pool, size, 1, variation, evaluator)
         admit(pool, size)

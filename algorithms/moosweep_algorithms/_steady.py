@@ -37,7 +37,9 @@ class SteadyState(Genetic):
         X = pool.X[:size] = run.sample(size)
         pool.F[:size], pool.violation[:size] = run.evaluate(X), run.violation(X)
         admit_all(pool, size)
-        advance, variation, units = self._stepper(run, pool), self._variation(run), np.ones(m)
+        advance = self._stepper(run, pool)
+        variation = self._variation(run)
+        units = np.ones(m)
         stride = -(-size // self._brood) * self._brood
         with run.evaluator() as evaluator:
             while True:

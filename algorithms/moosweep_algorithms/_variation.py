@@ -80,8 +80,10 @@ def paired_tournaments(stream: Stream, fitness: Floats, count: int) -> Integers:
     winners, order, drawn = np.empty(count, np.int64), np.arange(len(fitness)), 0
     for i in range(count):
         drawn = 0 if drawn + 2 > len(order) else drawn
-        first, second = draw_next(stream, order, drawn), draw_next(stream, order, drawn + 1)
-        winners[i], drawn = second if fitness[second] > fitness[first] else first, drawn + 2
+        first = draw_next(stream, order, drawn)
+        second = draw_next(stream, order, drawn + 1)
+        winners[i] = second if fitness[second] > fitness[first] else first
+        drawn = drawn + 2
     return winners
 
 
@@ -94,7 +96,9 @@ def copy_row(source: Floats, target: Floats) -> None:
 @leaf
 def _spread(variation: Variation, count: int, children: Floats) -> None:
     """Finish the pending values with Deb's bound-aware spread factor, in one loop that vectorises."""
-    pending, places, power = variation.pending, variation.places, variation.crossover_index + 1
+    pending = variation.pending
+    places = variation.places
+    power = variation.crossover_index + 1
     half_gap, room, draw = pending[_HALF_GAP], pending[_ROOM], pending[_DRAW]
     padded = (count + _LANES - 1) // _LANES * _LANES
     room[count:padded] = 1.0
@@ -112,8 +116,12 @@ def _spread(variation: Variation, count: int, children: Floats) -> None:
 @leaf
 def recombine(variation: Variation, X: Floats, parents: Integers, children: Floats) -> None:
     """SBX. Parents 2i and 2i + 1 give children 2i and 2i + 1; an odd last child has no sibling."""
-    stream, pending, places = variation.stream, variation.pending, variation.places
-    chosen, threshold, count = places[2], np.uint64(variation.variable_rate * 65536), 0
+    stream = variation.stream
+    pending = variation.pending
+    places = variation.places
+    chosen = places[2]
+    threshold = np.uint64(variation.variable_rate * 65536)
+    count = 0
     for first in range(0, len(children), 2):
         siblings = min(2, len(children) - first)
         a, b = X[parents[first]], X[parents[first + 1]]
@@ -129,14 +137,19 @@ def recombine(variation: Variation, X: Floats, parents: Integers, children: Floa
             crossed += np.uint64(((word & np.uint64(65535)) < threshold) & (abs(a[j] - b[j]) > 1e-14))
         for place in range(crossed):
             k, word = np.uint64(chosen[place]), bits(stream)
-            low, high, side = min(a[k], b[k]), max(a[k], b[k]), np.int64(word & np.uint64(1))
+            low = min(a[k], b[k])
+            high = max(a[k], b[k])
+            side = np.int64(word & np.uint64(1))
             # The value below the middle goes to the child that the draw's last bit names.
             under, over = np.uint64(count + side), np.uint64(count + 1 - side)
-            pending[_HALF_GAP, under], pending[_ROOM, under] = (low - high) / 2, low - variation.lower[k]
-            pending[_HALF_GAP, over], pending[_ROOM, over] = (high - low) / 2, variation.upper[k] - high
+            pending[_HALF_GAP, under] = (low - high) / 2
+            pending[_ROOM, under] = low - variation.lower[k]
+            pending[_HALF_GAP, over] = (high - low) / 2
+            pending[_ROOM, over] = variation.upper[k] - high
             for child in range(2):
                 slot = np.uint64(count + child)
-                pending[_MIDDLE, slot], pending[_DRAW, slot] = (low + high) / 2, fraction(word)
+                pending[_MIDDLE, slot] = (low + high) / 2
+                pending[_DRAW, slot] = fraction(word)
                 places[0, slot], places[1, slot] = first + child, k
             count += siblings
         if count >= _BATCH:
@@ -148,7 +161,9 @@ def recombine(variation: Variation, X: Floats, parents: Integers, children: Floa
 @leaf
 def perturb(variation: Variation, children: Floats) -> None:
     """Deb's bound-aware polynomial mutation, in place. One draw gives the gap to the next mutated variable."""
-    rate, power, variables = variation.mutation_rate, variation.mutation_index + 1, children.shape[1]
+    rate = variation.mutation_rate
+    power = variation.mutation_index + 1
+    variables = children.shape[1]
     if rate < 1e-15:
         return
     stride, position = 1 / log(1 - rate) if rate < 1 else 0.0, -1

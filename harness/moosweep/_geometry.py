@@ -58,7 +58,8 @@ def farthest_points(candidates: Floats, fixed: int, count: int) -> Integers:
     """The first `fixed` candidates, then again and again the one farthest from all chosen, up to `count`."""
     columns = candidates.T.copy()
     chosen = np.empty(count, np.int64)
-    nearest, distances = np.full(len(candidates), np.inf), np.empty(len(candidates))
+    nearest = np.full(len(candidates), np.inf)
+    distances = np.empty(len(candidates))
     farthest = 0
     for step in range(count):
         chosen[step] = step if step < fixed else farthest

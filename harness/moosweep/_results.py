@@ -42,7 +42,9 @@ class Results:
 
     def __init__(self, location: Location) -> None:
         manifest = read_manifest(location)
-        self._location, self._view, self._warned = location, View(Store(location), manifest), set[str]()
+        self._location = location
+        self._view = View(Store(location), manifest)
+        self._warned = set[str]()
         self.name: str = manifest["name"]
         self.algorithms: list[str] = list(manifest["algorithms"])
         self.problems: list[str] = list(self._view.problems)
@@ -150,10 +152,8 @@ class Results:
 
     def notices(self) -> list[str]:
         """What there is to know about these results, such as a reference box that no point reached."""
-        runs, scores = (
-            self._view.runs.explode("notices").rename(columns={"notices": "notice"}),
-            self._view.final_scores,
-        )
+        runs = self._view.runs.explode("notices").rename(columns={"notices": "notice"})
+        scores = self._view.final_scores
         found = [
             runs,
             scores.dropna(subset="notice").assign(notice=lambda rows: rows["indicator"] + ": " + rows["notice"]),
@@ -162,11 +162,11 @@ class Results:
         places: dict[str, list[str]] = {}
         for (notice, algorithm, problem), count in zip(counts.index, counts, strict=True):
             places.setdefault(notice, []).append(f"{algorithm} on {problem} ({count})")
-        lines = [
-            f"{notice}. Runs: {', '.join(own[:4])}{f' and {len(own) - 4} more pairs' * (len(own) > 4)}"
-            for notice, own in places.items()
-        ]
-        return [*self._view.manifest["notices"], *lines]
+        lines = list(self._view.manifest["notices"])
+        for notice, own in places.items():
+            more = f" and {len(own) - 4} more pairs" if len(own) > 4 else ""
+            lines.append(f"{notice}. Runs: {', '.join(own[:4])}{more}")
+        return lines
 
     def _prepared_records(self) -> dict[str, dict[str, Any]]:
         keys = dict.fromkeys(key for cell in self._view.cells.values() for key in cell["prepared"].values())

@@ -51,14 +51,16 @@ def solve(
     checkpoints: int = 1,
 ) -> Result:
     """Run an algorithm once, without Ray. The numbers are those of the same run in a sweep."""
-    algorithm, problem = adopted("algorithm", algorithm), adopted("problem", problem)
+    algorithm = adopted("algorithm", algorithm)
+    problem = adopted("problem", problem)
     if not isinstance(algorithm, Algorithm) or not isinstance(problem, Problem):
         raise InputError("solve takes an algorithm and a problem, as from moosweep.algorithm and .problem")
     algorithm = fitted(algorithm, problem)
     budget = budget_of(algorithm, evaluations, generations)
     prepared = {name: prepare(work) for name, work in algorithm.prepare(problem).items()}
     front = front_of(problem) if stop and stop.indicator.needs_front else None
-    seed, checkpoints = _whole(seed, "seed", 0), _whole(checkpoints, "checkpoints", 1)
+    seed = _whole(seed, "seed", 0)
+    checkpoints = _whole(checkpoints, "checkpoints", 1)
     return execute(algorithm, Run(problem, budget, seed, prepared), checkpoints, stop, front)
 
 
@@ -134,7 +136,8 @@ def _unpacked(population: Population, run: Run) -> tuple[Floats, Floats]:
     problem = run.problem
     if not isinstance(population, tuple) or len(population) not in (2, 3):
         raise ContractError("search must yield X, F")
-    X, F = np.asarray(population[0], dtype=np.float64), np.asarray(population[1], dtype=np.float64)
+    X = np.asarray(population[0], dtype=np.float64)
+    F = np.asarray(population[1], dtype=np.float64)
     if X.ndim != 2 or X.shape[1] != problem.variables or F.shape != (len(X), problem.objectives):
         raise ContractError(f"the algorithm yielded X of the shape {X.shape} and F of the shape {F.shape}")
     if not np.isfinite(F).all():

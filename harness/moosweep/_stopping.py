@@ -30,7 +30,9 @@ class Stop:
 
 class Watch:
     def __init__(self, stop: Stop, signs: Floats, front: Front | None) -> None:
-        self.indicator, self.threshold, self.front = oriented(stop.indicator, signs), stop.threshold, front
+        self.indicator = oriented(stop.indicator, signs)
+        self.threshold = stop.threshold
+        self.front = front
         self.values: collections.deque[float] = collections.deque(maxlen=stop.window)
 
     def settled(self, F: Floats) -> bool:

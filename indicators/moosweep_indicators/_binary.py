@@ -87,7 +87,9 @@ def remove_worst(matrix: Floats, kappa: float, keep: int) -> tuple[Integers, Flo
     Each sum is held relative to its largest term. The matrix's diagonal is overwritten.
     """
     size, rate = len(matrix), 1 / kappa
-    alive, least, sums = np.ones(size, np.bool_), np.full(size, 1e300), np.zeros(size)
+    alive = np.ones(size, np.bool_)
+    least = np.full(size, 1e300)
+    sums = np.zeros(size)
     for y in range(size):
         matrix[y, y] = 1e300
         for x in range(size):

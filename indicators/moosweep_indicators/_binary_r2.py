@@ -37,12 +37,15 @@ def binary_r2(U: Floats) -> Floats:
     for x in range(size):
         for w in range(count):
             by_weight[w, x] = U[x, w]
-    matrix, totals, alone = np.empty((size, size)), np.empty((2, by_weight.shape[1])), np.empty(size)
+    matrix = np.empty((size, size))
+    totals = np.empty((2, by_weight.shape[1]))
+    alone = np.empty(size)
     for y in range(size):
         if y % 2 == 0:
             _sum_minima(by_weight, y, (y + 8) // 8 * 8, totals)
         alone[y] = totals[y % 2, y]
         for x in range(y + 1):
             both = totals[y % 2, x]
-            matrix[y, x], matrix[x, y] = (alone[y] - both) * (1 / count), (alone[x] - both) * (1 / count)
+            matrix[y, x] = (alone[y] - both) * (1 / count)
+            matrix[x, y] = (alone[x] - both) * (1 / count)
     return matrix

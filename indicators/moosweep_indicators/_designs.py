@@ -92,7 +92,9 @@ def _relaxed(vectors: Floats, sphere: bool = False) -> Floats:
 @kernel
 def _repulsion(vectors: Floats) -> tuple[Floats, float]:
     """For each vector a push of at most unit length, mostly from its nearest; and the mean nearest distance."""
-    columns, moves, distances = vectors.T.copy(), np.zeros(vectors.shape), np.empty(len(vectors))
+    columns = vectors.T.copy()
+    moves = np.zeros(vectors.shape)
+    distances = np.empty(len(vectors))
     spacing = 0.0
     for i in range(len(vectors)):
         squared_distances(columns, vectors[i], distances)

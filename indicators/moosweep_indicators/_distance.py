@@ -1,5 +1,6 @@
 """Indicators of the distance between a set and the front."""
 
+import abc
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -7,47 +8,22 @@ import numpy as np
 from pydantic import Field
 
 from moosweep import Front, register_indicator
-from moosweep._geometry import squared_distances
-from moosweep.compiled import Floats, kernel
+from moosweep.compiled import Floats
+from moosweep_indicators._nearest import nearest
 from moosweep_indicators._scaling import Scaled
 
 _JMETAL = (
     'Durillo, Nebro and Alba, "The jMetal Framework for Multi-Objective Optimization: Design and Architecture", 2010'
 )
 _GD = 'Van Veldhuizen and Lamont, "Multiobjective Evolutionary Algorithm Research: A History and Analysis", 1998'
-_TREE_FROM = 2000  # points on both sides, from which a k-d tree beats comparing every pair
-_BLOCK = 512  # points at a time, to stay in the first-level cache
 Power = Annotated[float, Field(ge=1, le=100)]
-
-
-@kernel
-def _least_squared_distances(columns: Floats, targets: Floats) -> Floats:
-    least, distances = np.full(columns.shape[1], np.inf), np.empty(columns.shape[1])
-    for target in targets:
-        squared_distances(columns, target, distances)
-        for i in range(len(least)):
-            least[i] = min(least[i], distances[i])
-    return least
-
-
-def nearest(points: Floats, targets: Floats) -> Floats:
-    """The Euclidean distance from each point to its nearest target."""
-    if min(len(points), len(targets)) >= _TREE_FROM:
-        from scipy.spatial import KDTree
-
-        return np.asarray(KDTree(targets).query(points)[0])
-    blocks = (points[start : start + _BLOCK].T.copy() for start in range(0, len(points), _BLOCK))
-    targets = np.ascontiguousarray(targets)
-    return np.asarray(np.sqrt(np.concatenate([_least_squared_distances(block, targets) for block in blocks])))
 
 
 def _power_mean(distances: Floats, p: float) -> float:
     largest = distances.max()
-    return (
-        float(largest * np.mean((distances / largest) ** p) ** (1 / p))
-        if p != 1 and largest
-        else float(distances.mean())
-    )
+    if p == 1 or largest == 0:
+        return float(distances.mean())
+    return float(largest * np.mean((distances / largest) ** p) ** (1 / p))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +35,9 @@ class _Distance(Scaled):
     def measure(self, F: Floats, front: Front | None) -> float:
         return self.between(self.scaled(F, front), self.scaled_front(front))
 
+    @abc.abstractmethod
     def between(self, A: Floats, P: Floats) -> float:
-        raise NotImplementedError
+        """Of the set A and the front P, both scaled if this indicator scales."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -71,7 +71,9 @@ def exact_fitness(F: Floats, reference: Floats, rho: Floats) -> Floats:
     if F.shape[1] == 2:
         _share_slab(F, ascending(F[:, 0].copy()), ascending(F[:, 1].copy()), reference, rho, 1.0, work, out)
         return out
-    by_x, by_y, by_z = np.empty(size, np.int64), np.empty(size, np.int64), ascending(F[:, 2].copy())
+    by_x = np.empty(size, np.int64)
+    by_y = np.empty(size, np.int64)
+    by_z = ascending(F[:, 2].copy())
     for slab in range(size):
         insert_sorted(F, 0, by_z[slab], by_x[: slab + 1])
         insert_sorted(F, 1, by_z[slab], by_y[: slab + 1])

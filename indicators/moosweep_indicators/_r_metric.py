@@ -1,5 +1,6 @@
 """The R-metric: IGD and hypervolume for sets that aim at a decision maker's reference points."""
 
+import abc
 import math
 import warnings
 from collections.abc import Sequence
@@ -12,9 +13,9 @@ from pydantic import PositiveFloat
 from moosweep import Comparison, Front, Notice, Point, Points, register_indicator
 from moosweep._geometry import farthest_points
 from moosweep.compiled import Floats
-from moosweep_indicators._distance import nearest
 from moosweep_indicators._dominance import dominated_by
 from moosweep_indicators._hypervolume import volume, volume_method
+from moosweep_indicators._nearest import nearest
 from moosweep_indicators._scaling import Scaled, required
 
 SOURCE = (
@@ -101,8 +102,9 @@ class _RMetric(Scaled, Comparison):
             parts.append(aims[int(np.argmin(gaps))].transferred(cluster))
         return self.assess(np.vstack(parts), aims, front)
 
+    @abc.abstractmethod
     def assess(self, F: Floats, aims: list[_Aim], front: Front | None) -> float:
-        raise NotImplementedError
+        """Step 5: the score of the transferred points."""
 
     def method(self, front: Front | None) -> dict[str, Any]:
         aims = self._aims(front)
@@ -166,10 +168,8 @@ class RInvertedGenerationalDistance(_RMetric):
             middle = (before + after) / 2
             pivot = np.maximum(aim.point + middle * (aim.worst - aim.point), low)[None]
             before, after = (middle, after) if (onto_front(pivot) - pivot).sum() > 0 else (before, middle)
-        low_corner, high_corner = (
-            np.maximum(pivot[0] - aim.delta / 2, low),
-            np.minimum(pivot[0] + aim.delta / 2, high),
-        )
+        low_corner = np.maximum(pivot[0] - aim.delta / 2, low)
+        high_corner = np.minimum(pivot[0] + aim.delta / 2, high)
         rng, found = np.random.default_rng(0), [pivot]
         while sum(map(len, found)) < _DENSE and len(found) < 200:
             drawn = rng.uniform(low_corner, high_corner, (20_000, len(low)))

@@ -44,7 +44,8 @@ def _zdt2(x: Floats, f: Floats, settings: Floats) -> None:
 @leaf
 def _zdt3(x: Floats, f: Floats, settings: Floats) -> None:
     g = 1 + 9 * _mean_distance(x)
-    f[0], f[1] = x[0], g * (1 - math.sqrt(x[0] / g) - x[0] / g * math.sin(10 * math.pi * x[0]))
+    f[0] = x[0]
+    f[1] = g * (1 - math.sqrt(x[0] / g) - x[0] / g * math.sin(10 * math.pi * x[0]))
 
 
 @leaf

@@ -95,7 +95,8 @@ def test_from_the_link_to_curves_a_front_and_the_report(moved, page):
             page.get_by_test_id("search-box").fill(query)
             page.keyboard.press("Enter")
 
-        results, names = moosweep.load(moved), page.get_by_role("link", name=re.compile(" on "))
+        results = moosweep.load(moved)
+        names = page.get_by_role("link", name=re.compile(" on "))
         medians = results.table("IGD+").summary.query("problem == 'zdt1'").sort_values("median")
         cut = medians["median"][1:].mean()
         search(f"params.problem = 'zdt1' and tags.`moosweep.kind` = 'parent' and metrics.`IGD-plus` < {cut}")

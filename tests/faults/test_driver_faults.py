@@ -83,7 +83,8 @@ def test_the_driver_is_killed_in_training_and_in_writes(steered, tmp_path):
         .replace("[steered]", "[steered, {name: bibea, params: {training: {populations: 300}}}]")
         .replace("40", "3")
     )
-    sweep, out = write(steered[0].with_name("trained.yaml"), text), tmp_path / "out"
+    sweep = write(steered[0].with_name("trained.yaml"), text)
+    out = tmp_path / "out"
     for folder in ("prepared", "runs", "scores"):
         done = subprocess.run(
             [sys.executable, "-c", DIE_IN_WRITE, folder, "run", sweep, "--out", out], capture_output=True, timeout=300
@@ -107,10 +108,8 @@ def test_a_worker_is_killed(steered, control, tmp_path):
 
 
 def test_runs_that_crash_or_hang_fail_alone_and_are_tried_again(steered, control, tmp_path):
-    sweep, out = (
-        write(steered[0].with_name("limited.yaml"), steered[0].read_text() + "timeout: 2\n"),
-        tmp_path / "out",
-    )
+    sweep = write(steered[0].with_name("limited.yaml"), steered[0].read_text() + "timeout: 2\n")
+    out = tmp_path / "out"
     faults = {12: "crash", 14: "memory", 33: "hang"}
     for seed, fault in faults.items():
         (control / f"fault-{seed}").write_text(fault)

@@ -81,7 +81,8 @@ def test_mlflow_mirrors_the_store_even_when_moved(first, tmp_path):
     assert_mlflow_agrees(moved)
     cli("track", moved)
     assert_mlflow_agrees(moved)
-    results, (client, kinds) = moosweep.load(moved), tracked(f"sqlite:///{moved}/mlflow.db", "a/study")
+    results = moosweep.load(moved)
+    client, kinds = tracked(f"sqlite:///{moved}/mlflow.db", "a/study")
     for parent in kinds["parent"]:
         label = parent.data.params["algorithm"]
         assert (

@@ -71,11 +71,9 @@ def test_jmetal_layouts_join_a_sweep(tmp_path):
 
 
 def test_loose_files_need_a_problem_and_a_bad_one_writes_nothing(tmp_path):
-    good, bad, out = (
-        write(tmp_path / "pisa.dat", "1 2\n2 1\n\n3 3\n"),
-        write(tmp_path / "bad.dat", "1 2\n2 x\n"),
-        tmp_path / "out",
-    )
+    good = write(tmp_path / "pisa.dat", "1 2\n2 1\n\n3 3\n")
+    bad = write(tmp_path / "bad.dat", "1 2\n2 x\n")
+    out = tmp_path / "out"
     assert "give --problem" in cli("import", good, "--out", out, status=2).stderr
     assert "bad.dat:2" in cli("import", good, bad, "--out", out, "--problem", "mine", status=2).stderr
     assert not out.exists()

@@ -117,7 +117,8 @@ def test_any_mix_of_habits_reads_back_exactly(tmp_path, seed):
     rng = random.Random(seed)
     width = rng.randint(2, 5)
     points = [[rng.gauss(0, 1) * 10 ** rng.randint(-12, 12) for _ in range(width)] for _ in range(rng.randint(1, 6))]
-    separator, indexed = rng.choice([",", ", ", ";", "\t", " ", "   ", "|"]), rng.random() < 0.3
+    separator = rng.choice([",", ", ", ";", "\t", " ", "   ", "|"])
+    indexed = rng.random() < 0.3
     mark = rng.choice(".,") if "," not in separator else "."
     quote, tail = rng.choice(["", "", '"']), rng.choice(["", separator])
     lines = [
@@ -133,7 +134,8 @@ def test_any_mix_of_habits_reads_back_exactly(tmp_path, seed):
 
 
 def test_score(tmp_path):
-    runs, front = (write(tmp_path / "runs.dat", "1 2\n2 1\n4 0\n\n4 4\n"), write(tmp_path / "front.csv", "0;1\n1;0\n"))
+    runs = write(tmp_path / "runs.dat", "1 2\n2 1\n4 0\n\n4 4\n")
+    front = write(tmp_path / "front.csv", "0;1\n1;0\n")
     done = cli(
         "score", runs, "--indicator", "hv", "--indicator", "epsilon", "--front", front, "--reference", "3,3", "--json"
     )

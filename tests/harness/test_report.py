@@ -113,7 +113,8 @@ def test_targets_and_attainment():
         pd.DataFrame(rows, columns=["algorithm", "problem", "run_id", "evaluations", "value"]), False
     )
     assert shares["a"][1].tolist() == [1 / 13, 1] and shares["b"][1][-1] == (TARGETS >= 0.05).mean()
-    sets, axis = [np.random.default_rng(seed).random((5, 2)) for seed in range(4)], np.linspace(0, 1, 9)
+    sets = [np.random.default_rng(seed).random((5, 2)) for seed in range(4)]
+    axis = np.linspace(0, 1, 9)
     expected = [np.mean([([x, y] >= F).all(axis=1).any() for F in sets]) for y, x in itertools.product(axis, axis)]
     assert attained_share(sets, np.ones(2), axis, axis).ravel().tolist() == expected
 
@@ -134,10 +135,8 @@ def test_the_report_and_its_files(results):
 
 
 def test_an_algorithm_keeps_its_colour(results):
-    whole, part = (
-        results.figure("convergence", "zdt1", indicator="igd"),
-        results.figure("convergence", "five", indicator="igd", algorithms=LABELS[2:]),
-    )
+    whole = results.figure("convergence", "zdt1", indicator="igd")
+    part = results.figure("convergence", "five", indicator="igd", algorithms=LABELS[2:])
     assert whole.axes[0].lines[2].get_color() == part.axes[0].lines[0].get_color() == results.colour(LABELS[2])
     with pytest.raises(moosweep.InputError, match="did you mean 'zdt1'"):
         results.figure("fronts", "zdt2")

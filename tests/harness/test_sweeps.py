@@ -29,11 +29,9 @@ def test_stored_runs_open_in_pandas_and_equal_solve(tmp_path):
         indicators=["igd", "hv"],
         evaluations=1001,
     )
-    problem, runs, scores = (
-        moosweep.problem("zdt1"),
-        pd.read_parquet(tmp_path / "runs"),
-        pd.read_parquet(tmp_path / "scores"),
-    )
+    problem = moosweep.problem("zdt1")
+    runs = pd.read_parquet(tmp_path / "runs")
+    scores = pd.read_parquet(tmp_path / "scores")
     assert len(runs) == 6 and len(scores) == 6 * 2 * 10 and set(runs["evaluations"]) == {1001}
     for row in runs.itertuples():
         alone = moosweep.solve(

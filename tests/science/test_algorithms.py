@@ -100,7 +100,9 @@ def test_two_to_fifteen_objectives(name, objectives, request):
 
 @pytest.mark.parametrize("name", ["sms-emoa", "r2-emoa", "moead"])
 def test_steady_state_makes_no_python_call_for_each_evaluation(name):
-    algorithm, problem, calls = build(name, population=200), moosweep.problem("zdt1"), []
+    algorithm = build(name, population=200)
+    problem = moosweep.problem("zdt1")
+    calls = []
     moosweep.solve(algorithm, problem, evaluations=500)
     sys.setprofile(lambda frame, event, argument: calls.append(event) if event == "call" else None)
     try:
@@ -163,7 +165,9 @@ def test_paper_defaults():
 
 
 def test_the_stopping_rule_ends_at_the_first_quiet_window():
-    algorithm, problem, igd = build("nsga2"), moosweep.problem("zdt1"), moosweep.indicator("igd")
+    algorithm = build("nsga2")
+    problem = moosweep.problem("zdt1")
+    igd = moosweep.indicator("igd")
     whole = moosweep.solve(algorithm, problem, generations=200, checkpoints=200)
     values = [igd(F, problem) for _, F in whole.history]
     expected = next(end for end in range(10, 200) if np.std(values[end - 10 : end], ddof=1) < 0.01)

@@ -116,7 +116,8 @@ def hype_by_cells(F, reference, k):
 @pytest.mark.parametrize("k", [1, 3, 12])
 @pytest.mark.parametrize("digits", [1, 9])
 def test_exact_hype(objectives, k, digits):
-    F, reference = RNG(k).random((12, objectives)).round(digits), np.full(objectives, 1.2)
+    F = RNG(k).random((12, objectives)).round(digits)
+    reference = np.full(objectives, 1.2)
     np.testing.assert_allclose(
         SharedVolume(F, reference, 0, RNG(0)).fitness(k), hype_by_cells(F, reference, k), atol=1e-13
     )
@@ -132,7 +133,8 @@ def test_sampled_hype_after_a_removal():
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("digits", [1, 9])
 def test_exclusive_volumes(objectives, digits):
-    F, reference = on_sphere(RNG(3), 40, objectives, noise=0.1).round(digits), np.full(objectives, 1.5)
+    F = on_sphere(RNG(3), 40, objectives, noise=0.1).round(digits)
+    reference = np.full(objectives, 1.5)
     expected = [
         moocore.hypervolume(F, ref=reference) - moocore.hypervolume(np.delete(F, i, 0), ref=reference)
         for i in range(40)

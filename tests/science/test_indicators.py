@@ -51,7 +51,8 @@ def test_nan_is_an_error_that_names_the_row(name):
 @pytest.mark.parametrize("objectives", [2, 3, 5, 9])
 def test_distance_indicators_follow_their_formulas(objectives):
     rng = np.random.default_rng(objectives)
-    A, P = on_sphere(rng, 40, objectives) * 3.3, on_sphere(rng, 700, objectives) * 3
+    A = on_sphere(rng, 40, objectives) * 3.3
+    P = on_sphere(rng, 700, objectives) * 3
     D = cdist(A, P)
     scaled = cdist(*((S - P.min(axis=0)) / np.ptp(P, axis=0) for S in (A, P)))
     expected = {

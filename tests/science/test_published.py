@@ -26,13 +26,11 @@ def median_score(study, algorithm, problem, seeds):
         cell for cell in plan(STUDIES / f"{study}.yaml").cells if (cell.label, cell.case.label) == (algorithm, problem)
     ]
     case = cell.case
-    front, sets = (
-        case.front.load(case.problem),
-        [
-            moosweep.solve(cell.algorithm, case.problem, evaluations=cell.budget, seed=seed).F
-            for seed in range(1, seeds + 1)
-        ],
-    )
+    front = case.front.load(case.problem)
+    sets = [
+        moosweep.solve(cell.algorithm, case.problem, evaluations=cell.budget, seed=seed).F
+        for seed in range(1, seeds + 1)
+    ]
     return np.median([score(case.measures[0].indicator, F, front) for F in sets])
 
 
@@ -58,7 +56,8 @@ def test_training_picks_the_papers_first_three():
 
 @pytest.mark.parametrize("study", ["r2-ibea", "bibea", "mombi2", "r-metric"])
 def test_every_published_cell_has_runs_in_its_study(study):
-    checked, cells = plan(STUDIES / f"{study}.yaml"), pd.read_csv(STUDIES / f"{study}.csv")
+    checked = plan(STUDIES / f"{study}.yaml")
+    cells = pd.read_csv(STUDIES / f"{study}.csv")
     planned = {
         (cell.label, cell.case.label, measure.label): len(cell.seeds)
         for cell in checked.cells

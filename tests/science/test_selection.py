@@ -96,7 +96,9 @@ def test_ibea_normalises_and_bibea_does_not(F):
 
 def test_boosted_parents_follow_algorithm_3():
     # Two members, tournaments of 2: an operator nominates its favourite with probability 3/4.
-    fitness, alphas, expected = np.array([[1.0, 0], [0, 1], [0, 1]]), np.array([0.9, 0.3, 0.2]), 0
+    fitness = np.array([[1.0, 0], [0, 1], [0, 1]])
+    alphas = np.array([0.9, 0.3, 0.2])
+    expected = 0
     for nominees in np.ndindex(2, 2, 2):
         nominees = np.array(nominees)
         phi = (nominees[:, None] == nominees) @ alphas
@@ -181,7 +183,8 @@ def test_nsga3_niching(F):
     ranks, kept = plain_ranks(F), np.isin(range(len(F)), survivors("nsga3", F)[0])
     last = np.sort(ranks)[KEEP - 1]
     assert kept.sum() == KEEP and kept[ranks < last].all() and not kept[ranks > last].any()
-    kept, ranks, Y = (kept[ranks <= last], ranks[ranks <= last], Hyperplane(F.shape[1]).normalised(F[ranks <= last]))
+    Y = Hyperplane(F.shape[1]).normalised(F[ranks <= last])
+    kept, ranks = kept[ranks <= last], ranks[ranks <= last]
     lines = unit_columns(weight_vectors("lattice", F.shape[1], KEEP)).T
     distances = np.linalg.norm(Y[:, None] - (Y @ lines.T)[..., None] * lines, axis=2)
     niches = distances.argmin(axis=1)
@@ -197,7 +200,8 @@ def test_hype(F):
         F = F[:, :3].copy()
     ranks, reference = plain_ranks(F), np.full(F.shape[1], 9.0)
     last = np.sort(ranks)[KEEP - 1]
-    front, room = np.flatnonzero(ranks == last), KEEP - (ranks < np.sort(ranks)[KEEP - 1]).sum()
+    front = np.flatnonzero(ranks == last)
+    room = KEEP - (ranks < np.sort(ranks)[KEEP - 1]).sum()
     while len(front) > room:
         front = np.delete(front, SharedVolume(F[front], reference, 0, None).fitness(len(front) - room).argmin())
     assert set(survivors("hype", F, reference=reference)[0]) == {*np.flatnonzero(ranks < last), *front}

@@ -39,7 +39,7 @@ def normalisation(results: "Results") -> Iterator[Exhibit]:
             0.19,
             color=results.colour(label),
             label=shown,
-            hatch="///" * (i % 2),
+            hatch="///" if i % 2 else "",
             edgecolor="white",
         )
     axes.set_xticks(range(len(table)), table["problem"])

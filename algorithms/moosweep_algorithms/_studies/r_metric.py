@@ -23,7 +23,8 @@ def effect_of_delta(results: "Results") -> Iterator[Exhibit]:
     figure, grid = panels(len(problems), 2, 3.4, 2.4)
     deltas, rows = np.arange(1, 11) / 10, []
     for problem, pair in zip(problems, grid, strict=True):
-        front, preference = (results.reference_front(problem), results.method("R-IGD", problem)["params"]["preference"])
+        front = results.reference_front(problem)
+        preference = results.method("R-IGD", problem)["params"]["preference"]
         sets = {algorithm: results.fronts(algorithm, problem) for algorithm in results.algorithms}
         for name, axes in zip(("r-igd", "r-hv"), pair, strict=True):
             for (algorithm, own), marker in zip(sets.items(), "osD^", strict=True):

@@ -60,10 +60,8 @@ def list_(
 def _selected(what: str | None) -> list[Any]:
     from moosweep._plugins import registry
 
-    known, kinds = (
-        registry.active(),
-        [kind for kind, heading in _HEADINGS.items() if what is None or what.lower() in (kind, heading)],
-    )
+    known = registry.active()
+    kinds = [kind for kind, heading in _HEADINGS.items() if what is None or what.lower() in (kind, heading)]
     if kinds:
         return [entry for kind in kinds for entry in sorted(known.entries(kind), key=lambda entry: entry.name)]
     found, errors = [], []

@@ -53,7 +53,8 @@ def import_(
     from moosweep._store.location import locate
     from moosweep._tracking.target import Target
 
-    location, reading = locate(out), {"decimal": decimal, "index": index, "header": header, "blank": blank}
+    location = locate(out)
+    reading = {"decimal": decimal, "index": index, "header": header, "blank": blank}
     target = None if no_tracking else Target.chosen(location, tracking_uri)
     import_runs(
         Request(

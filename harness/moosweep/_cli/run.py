@@ -90,10 +90,8 @@ def preview(sweep: "Source", out: str | None) -> None:
         for cell in checked.cells
     ]
     print_table(["algorithm", "problem", "evaluations", "seeds", "to run"], rows, _MOST_CELLS_SHOWN)
-    to_run, evaluations = (
-        sum(map(len, missing.values())),
-        sum(cell.budget * len(seeds) for cell, seeds in missing.items()),
-    )
+    to_run = sum(map(len, missing.values()))
+    evaluations = sum(cell.budget * len(seeds) for cell, seeds in missing.items())
     print(
         f"\n{checked.name}: {counted(checked.runs, 'run')}, {to_run:,} to run ({counted(evaluations, 'evaluation')})."
     )

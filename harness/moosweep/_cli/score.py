@@ -66,10 +66,8 @@ def score(
     rows = []
     for name, scorer in indicators.items():
         if scorer.needs_front and basis is None:
-            raise InputError(
-                f"{name} needs a reference front: "
-                f"give --front or --problem{', or --reference' * hasattr(scorer, 'reference')}"
-            )
+            or_point = ", or --reference" if hasattr(scorer, "reference") else ""
+            raise InputError(f"{name} needs a reference front: give --front or --problem{or_point}")
         for place, (file, own) in enumerate(zip(files, sets, strict=True)):
             for i, F in enumerate(own):
                 others = [other[i] for k, other in enumerate(sets) if k != place and i < len(other)]

@@ -126,6 +126,8 @@ class Indicator(abc.ABC):
         self, points: Floats, front: ArrayLike | Problem | None, maximise: bool | Sequence[bool] | None
     ) -> tuple["Indicator", Front | None, Floats]:
         objectives = points.shape[1]
+        if objectives < 2:
+            raise InputError("the set must have a column for each of at least two objectives")
         if isinstance(front, Problem) and front.objectives != objectives:
             raise InputError(f"the problem has {front.objectives} objectives and the set has {objectives}")
         if maximise is None:

@@ -78,8 +78,12 @@ class Problem:
         self.maximise = tuple(bool(sign < 0) for sign in self._signs)
         self.constrained = constraints is not None
         self.has_front = front is not None
-        self._evaluate, self._constraints, self._vectorised = evaluate, constraints, vectorised
-        self._front, self._samples, self._project = front, dict(samples or {}), project
+        self._evaluate = evaluate
+        self._constraints = constraints
+        self._vectorised = vectorised
+        self._front = front
+        self._samples = dict(samples or {})
+        self._project = project
 
     def __repr__(self) -> str:
         return f"<Problem of {self.variables} variables and {self.objectives} objectives>"
@@ -128,7 +132,7 @@ class Problem:
             return np.empty((0, self.objectives))
         F = self._called(self._evaluate, "evaluate", X)
         if F.shape != (len(X), self.objectives):
-            hint = "; if it takes one solution at a time, pass vectorised=False" * self._vectorised
+            hint = "; if it takes one solution at a time, pass vectorised=False" if self._vectorised else ""
             raise ContractError(f"evaluate returned the shape {F.shape}, not {(len(X), self.objectives)}{hint}")
         _require_finite(F, X, "evaluate")
         return F

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from moosweep._errors import InputError, counted
-from moosweep._execution.cluster import available_cores, available_memory, in_submitted_job, is_running, lasting
+from moosweep._execution.cluster import in_submitted_job, is_running, lasting
+from moosweep._execution.embedded import available_cores, available_memory
 from moosweep._execution.interrupts import Interrupts
 from moosweep._progress import Progress
 from moosweep._store.location import Location, locate

@@ -53,11 +53,12 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
         store.repair()
         manifest = manifest_of(checked, importer.previous) if checked else importer.previous
         assert manifest
-        stored, appender = set(View(store, manifest).stored_runs["run_id"]), Appender(store)
+        stored = set(View(store, manifest).stored_runs["run_id"])
+        appender = Appender(store)
         appender.add("runs", table("runs", [row for row in rows if row["run_id"] not in stored]))
         appender.flush()
         importer.imports.write(location)
-        replaced = f", of which {importer.replaced} replace earlier ones" * bool(importer.replaced)
+        replaced = f", of which {importer.replaced} replace earlier ones" if importer.replaced else ""
         progress.say(f"Imported {counted(len(rows), 'run')}{replaced}")
         if checked is None:
             progress.say("This sweep is made of Python objects: run its script again to score them")
@@ -143,7 +144,8 @@ class _Importer:
             if record is None:
                 raise InputError(f"{label} belongs to the sweep, so give its front in the sweep file")
             points = read_sets(request.front, objectives=record["objectives"], **{**request.reading, "blank": "skip"})
-            record["front"], self.known[label] = np.vstack(points).tolist(), {**known, "front_read": True}
+            record["front"] = np.vstack(points).tolist()
+            self.known[label] = {**known, "front_read": True}
         return dict(known)
 
     def _row(self, run: ForeignRun, taken: dict[tuple[str, str, int], Path]) -> dict[str, Any]:

@@ -21,7 +21,8 @@ from moosweep._sweep.plan import Cell, Measure, Plan
 
 def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
     """The seeds that each cell has yet to run. A run that two cells share is left to the first."""
-    stored, found = view.stored_runs["seed"].to_numpy(), view.stored_runs.groupby("cell").indices
+    stored = view.stored_runs["seed"].to_numpy()
+    found = view.stored_runs.groupby("cell").indices
     taken: dict[str, Any] = {}
     missing: dict[Cell, Sequence[int]] = {}
     for cell in plan.cells:

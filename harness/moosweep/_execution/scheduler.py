@@ -43,7 +43,11 @@ class Scheduler(contextlib.ExitStack):
         say: Callable[[str], None],
     ) -> None:
         super().__init__()
-        self._address, self._workers, self._plugins, self._tick, self._say = (address, workers, plugins, tick, say)
+        self._address = address
+        self._workers = workers
+        self._plugins = plugins
+        self._tick = tick
+        self._say = say
         self._task: Any = None
         self._refused: dict[str, str] = {}
         self._flying: dict[Any, _Batch] = {}

@@ -27,7 +27,9 @@ def train(
     tracking_uri: str | None,
 ) -> dict[str, Any] | None:
     """Write the result with its settings to `out`, and return it; or say why there is none."""
-    progress, key, out = Progress(), preparation_key(preparation), Path(lasting(out))
+    progress = Progress()
+    key = preparation_key(preparation)
+    out = Path(lasting(out))
     folder = Folder(out.parent)
     target = Target.chosen(folder, tracking_uri)
     with Interrupts() as interrupts, Scheduler(address, workers, plugins, interrupts.check, progress.say) as scheduler:

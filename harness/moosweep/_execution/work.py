@@ -134,8 +134,11 @@ class Runs(_Scoring):
                 cell.stop,
                 front,
             )
-        spent, fronts = [evaluations for evaluations, _ in result.history], [F for _, F in result.history]
-        notices = _notices(caught) + ["no feasible solution was found"] * (not len(result.F))
+        spent = [evaluations for evaluations, _ in result.history]
+        fronts = [F for _, F in result.history]
+        notices = _notices(caught)
+        if not len(result.F):
+            notices.append("no feasible solution was found")
         row = {
             **key,
             "evaluations": result.evaluations,

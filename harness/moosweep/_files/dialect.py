@@ -38,7 +38,8 @@ class Dialect:
     def __init__(self, path: Path, decimal: Decimal | None) -> None:
         # Only headers and titles can hold letters, so a wrong code page cannot change a number.
         text = read_text(path, fallback="cp1252")
-        self.path, self.lines = path, (text if text.isascii() else text.translate(_SPELLINGS)).split("\n")
+        self.path = path
+        self.lines = (text if text.isascii() else text.translate(_SPELLINGS)).split("\n")
         first = next((i for i, line in enumerate(self.lines) if _is_mostly_numbers(line)), None)
         if first is None:
             raise InputError(f"{path}: there is no row of numbers in this file")
@@ -98,7 +99,7 @@ class Dialect:
             text = cell.replace(group, "")
         if group in text or not _NUMBER.fullmatch(text):
             problem = f"'{cell[:40]}' is not a number" if cell else "a cell is empty"
-            mixed = f" (the decimal mark here is the {self.decimal})" * bool(_NUMBER.fullmatch(cell))
+            mixed = f" (the decimal mark here is the {self.decimal})" if _NUMBER.fullmatch(cell) else ""
             raise self.error(line, problem + mixed)
         value = float(text.replace(",", "."))
         if not math.isfinite(value):

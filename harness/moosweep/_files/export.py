@@ -4,6 +4,7 @@ import re
 import urllib.parse
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,16 +15,16 @@ from moosweep._results import Results
 from moosweep._store.location import Folder
 from moosweep.compiled import Floats
 
-LAYOUTS = ("csv", "jmetal", "moocore")
+Runs = list[dict[Any, Any]]
+_INDEXED = ["algorithm", "problem", "seed", "evaluations", "seconds", "points", "objectives", "file", "set", "run_id"]
 
 
 def path_names(labels: Sequence[str]) -> dict[str, str]:
     """Labels as single path components, readable where they can be."""
     names: dict[str, str] = {}
     for label in labels:
-        name = re.sub(r"^\.|[. ]$", lambda match: f"%{ord(match[0]):02X}", urllib.parse.quote(label, safe=" +=,()"))[
-            :120
-        ]
+        quoted = urllib.parse.quote(label, safe=" +=,()")
+        name = re.sub(r"^\.|[. ]$", lambda match: f"%{ord(match[0]):02X}", quoted)[:120]
         while name.lower() in map(str.lower, names.values()):
             name += "~"
         names[label] = name
@@ -34,66 +35,62 @@ def _lines(points: Floats, separator: str) -> str:
     return "".join(separator.join(map(repr, row)) + "\n" for row in points.tolist())
 
 
+def _write_jmetal(target: Folder, algorithm: str, problem: str, runs: Runs) -> None:
+    folder = f"data/{algorithm}/{problem}"
+    for i, run in enumerate(runs):
+        run.update(file=f"{folder}/FUN{i}.csv", set=1)
+        target.write(run["file"], _lines(run["F"], ",").encode())
+        if run["X"].size:
+            target.write(f"{folder}/VAR{i}.csv", _lines(run["X"], ",").encode())
+
+
+def _sets_of(file: str, runs: Runs) -> Runs:
+    """The runs that have points, numbered as the sets of one file."""
+    kept = [run for run in runs if len(run["F"])]
+    for number, run in enumerate(kept, 1):
+        run.update(file=file, set=number)
+    return kept
+
+
+def _write_moocore(target: Folder, algorithm: str, problem: str, runs: Runs) -> None:
+    file = f"{problem}/{algorithm}.dat"
+    if kept := _sets_of(file, runs):
+        target.write(file, "\n".join(_lines(run["F"], " ") for run in kept).encode())
+
+
+def _write_csv(target: Folder, algorithm: str, problem: str, runs: Runs) -> None:
+    file = f"fronts/{algorithm}/{problem}.csv"
+    if kept := _sets_of(file, runs):
+        target.write(file, _tidy(kept, "F"))
+        if all(run["X"].size for run in kept):
+            target.write(f"solutions/{algorithm}/{problem}.csv", _tidy(kept, "X"))
+
+
+def _tidy(runs: Runs, column: str) -> bytes:
+    header = ",".join(["seed", *(f"{column.lower()}{i + 1}" for i in range(runs[0][column].shape[1]))])
+    rows = (f"{run['seed']},{line}" for run in runs for line in _lines(run[column], ",").splitlines(keepends=True))
+    return f"{header}\n{''.join(rows)}".encode()
+
+
+# Each writes the runs of one algorithm on one problem, and notes in every run the file and the set that hold it.
+LAYOUTS = {"csv": _write_csv, "jmetal": _write_jmetal, "moocore": _write_moocore}
+
+
 def export(results: Results, out: Path, layout: str) -> int:
     """Returns the number of runs written."""
     if out.exists() and (not out.is_dir() or (any(out.iterdir()) and not (out / INDEX).is_file())):
         raise InputError(f"{out} is neither new, empty nor an earlier export; choose another folder")
-    target, runs = Folder(out), results.runs(fronts=True)
+    target = Folder(out)
     algorithms, problems = path_names(results.algorithms), path_names(results.problems)
     index = []
-    for _, cell in runs.groupby(["algorithm", "problem"], sort=False):
-        rows = cell.to_dict("records")
-        algorithm, problem, entry = (
-            algorithms[rows[0]["algorithm"]],
-            problems[rows[0]["problem"]],
-            results._view.problems[rows[0]["problem"]],
-        )
-        scored = [row for row in rows if len(row["F"])]
-        if layout == "jmetal":
-            for i, row in enumerate(rows):
-                row["file"], row["set"] = f"data/{algorithm}/{problem}/FUN{i}.csv", 1
-                target.write(row["file"], _lines(row["F"], ",").encode())
-                if row["X"].size:
-                    target.write(f"data/{algorithm}/{problem}/VAR{i}.csv", _lines(row["X"], ",").encode())
-        elif scored:
-            file = f"{problem}/{algorithm}.dat" if layout == "moocore" else f"fronts/{algorithm}/{problem}.csv"
-            for number, row in enumerate(scored, 1):
-                row["file"], row["set"] = file, number
-            if layout == "moocore":
-                target.write(file, "\n".join(_lines(row["F"], " ") for row in scored).encode())
-            else:
-                target.write(file, _tidy([row["seed"] for row in scored], [row["F"] for row in scored], "f"))
-                if all(row["X"].size for row in scored):
-                    target.write(
-                        f"solutions/{algorithm}/{problem}.csv",
-                        _tidy([row["seed"] for row in scored], [row["X"] for row in scored], "x"),
-                    )
-        senses = " ".join("max" if flag else "min" for flag in entry["maximise"])
-        index += [{**row, "objectives": senses} for row in rows]
-    columns = [
-        "algorithm",
-        "problem",
-        "seed",
-        "evaluations",
-        "seconds",
-        "points",
-        "objectives",
-        "file",
-        "set",
-        "run_id",
-    ]
+    for _, cell in results.runs(fronts=True).groupby(["algorithm", "problem"], sort=False):
+        runs = cell.to_dict("records")
+        algorithm, problem = runs[0]["algorithm"], runs[0]["problem"]
+        LAYOUTS[layout](target, algorithms[algorithm], problems[problem], runs)
+        senses = " ".join("max" if flag else "min" for flag in results._view.problems[problem]["maximise"])
+        index += [{**run, "objectives": senses} for run in runs]
     if layout == "csv":
         target.write("scores.csv", csv_text(results.scores()).encode())
         target.write("checkpoints.csv", csv_text(results.scores(checkpoints=True)).encode())
-    target.write(INDEX, csv_text(pd.DataFrame(index, columns=columns).astype({"set": "Int64"})).encode())
+    target.write(INDEX, csv_text(pd.DataFrame(index, columns=_INDEXED).astype({"set": "Int64"})).encode())
     return len(index)
-
-
-def _tidy(seeds: Sequence[int], sets: Sequence[Floats], letter: str) -> bytes:
-    header = ",".join(["seed", *(f"{letter}{i + 1}" for i in range(sets[0].shape[1]))])
-    rows = (
-        f"{seed},{line}"
-        for seed, points in zip(seeds, sets, strict=True)
-        for line in _lines(points, ",").splitlines(keepends=True)
-    )
-    return f"{header}\n{''.join(rows)}".encode()

@@ -92,7 +92,8 @@ class _Table:
         dialect, first = self.dialect, self.dialect.first
         above = next((line for line in reversed(dialect.lines[:first]) if line.strip(" \t,;|")), "")
         self.commented = above.startswith("#")
-        opening, names = dialect.cells(dialect.lines[first]), dialect.cells(re.sub(r"^#\s+", "", above).lower())
+        opening = dialect.cells(dialect.lines[first])
+        names = dialect.cells(re.sub(r"^#\s+", "", above).lower())
         # pandas heads unnamed columns with their numbers, after an empty cell if it writes the index.
         if numbered is None and len(names) != len(opening):
             numbered = opening == ["", *map(str, range(len(opening) - 1))]

@@ -101,10 +101,8 @@ def _indexed(source: Path, algorithm: str | None, problem: str | None, read: Rea
     for line, row in enumerate(csv.DictReader(io.StringIO(read_text(source / INDEX))), 2):
         try:
             labels = algorithm or unguarded(row["algorithm"]), problem or unguarded(row["problem"])
-            maximise, path = (
-                tuple(word == "max" for word in row["objectives"].split()),
-                source / unguarded(row["file"]),
-            )
+            maximise = tuple(word == "max" for word in row["objectives"].split())
+            path = source / unguarded(row["file"])
             F, X = np.empty((0, len(maximise))), None
             if int(row["points"]):
                 F = sets_in(path, None)[int(row["set"]) - 1]

@@ -184,5 +184,5 @@ def complaint(problems: Sequence[Any]) -> str:
     reason = first["msg"].partition(", unable")[0].partition(", got")[0]
     for old, new in _PLAINER:
         reason = reason.replace(old, new)
-    comma = "; write decimals with a point" * bool(isinstance(given, str) and re.fullmatch(r"-?\d+,\d+", given))
+    comma = "; write decimals with a point" if isinstance(given, str) and re.fullmatch(r"-?\d+,\d+", given) else ""
     return f"{reason if reason[0].islower() else 'is not usable: ' + reason}, not {repr(given)[:60]}{comma}"

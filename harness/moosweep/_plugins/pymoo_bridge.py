@@ -123,7 +123,8 @@ def _problem(source: Any) -> Problem:
 @contextlib.contextmanager
 def _seeded(seed: int) -> Iterator[None]:
     """Seed what parts of pymoo still draw on: NumPy's global generator, and generators made without a seed."""
-    state, spare, make = np.random.get_state(), np.random.SeedSequence(seed), np.random.default_rng  # noqa: NPY002
+    spare, make = np.random.SeedSequence(seed), np.random.default_rng
+    state = np.random.get_state()  # noqa: NPY002
     np.random.seed(seed)  # noqa: NPY002
     try:
         with mock.patch(
@@ -152,10 +153,8 @@ class _Wrapped(Algorithm):
     def _made(self, objectives: int) -> Any:
         module, name = _ALGORITHMS[self.key].split(".")
         kind = getattr(importlib.import_module(f"pymoo.algorithms.moo.{module}"), name)
-        known = {key for base in kind.__mro__[:-1] for key in inspect.signature(base.__init__).parameters} - {
-            "self",
-            "kwargs",
-        }
+        known = {key for base in kind.__mro__[:-1] for key in inspect.signature(base.__init__).parameters}
+        known -= {"self", "kwargs"}
         for key in self.options.keys() - known:
             raise InputError(f"{name} has no parameter '{key}'; {suggestion(key, known)}")
         options = {key: np.array(value) if isinstance(value, list) else value for key, value in self.options.items()}
@@ -175,7 +174,9 @@ class _Wrapped(Algorithm):
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
         from pymoo.core.population import Population
 
-        problem, seed, algorithm = run.problem, int(run.rng.integers(2**31)), copy.deepcopy(self.template)
+        problem = run.problem
+        seed = int(run.rng.integers(2**31))
+        algorithm = copy.deepcopy(self.template)
         generation = 0
         with _seeded(seed):
             algorithm.setup(_outline(problem), seed=seed, termination=("n_eval", run.budget), verbose=False)

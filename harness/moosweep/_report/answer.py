@@ -32,7 +32,8 @@ def verdict(table: Table, problem: str) -> Verdict:
     if level:
         return Verdict(leaders, False, f"not shown to beat {_listed(level)}")
     beaten = {1: next(iter(duels)), 2: "both others"}.get(len(duels), f"all {len(duels)} others")
-    p, effect = max(p for _, p, _ in duels.values()), min(effect for _, _, effect in duels.values())
+    p = max(p for _, p, _ in duels.values())
+    effect = min(effect for _, _, effect in duels.values())
     unit = 10.0 ** (math.floor(math.log10(max(p, 1e-300))) - 1)  # bounds are rounded outward
     bounds = f"p ≤ {number(math.ceil(p / unit) * unit, 2)}, A12 ≥ {math.floor(effect * 100 + 1e-9) / 100:.2f}"
     return Verdict(leaders, True, f"beats {beaten}: {bounds}")

@@ -7,9 +7,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
-MARKS = {"win": "+", "loss": "−", "tie": "≈", "untested": "?", "": ""}
+MARKS = {"win": "+", "loss": "−", "tie": "≈", "untested": "?"}
 
 
 @dataclass(frozen=True)
@@ -54,37 +54,25 @@ def column_blocks(widths: Sequence[int], room: int) -> Iterator[range]:
 
 
 def entry_words(entry: Entry, text: str, star: str = "") -> str:
-    return " ".join(filter(None, [text, star * entry.best, entry.mark, entry.gaps and f"[{entry.gaps}]"]))
+    return " ".join(filter(None, [text, star if entry.best else "", entry.mark, entry.gaps and f"[{entry.gaps}]"]))
 
 
 def plain(grid: Grid) -> str:
     """For a terminal; the best is starred."""
-    lines = [(grid.title, list(grid.columns))] + [
-        (label, [entry_words(e, e.text, "*") for e in row]) for label, row in [*grid.rows, *grid.footer]
-    ]
-    first = max(cell_len(label) for label, _ in lines)
-    widths = [3 + max(cell_len(cells[i]) for _, cells in lines) for i in range(len(grid.columns))]
-    out, room = [], shutil.get_terminal_size((120, 24)).columns
-    for block in column_blocks(widths, room - first):
-        text = [
-            (
-                label
-                + " " * (first + 3 - cell_len(label))
-                + "".join(cells[i] + " " * (widths[i] - cell_len(cells[i])) for i in block)
-            ).rstrip()
-            for label, cells in lines
-        ]
-        rule = "─" * max(map(cell_len, text))
-        out += [
-            text[0],
-            rule,
-            *text[1 : len(grid.rows) + 1],
-            *([rule] if grid.footer else []),
-            *text[len(grid.rows) + 1 :],
-            "",
-        ]
-    notes = textwrap.wrap(" ".join([*grid.notes[:1], "* is the best.", *grid.notes[1:]]), min(room, 100))
-    return "\n".join([*out[:-1], *notes])
+    lines = [[grid.title, *grid.columns]]
+    for label, row in [*grid.rows, *grid.footer]:
+        lines.append([label, *(entry_words(entry, entry.text, "*") for entry in row)])
+    widths = [3 + max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    room = shutil.get_terminal_size((120, 24)).columns
+    blocks = []
+    for block in column_blocks(widths[1:], room - widths[0] + 3):
+        shown = [0, *(i + 1 for i in block)]
+        header, *rest = ("".join(set_cell_size(line[i], widths[i]) for i in shown).rstrip() for line in lines)
+        rule = "─" * max(map(cell_len, [header, *rest]))
+        footer = [rule, *rest[len(grid.rows) :]] if grid.footer else []
+        blocks.append("\n".join([header, rule, *rest[: len(grid.rows)], *footer]))
+    notes = " ".join([*grid.notes[:1], "* is the best.", *grid.notes[1:]])
+    return "\n".join(["\n\n".join(blocks), *textwrap.wrap(notes, min(room, 100))])
 
 
 def markdown_text(text: str) -> str:

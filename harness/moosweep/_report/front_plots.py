@@ -34,7 +34,9 @@ class Space:
 
     @property
     def labels(self) -> list[str]:
-        return [text(name + " (max)" * flag, 30) for name, flag in zip(self.names, self.maximise, strict=True)]
+        return [
+            text(f"{name} (max)" if flag else name, 30) for name, flag in zip(self.names, self.maximise, strict=True)
+        ]
 
 
 def _thinned(points: Floats, most: int = _MOST_DRAWN) -> Floats:
@@ -138,7 +140,8 @@ def _window(runs: Mapping[str, Sequence[Floats]], space: Space) -> tuple[Floats,
     low, high = points.min(axis=0), np.percentile(points, 98, axis=0)
     if len(space.front):
         front = space.front * space.signs
-        low, high = np.minimum(low, front.min(axis=0)), np.maximum(high, front.max(axis=0))
+        low = np.minimum(low, front.min(axis=0))
+        high = np.maximum(high, front.max(axis=0))
     margin = 0.06 * spans(low, high)
     return low - margin, high + margin
 
@@ -153,7 +156,8 @@ def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mappin
     figure, grid = _flat_panels(len(runs), space, sharex=True, sharey=True)
     low, high = _window(runs, space)
     for axes, (label, sets) in zip(grid, runs.items(), strict=True):
-        data, far = _stacked(sets, space), np.maximum(high, (np.vstack(sets) * space.signs).max(axis=0))
+        data = _stacked(sets, space)
+        far = np.maximum(high, (np.vstack(sets) * space.signs).max(axis=0))
         surfaces = moocore.eaf(data[:, :2], data[:, 2], percentiles=[0, 50, 100])
         best, median, worst = (
             _staircase(surfaces[surfaces[:, 2] == level, :2], far) * space.signs for level in (0, 50, 100)

@@ -24,7 +24,9 @@ PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
 class Gallery:
     def __init__(self, results: "Results", settings: Settings, algorithms: Sequence[str] | None = None) -> None:
         self.shown = [results._known("algorithm", label) for label in algorithms or results.algorithms]
-        self.results, self.settings, self.looks = results, settings, looks(results.algorithms)
+        self.results = results
+        self.settings = settings
+        self.looks = looks(results.algorithms)
         self.table = functools.cache(lambda indicator: Table(results, indicator, settings))
         self._sets = functools.lru_cache(1)(self._read_sets)
         self._finals = functools.cache(lambda: self._of_shown(results.scores()))
@@ -86,7 +88,8 @@ class Gallery:
         return score_plots.times(runs, self.looks) if len(runs) else None
 
     def _weights(self, problem: str | None, indicator: str | None) -> Figure | None:
-        records, found = self.results._prepared_records(), dict[str, tuple[str, Any]]()
+        records = self.results._prepared_records()
+        found = dict[str, tuple[str, Any]]()
         for (label, _), cell in self.results._view.cells.items():
             for key in cell["prepared"].values():
                 if "members" in records.get(key, {}).get("result", {}):
@@ -120,7 +123,8 @@ class Gallery:
 
     def _median_seed(self, algorithm: str, problem: str, indicator: str | None, seeds: list[int]) -> int:
         """By the indicator, or the first one; of two middle runs, the worse."""
-        scores, indicator = self._finals(), indicator or next(iter(self.results.indicators), None)
+        scores = self._finals()
+        indicator = indicator or next(iter(self.results.indicators), None)
         rows = scores[
             (scores["problem"] == problem) & (scores["algorithm"] == algorithm) & (scores["indicator"] == indicator)
         ]

@@ -61,37 +61,42 @@ def _latex_entry(entry: Entry) -> str:
     )
 
 
+def _lines(rows: Sequence[Line], columns: range) -> list[str]:
+    return [" & ".join([latex_text(label), *(_latex_entry(row[i]) for i in columns)]) + r" \\" for label, row in rows]
+
+
+def _table(grid: Grid, columns: range, start: int, caption: str) -> list[str]:
+    """One page's worth of rows from `start`. The footer goes under the last."""
+    end = start + _LATEX_ROWS
+    footer = [r"\midrule", *_lines(grid.footer, columns)] if grid.footer and end >= len(grid.rows) else []
+    return [
+        r"\begin{table}[htbp]",
+        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+        f"\\caption{{{latex_text(caption)}}}",
+        f"\\begin{{tabular}}{{l{'l' * len(columns)}}}",
+        r"\toprule",
+        " & ".join(["", *(latex_text(grid.columns[i]) for i in columns)]) + r" \\",
+        r"\midrule",
+        *_lines(grid.rows[start:end], columns),
+        *footer,
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\end{table}",
+        "",
+    ]
+
+
 def latex(grid: Grid) -> str:
     first = max(len(label) for label, _ in [*grid.rows, *grid.footer, (grid.title, ())])
     widths = [
         2 + max(len(label), *(len(entry_words(row[i], row[i].text)) for _, row in grid.rows))
         for i, label in enumerate(grid.columns)
     ]
-    out = ["% Needs \\usepackage{booktabs}."]
-    for block in column_blocks(widths, _LATEX_WIDTH - first):
+    out, caption = [r"% Needs \usepackage{booktabs}."], f"{' '.join(grid.notes)} The best is in bold."
+    for columns in column_blocks(widths, _LATEX_WIDTH - first):
         for start in range(0, len(grid.rows), _LATEX_ROWS):
-
-            def lines(rows: Sequence[Line], block: range = block) -> list[str]:
-                return [
-                    " & ".join([latex_text(label), *(_latex_entry(row[i]) for i in block)]) + r" \\"
-                    for label, row in rows
-                ]
-
-            last, opening = start + _LATEX_ROWS >= len(grid.rows), len(out) == 1
-            caption = f"{' '.join(grid.notes)} The best is in bold." if opening else f"{grid.title}, continued."
-            out += [
-                r"\begin{table}[htbp]",
-                r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-                f"\\caption{{{latex_text(caption)}}}",
-            ]
-            out += [f"\\begin{{tabular}}{{l{'l' * len(block)}}}", r"\toprule"]
-            out += [
-                " & ".join(["", *(latex_text(grid.columns[i]) for i in block)]) + r" \\",
-                r"\midrule",
-                *lines(grid.rows[start : start + _LATEX_ROWS]),
-            ]
-            out += [r"\midrule", *lines(grid.footer)] if last and grid.footer else []
-            out += [r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]
+            out += _table(grid, columns, start, caption)
+            caption = f"{grid.title}, continued."
     return "\n".join(out)
 
 

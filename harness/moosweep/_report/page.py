@@ -81,10 +81,11 @@ def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
 def write_report(results: "Results", location: Location, prefix: str, settings: Settings, progress: Progress) -> None:
     gallery, writer = Gallery(results, settings), Writer(location, prefix)
     tables = {label: gallery.table(label) for label in results.indicators}
-    table_names, problem_names = file_names(results.indicators), file_names(results.problems)
+    table_names = file_names(results.indicators)
+    problem_names = file_names(results.problems)
 
     def picture(kind: str, suffix: str = "", **scope: Any) -> Picture | None:
-        return writer.picture(gallery.optional(kind, **scope), f"{kind}{'-' * bool(suffix)}{suffix}", _CAPTIONS[kind])
+        return writer.picture(gallery.optional(kind, **scope), f"{kind}-{suffix}" if suffix else kind, _CAPTIONS[kind])
 
     for label, table in tables.items():
         _write_table(writer, table, table_names[label])

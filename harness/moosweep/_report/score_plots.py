@@ -179,7 +179,9 @@ def targets(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figur
 def ranks(table: Table, looks: Looks) -> Figure:
     """A critical-difference diagram: a bar joins algorithms whose mean ranks Nemenyi's test cannot tell apart."""
     ordered = table.ranks.sort_values("mean_rank")
-    labels, means, count = ordered["algorithm"].tolist(), ordered["mean_rank"].to_numpy(), len(ordered)
+    labels = ordered["algorithm"].tolist()
+    means = ordered["mean_rank"].to_numpy()
+    count = len(ordered)
     reach = np.searchsorted(means, means + table.critical_difference) - 1
     groups = [(i, end) for i, end in enumerate(reach) if end > i and (i == 0 or end > reach[i - 1])]
     half, top = (count + 1) // 2, 0.6 + 0.45 * len(groups)

@@ -31,7 +31,8 @@ def tolerance(printed: str, sd: float, statistic: str) -> float:
 def scorecard(results: "Results", study: Study) -> pd.DataFrame:
     """Each published cell, with ours from the first `runs` seeds. Cells with no score at all are worse."""
     assert study.published
-    cells, scores = pd.read_csv(study.published, dtype={"value": str, "table": str}), results.scores()
+    cells = pd.read_csv(study.published, dtype={"value": str, "table": str})
+    scores = results.scores()
     directions = {label: measure["larger_is_better"] for label, measure in results._measures.items()}
     if study.scores:
         extra = study.scores(results)
@@ -44,7 +45,8 @@ def scorecard(results: "Results", study: Study) -> pd.DataFrame:
             samples.get((cell["problem"], cell["algorithm"], cell["indicator"]), [])[: cell["runs"]], dtype=float
         )
         ours = values.dropna().agg(cell["statistic"]) if values.notna().any() else math.nan
-        allowed, gap = tolerance(cell["value"], cell["sd"], cell["statistic"]), ours - float(cell["value"])
+        allowed = tolerance(cell["value"], cell["sd"], cell["statistic"])
+        gap = ours - float(cell["value"])
         verdict = "not run"
         if len(values):
             lead = gap if directions[cell["indicator"]] else -gap
@@ -77,18 +79,14 @@ def write_reproduction(results: "Results", study: Study, source: str) -> pd.Data
             if exhibit.table is not None:
                 writer.write(f"tables/{exhibit.name}.csv", csv_text(exhibit.table))
             exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
+    ran = [] if card is None else card[card["verdict"] != "not run"].groupby("table", sort=False)
     page = template("reproduction.html.jinja").render(
         results=results,
         source=source,
         exhibits=exhibits,
         number=formats.number,
         tally=None if card is None else tally(card),
-        tables={}
-        if card is None
-        else {
-            name: rows.to_dict("records")
-            for name, rows in card[card["verdict"] != "not run"].groupby("table", sort=False)
-        },
+        tables={name: rows.to_dict("records") for name, rows in ran},
     )
     writer.write("index.html", page)
     writer.close()

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from moosweep.compiled import Floats
 
@@ -43,6 +42,10 @@ def least_p(test: str, a: int, b: int) -> float:
 
 def p_values(pairs: Sequence[Pair], test: str) -> Floats:
     found = np.ones(len(pairs))
+    if not pairs:
+        return found
+    from scipy import stats  # most of a second, which a sweep of one algorithm is spared
+
     with warnings.catch_warnings(action="ignore"):  # constant samples
         if test == "t-one-tailed":
             found[:] = [stats.ttest_ind(a, b, equal_var=False, nan_policy="omit").pvalue / 2 for a, b in pairs]
@@ -73,6 +76,8 @@ def friedman(ranks: Floats, alpha: float) -> tuple[float, float]:
     problems, algorithms = ranks.shape
     if problems < 2 or algorithms < 2:
         return math.nan, math.nan
+    from scipy import stats
+
     q = stats.studentized_range.ppf(1 - alpha, algorithms, np.inf) / math.sqrt(2)
     difference = float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * problems)))
     if algorithms < 3:

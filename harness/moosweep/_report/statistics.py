@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from moosweep._errors import InputError, counted, suggestion
+from moosweep._errors import InputError, suggestion
 from moosweep._files.spreadsheet import csv_text
 from moosweep._report import formats, significance
 from moosweep._report.latex import latex
+from moosweep._report.layout import grid_of
 from moosweep.compiled import Floats
 
 if TYPE_CHECKING:
@@ -82,7 +83,8 @@ class Table:
             values = self._samples.get((problem, algorithm), np.empty(0))
             scored = values[~np.isnan(values)]
             low, median, high = np.percentile(scored, [25, 50, 75]) if len(scored) else [math.nan] * 3
-            mean, sd = (scored.mean() if len(scored) else math.nan, scored.std(ddof=1) if len(scored) > 1 else math.nan)
+            mean = scored.mean() if len(scored) else math.nan
+            sd = scored.std(ddof=1) if len(scored) > 1 else math.nan
             counts = len(scored), len(values) - len(scored), failed, planned - failed - len(values)
             rows.append((problem, algorithm, mean, sd, median, high - low, *counts))
         columns = ["problem", "algorithm", "mean", "sd", "median", "iqr", "scored", "unscored", "failed", "missing"]
@@ -155,67 +157,9 @@ class Table:
         ]
         return {str(problem): group.tolist() for problem, group in rows.groupby("problem")["algorithm"]}
 
-    @property
-    def notes(self) -> list[str]:
-        """How to read the table, and what limits it."""
-        settings = self._settings
-        centre = "Median (IQR)" if settings.summary == "median" else "Mean (standard deviation)"
-        notes = [f"{centre} of {self.indicator}; {'larger' if self.larger_is_better else 'smaller'} is better."]
-        if len(self.comparisons):
-            marks = "− is significantly worse than the best and ≈ is not"
-            if settings.baseline is not None:
-                marks = f"+ is significantly better than {settings.baseline}, − significantly worse and ≈ neither"
-            pairs = "all pairs" if settings.baseline is None else "the comparisons"
-            notes.append(f"{marks}, by a {significance.TESTS[settings.test]} at α = {settings.alpha:g}.")
-            notes.append(f"{significance.CORRECTIONS[settings.correction]} covers {pairs} on a problem.")
-        if untested := int((self.comparisons["verdict"] == "untested").sum()):
-            notes.append(
-                f"? marks too few seeds for this test ever to be significant ({counted(untested, 'comparison')})."
-            )
-        if self.summary["unscored"].any():
-            notes.append(
-                "An unscored run (screened out, "
-                "or with nothing feasible) ranks last in tests and is left out of the summary."
-            )
-        if 0 < self._complete < len(self._problems):
-            notes.append(
-                f"Mean ranks cover the {counted(self._complete, 'problem')} on which every algorithm has results."
-            )
-        return notes
-
     @functools.cached_property
     def _grid(self) -> formats.Grid:
-        centre, spread = ("median", "iqr") if self._settings.summary == "median" else ("mean", "sd")
-        cells = {}
-        for row in self.summary.to_dict("records"):
-            problem, label = row["problem"], row["algorithm"]
-            best = self._best.get(problem, [])
-            rival = self._settings.baseline if self._settings.baseline is not None else next(iter(best), "")
-            verdict = self._duels.get((problem, label), {}).get(rival, ("",))[0]
-            gaps = ", ".join(f"{row[name]} {name}" for name in ("unscored", "failed", "missing") if row[name])
-            cells[problem, label] = formats.Entry(
-                formats.summarised(row[centre], row[spread]), formats.MARKS[verdict], label in best, gaps
-            )
-        rows = [
-            (problem, [cells.get((problem, label), formats.Entry("")) for label in self._algorithms])
-            for problem in self._problems
-        ]
-        footer = []
-        if len(self._algorithms) > 1:
-            if self._complete:
-                footer.append(("mean rank", [formats.Entry(f"{rank:.2f}") for rank in self.ranks["mean_rank"]]))
-            if self.ranks[["wins", "ties", "losses"]].any(axis=None):
-                tallies = zip(*(self.ranks[name] for name in ("algorithm", "wins", "ties", "losses")), strict=True)
-                footer.append(
-                    (
-                        "win/tie/loss",
-                        [
-                            formats.Entry("" if label == self._settings.baseline else f"{w}/{t}/{n}")
-                            for label, w, t, n in tallies
-                        ],
-                    )
-                )
-        return formats.Grid(self.indicator, self._algorithms, rows, footer, self.notes)
+        return grid_of(self)
 
     def to_latex(self) -> str:
         """booktabs tables with the best in bold, split where one would not fit a page."""

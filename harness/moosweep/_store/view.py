@@ -51,7 +51,9 @@ class View:
     def _labelled(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Rows with `cell`, `seed` and `run_id`, under the labels of each cell that plans them, in sweep order."""
         cells, found = list(self.cells.values()), rows.groupby("cell").indices
-        seeds, places, owners = rows["seed"].to_numpy(), [np.empty(0, int)], [np.empty(0, int)]
+        seeds = rows["seed"].to_numpy()
+        places = [np.empty(0, int)]
+        owners = [np.empty(0, int)]
         for i, cell in enumerate(cells):
             own = np.asarray(found.get(cell["id"], np.empty(0, int)))
             if cell["imported"]:

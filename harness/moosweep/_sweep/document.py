@@ -69,7 +69,7 @@ def _parsed(text: str, path: Path) -> Document:
         mark = error.problem_mark or error.context_mark
         line = min(mark.line + 1 if mark else 1, text.rstrip("\n").count("\n") + 1)
         opened = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
-        tabs = "; indent with spaces, not tabs" * bool(re.match(r" *\t", text.split("\n")[line - 1]))
+        tabs = "; indent with spaces, not tabs" if re.match(r" *\t", text.split("\n")[line - 1]) else ""
         raise InputError(f"{path}:{line}: not valid YAML: {error.problem}{opened}{tabs}") from None
     except yaml.reader.ReaderError as error:
         line = text.encode()[: error.position].count(b"\n") + 1
@@ -86,14 +86,13 @@ class _Builder:
         self.values = self.deepest = 0
 
     def document(self) -> Any:
-        found: list[Any] = []
+        found = None
         for event in self.events:
-            if isinstance(event, yaml.NodeEvent):
-                value = self._value(event, ())
-                if value is not None and found:
+            if isinstance(event, yaml.NodeEvent) and (value := self._value(event, ())) is not None:
+                if found is not None:
                     raise self._error(event, "a sweep file holds one YAML document, and a second starts here")
-                found += [value] * (value is not None)
-        return found[0] if found else None
+                found = value
+        return found
 
     def _error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self.target.path}:{event.start_mark.line + 1}: {message}")

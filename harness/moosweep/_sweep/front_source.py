@@ -65,7 +65,8 @@ def _given(options: dict[str, Any], problem: Problem, folder: Path) -> FrontSour
         points = np.vstack(read_sets(path, objectives=problem.names, blank="skip", **options))
         description = f"the file {path.name}"
     else:
-        points, description = checked_points(file, "the front"), "points given with the sweep"
+        points = checked_points(file, "the front")
+        description = "points given with the sweep"
     if points.shape[1] != problem.objectives:
         raise InputError(f"the front has {points.shape[1]} columns for {problem.objectives} objectives")
     return FrontSource(digest(plain(points)), description, points=points)

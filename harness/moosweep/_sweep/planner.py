@@ -39,7 +39,9 @@ def _never_evaluated(X: Any) -> NoReturn:
 
 class _Planner:
     def __init__(self, document: Document, imports: Imports) -> None:
-        self.document, self.imports, self.sweep = document, imports, validated(document)
+        self.document = document
+        self.imports = imports
+        self.sweep = validated(document)
         self.notices: list[str] = []
 
     def plan(self) -> Plan:
@@ -163,7 +165,7 @@ class _Planner:
         if sweep.stop and watched:
             stop = Stop(watched.indicator, sweep.stop.window, sweep.stop.threshold)
             stop_identity = [watched.id, stop.window, stop.threshold]
-        cells = []
+        cells, seeds = [], choice.seeds or sweep.seeds
         for variant in with_overrides(document, algorithms, choice.algorithm_params, (*place, "algorithm_params")):
             if names[variant.label].intersection(choice.skip):
                 continue
@@ -182,20 +184,8 @@ class _Planner:
                     **identity["params"],
                     **{name: plain(getattr(shown, name)) for name in identity["params"] if hasattr(shown, name)},
                 }
-            cell = digest([identity, case.identity, budget, stop_identity])
-            cells.append(
-                Cell(
-                    cell,
-                    variant.label,
-                    case,
-                    choice.seeds or sweep.seeds,
-                    identity,
-                    algorithm,
-                    budget,
-                    stop,
-                    preparations,
-                )
-            )
+            key = digest([identity, case.identity, budget, stop_identity])
+            cells.append(Cell(key, variant.label, case, seeds, identity, algorithm, budget, stop, preparations))
         return cells
 
     def _imported_case(self, record: Mapping[str, Any]) -> Case:
@@ -209,7 +199,8 @@ class _Planner:
         return self._case(record["label"], problem, identity, choice, ("problems",))[0]
 
     def _imported_cells(self, cases: Sequence[Case], native: Sequence[Cell]) -> list[Cell]:
-        by_label, taken = ({case.label: case for case in cases}, {(cell.label, cell.case.label) for cell in native})
+        by_label = {case.label: case for case in cases}
+        taken = {(cell.label, cell.case.label) for cell in native}
         cells = []
         for record in self.imports.cells:
             label, case = record["algorithm"], by_label[record["problem"]]
@@ -219,13 +210,9 @@ class _Planner:
                     f"the label '{label}' is used by both the sweep and imported runs on {case.label}; change one",
                 )
             if record["objectives"] != case.problem.objectives:
-                raise self.document.error(
-                    ("problems",),
-                    (
-                        f"{case.label} has {case.problem.objectives} objectives, "
-                        f"and the imported runs of {label} have {record['objectives']}"
-                    ),
-                )
+                theirs = f"the imported runs of {label} have {record['objectives']}"
+                message = f"{case.label} has {case.problem.objectives} objectives, and {theirs}"
+                raise self.document.error(("problems",), message)
             runs = {int(seed): run for seed, run in record["runs"].items()}
             identity = {"name": "imported", "params": {}, "revision": ""}
             cells.append(Cell(record["id"], label, case, sorted(runs), identity, imported=runs))

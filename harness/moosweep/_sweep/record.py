@@ -23,7 +23,8 @@ _LIBRARIES = ("moosweep", "numpy", "numba", "moocore", "scipy", "ray", "pyarrow"
 
 
 def manifest_of(plan: Plan, previous: Manifest | None) -> Manifest:
-    environment, history = _environment(), list((previous or {}).get("provenance", []))
+    environment = _environment()
+    history = list((previous or {}).get("provenance", []))
     if not history or {**history[-1], "since": ""} != {**environment, "since": ""}:
         history.append(environment)
     return {

@@ -78,7 +78,7 @@ class _Keys(BaseModel):
         keys: dict[str, Any] = {}
         for key, value in data.items():
             if spelled(str(key)) not in cls.model_fields:
-                hint = "; parameters go under params" * issubclass(cls, Choice)
+                hint = "; parameters go under params" if issubclass(cls, Choice) else ""
                 raise _KeyError(str(key), f"unknown key '{key}'{hint}; {suggestion(key, cls.model_fields)}")
             if spelled(key) in keys:
                 raise _KeyError(key, f"the key '{key}' is repeated")

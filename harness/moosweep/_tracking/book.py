@@ -68,10 +68,8 @@ class Book:
             run, logged = "", {}
         now = int(time.time() * 1000)
         if not run:
-            tags, status = (
-                {**record.tags, "moosweep.store": self.owner, _KEY: record.key, "moosweep.created": str(now)},
-                "RUNNING",
-            )
+            tags = {**record.tags, "moosweep.store": self.owner, _KEY: record.key, "moosweep.created": str(now)}
+            status = "RUNNING"
             start = now - int(record.seconds * 1000)
             run = self.client.create_run(self.experiment, start, tags, record.name).info.run_id
             self.runs[record.key] = _Known(run, tags, status)

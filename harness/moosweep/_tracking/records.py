@@ -69,7 +69,8 @@ class CellRecords:
             key = self.keys[label]
             summary |= {key: values.median(), f"{key}.mean": values.mean(), f"{key}.sd": values.std()}
         series = {key: [(self.cell["budget"], value)] for key, value in summary.items() if not math.isnan(value)}
-        tags, status = {"moosweep.kind": "parent"}, "FINISHED" if self.whole else "RUNNING"
+        tags = {"moosweep.kind": "parent"}
+        status = "FINISHED" if self.whole else "RUNNING"
         return Record(parent_key(self.cell), self._name, tags, self._params, series, status, revisable=True)
 
     def children(self, parent: str) -> Iterator[Record]:
@@ -91,5 +92,6 @@ class CellRecords:
 
     def _child(self, row: Any, parent: str, **content: Any) -> Record:
         tags = {"moosweep.kind": "run", "moosweep.run_id": row.run_id, "mlflow.parentRunId": parent}
-        key, name = f"{parent_key(self.cell)}/{row.seed}", f"{self._name}, seed {row.seed}"
+        key = f"{parent_key(self.cell)}/{row.seed}"
+        name = f"{self._name}, seed {row.seed}"
         return Record(key, name, tags, {**self._params, "seed": str(row.seed)}, **content)
