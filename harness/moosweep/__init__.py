@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from moosweep._contracts.settings import Point, Points, located
     from moosweep._contracts.study import Exhibit, Study
     from moosweep._errors import InputError, Notice
-    from moosweep._execution.driver import run
     from moosweep._files.fronts import read_sets
     from moosweep._plugins.declare import (
         algorithm,
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
         register_study,
     )
     from moosweep._results import Results, load
+    from moosweep._run import run
     from moosweep._solve import Result, solve
     from moosweep._stopping import Stop
 
@@ -81,7 +81,7 @@ _HOMES = (
     "_files.fronts",
     "_solve",
     "_results",
-    "_execution.driver",
+    "_run",
 )
 
 if not TYPE_CHECKING:

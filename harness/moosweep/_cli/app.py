@@ -3,6 +3,8 @@
 Each command imports what it needs when it is called, so that `--help` loads next to nothing.
 """
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -60,6 +62,8 @@ def _options(
 
 def main() -> None:
     """Exit status: 0 done; 1 finished with failures; 2 bad input, with nothing run; 130 interrupted."""
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor is any worth looking for on the way out
     usual = warnings.showwarning
 
     def show(message: Any, category: type[Warning], *place: Any, **options: Any) -> None:

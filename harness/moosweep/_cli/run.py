@@ -55,7 +55,7 @@ def carry_out(
     uri: str | None,
     limit: int,
 ) -> "Results":
-    from moosweep._execution.driver import run as run_sweep
+    from moosweep._run import run as run_sweep
 
     if out is None:
         raise InputError("give a results folder with --out")

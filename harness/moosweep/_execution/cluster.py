@@ -7,29 +7,14 @@ import socket
 import sys
 import urllib.parse
 from collections.abc import Iterator
-from pathlib import Path
 
 from moosweep._errors import InputError, described
 from moosweep._execution.embedded import QUIET, available_cores, embedded, environment
-
-
-def in_submitted_job() -> bool:
-    return "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
+from moosweep._execution.submitted import in_submitted_job
 
 
 def is_running() -> bool:
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
-
-
-def lasting(out: str | Path) -> str | Path:
-    """In a submitted job the current folder is a temporary copy, so a path inside it moves to the home folder."""
-    here = Path.cwd().resolve()
-    if in_submitted_job() and "://" not in str(out) and "runtime_resources" in here.parts:
-        path = Path(out).expanduser().resolve()
-        if "runtime_resources" in path.parts:
-            inner = path.relative_to(here) if path.is_relative_to(here) else path.name
-            return Path.home() / "moosweep-results" / inner
-    return out
 
 
 @contextlib.contextmanager

@@ -53,7 +53,7 @@ def stored_or_prepared(
 ) -> Records:
     stored = {key: record for key in preparations if (record := read_prepared(location, key))}
     fresh = prepare({key: work for key, work in preparations.items() if key not in stored}, executor, progress)
-    for key, record in fresh.items():
-        if not isinstance(record, Failure):
-            write_prepared(location, key, record)
+    for key, made in fresh.items():
+        if not isinstance(made, Failure):
+            write_prepared(location, key, made)
     return {**stored, **fresh}

@@ -7,10 +7,10 @@ from typing import Any
 
 from moosweep._contracts.algorithm import Preparation
 from moosweep._execution.attempts import Failure
-from moosweep._execution.cluster import lasting
 from moosweep._execution.interrupts import Interrupts
 from moosweep._execution.preparing import prepare
 from moosweep._execution.scheduler import Scheduler
+from moosweep._execution.submitted import lasting
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.identity import preparation_key
 from moosweep._progress import Progress

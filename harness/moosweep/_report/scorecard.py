@@ -2,7 +2,7 @@
 
 import decimal
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -79,7 +79,7 @@ def write_reproduction(results: "Results", study: Study, source: str) -> pd.Data
             if exhibit.table is not None:
                 writer.write(f"tables/{exhibit.name}.csv", csv_text(exhibit.table))
             exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
-    ran = [] if card is None else card[card["verdict"] != "not run"].groupby("table", sort=False)
+    ran: Any = [] if card is None else card[card["verdict"] != "not run"].groupby("table", sort=False)
     page = template("reproduction.html.jinja").render(
         results=results,
         source=source,

@@ -1,7 +1,7 @@
 """The store as the current sweep sees it: its labels, its seeds and its code, and nothing superseded."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ _RUN_COLUMNS = ["run_id", "cell", "seed", "evaluations", "seconds", "points", "n
 _SCORE_COLUMNS = ["run_id", "indicator_id", "evaluations", "value", "final", "rival", "notice"]
 
 
-def seeds_of(cell: dict[str, Any]) -> Sequence[int]:
+def seeds_of(cell: Mapping[str, Any]) -> Sequence[int]:
     """A count in the manifest stands for the seeds from 1."""
     seeds: int | list[int] = cell["seeds"]
     return range(1, seeds + 1) if isinstance(seeds, int) else seeds

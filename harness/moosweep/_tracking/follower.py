@@ -1,5 +1,6 @@
 """The background process that keeps MLflow in step with the store while a sweep runs."""
 
+import gc
 import json
 import os
 import sys
@@ -14,6 +15,7 @@ from moosweep._tracking.target import Target
 def main() -> None:
     if hasattr(os, "nice"):
         os.nice(10)
+    gc.set_threshold(50_000)  # MLflow's imports make many objects and no garbage
     source, server, limit = json.loads(sys.stdin.readline())
     finished = threading.Event()
 

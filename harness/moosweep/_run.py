@@ -1,0 +1,58 @@
+"""A sweep from Python. It is checked before anything that only running needs is imported."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from moosweep._execution.submitted import lasting
+from moosweep._store.location import locate
+from moosweep._store.manifest import Imports
+from moosweep._sweep.planner import Source, plan
+from moosweep._tracking import CHILD_LIMIT
+
+if TYPE_CHECKING:
+    from moosweep._results import Results
+
+
+def run(
+    sweep: Source,
+    out: str | Path,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+    tracking: bool = True,
+    tracking_uri: str | None = None,
+    track_limit: int = CHILD_LIMIT,
+    progress: bool = True,
+) -> "Results":
+    """Run a sweep, or what is missing of it, and return its results.
+
+    A run that fails does not raise: it is listed by `Results.failures`.
+
+    Args:
+        sweep: a sweep file, or a mapping of its keys, whose lists may hold objects as well as names.
+        out: a folder, or an s3:// address.
+        workers: processes on this machine, by default one a core; on a cluster, the most tasks at a time.
+        address: a Ray cluster to join. Without one, Ray is started here.
+        tracking_uri: an MLflow server. The default is MLFLOW_TRACKING_URI, or else SQLite in `out`.
+        track_limit: the most runs that MLflow gets one by one. A larger sweep logs only summaries.
+    """
+    location = locate(lasting(out))
+    checked = plan(sweep, Imports.read(location))
+
+    from moosweep._execution.driver import carry_out, check_sendable
+    from moosweep._progress import Progress
+    from moosweep._tracking.target import Target
+
+    reporter = Progress(progress)
+    if lasting(out) != out:
+        reporter.say(f"This job's folder is temporary, so the results go to {location}")
+    check_sendable(checked, workers, address)
+    target = Target.chosen(location, tracking_uri, track_limit) if tracking else None
+    with location.lock():
+        if len(Imports.read(location).cells) != sum(bool(cell.imported) for cell in checked.cells):
+            checked = plan(sweep, Imports.read(location))  # an import came in between
+        carry_out(checked, location, address, workers, target, reporter)
+
+    from moosweep._results import Results
+
+    return Results(location)
