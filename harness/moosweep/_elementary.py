@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from moosweep._jit import bits_float, float_bits, fused
+from moosweep._intrinsics import bits_float, float_bits, fused
 from moosweep.compiled import leaf
 
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10

@@ -1,10 +1,11 @@
-"""numba behind a lazy, cached front. All use of numba's internals is in this file.
+"""numba behind a lazy, cached front, written on its internals.
 
 Nothing here imports numba until a kernel is first called, so that a sweep file is checked without it.
 """
 
 import contextlib
 import functools
+import gc
 import hashlib
 import sys
 import time
@@ -13,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from moosweep._filelock import exclusive
+
+_BUILT_IN = ("moosweep", "moosweep_algorithms", "moosweep_indicators", "moosweep_problems")
 
 
 class CompileClock:
@@ -91,114 +94,56 @@ def _file_digest(path: str) -> bytes:
 def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     """Compile lazily, with a disk cache that is right across files and filled by one process at a time."""
     import numba
-    from numba.core.caching import FunctionCache
 
     # These two flags let minima and maxima vectorise. Nothing is reordered, so sums do not depend on the CPU.
     options: dict[str, Any] = {"fastmath": {"nnan", "nsz"}, "error_model": "numpy", "_nrt": allocates}
     compiled = numba.njit(no_cfunc_wrapper=True, **options)(function)
     if not isinstance(compiled, numba.core.dispatcher.Dispatcher):  # NUMBA_DISABLE_JIT
         return compiled
-    try:
-        cache = FunctionCache(function)
-        # numba stamps a cache with the kernel's own file only, and so misses a change to a kernel it calls.
-        files = sorted(_sources(function, {__file__}))
-        cache._cache_file._source_stamp = b"".join(map(_file_digest, files))
-    except (RuntimeError, OSError):  # defined at a prompt, or nowhere to write
-        cache = None
-    else:
+    if cache := _cache(function):
         compiled._cache = cache
     compile_one = compiled.compile
 
-    def compile_once(signature: Any) -> Any:
+    def compile_once(signature: tuple[Any, ...]) -> Any:
         with compile_clock.running(), contextlib.ExitStack() as stack:
+            if gc.isenabled():  # numba's imports and passes make many objects, and little garbage
+                gc.disable()
+                stack.callback(gc.enable)
             if cache:
                 lock = Path(cache.cache_path, f"{function.__module__}.{function.__name__}.lock")
                 with contextlib.suppress(OSError):
                     stack.enter_context(exclusive(lock, wait=True))
+            if _is_built_in(function):  # or a call with a constant compiles the kernel a second time
+                signature = tuple(map(numba.types.unliteral, signature))
             return compile_one(signature)
 
     compiled.compile = compile_once
     return compiled
 
 
-def intrinsic(define: Callable[..., Any]) -> Any:
-    """A numba intrinsic, declared without importing numba."""
-
-    def build(function: Callable[..., Any]) -> Any:
-        from numba.extending import intrinsic as declare
-
-        return declare(function)
-
-    return Lazy(define, build)
+def _is_built_in(function: Callable[..., Any]) -> bool:
+    """Our own kernels keep to numbers and arrays, which allows short cuts that a plug-in's may not."""
+    return function.__module__.partition(".")[0] in _BUILT_IN
 
 
-def _numba_types() -> Any:
-    from numba.core import types as known
+def _cache(function: Callable[..., Any]) -> Any:
+    """None for a function that was defined at a prompt, or if there is nowhere to write."""
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
-    return known
+    try:
+        cache = FunctionCache(function)
+        # numba stamps a cache with the kernel's own file only, and so misses a change to a kernel it calls.
+        cache._cache_file._source_stamp = b"".join(map(_file_digest, sorted(_sources(function, {__file__}))))
+    except (RuntimeError, OSError):
+        return None
 
+    def load(signature: Any, context: Any) -> Any:
+        """Without importing the whole compiler and SciPy's linear algebra first, which takes half a second."""
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
 
-def _objective_arguments() -> tuple[Any, ...]:
-    return (_numba_types().float64[::1],) * 3
-
-
-def objective_address(objective: Any) -> int:
-    """Where the machine code of a kernel `objective(x, f, settings)` starts."""
-    known = objective.__dict__
-    if "address" not in known:
-        objective.built.compile(_objective_arguments())
-        result = objective.built.overloads[_objective_arguments()]
-        known["address"] = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-    return int(known["address"])
-
-
-@intrinsic
-def call_objective(typing: Any, address: Any, x: Any, f: Any, settings: Any) -> Any:
-    """Call the kernel at an address. Loops that take addresses are compiled once for all problems."""
-    void = _numba_types().none
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        from numba.core import cgutils
-
-        convention, arguments = context.call_conv, _objective_arguments()
-        callee = builder.inttoptr(values[0], convention.get_function_type(void, arguments).as_pointer())
-        status, _ = convention.call_function(builder, callee, void, arguments, values[1:])
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
-        return context.get_dummy_value()
-
-    return void(_numba_types().int64, *_objective_arguments()), generate
-
-
-@intrinsic
-def call_c(typing: Any, address: Any) -> Any:
-    """Call the C function `void f(void)` at an address."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        from llvmlite import ir
-
-        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
-        return context.get_dummy_value()
-
-    return _numba_types().none(_numba_types().int64), generate
-
-
-def _bit_cast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.bitcast(values[0], context.get_value_type(signature.return_type))
-
-
-@intrinsic
-def float_bits(typing: Any, value: Any) -> Any:
-    return _numba_types().int64(_numba_types().float64), _bit_cast
-
-
-@intrinsic
-def bits_float(typing: Any, bits: Any) -> Any:
-    return _numba_types().float64(_numba_types().int64), _bit_cast
-
-
-@intrinsic
-def fused(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, rounded once."""
-    real = _numba_types().float64
-    return real(real, real, real), lambda context, builder, signature, values: builder.fma(*values)
+    if _is_built_in(function):
+        cache.load_overload = load
+    return cache

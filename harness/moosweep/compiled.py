@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from moosweep._jit import Lazy, call_objective, dispatcher, float_bits
+from moosweep._intrinsics import call_objective, float_bits
+from moosweep._jit import Lazy, dispatcher
 
 __all__ = ["Evaluator", "Floats", "Integers", "Mask", "evaluate_one", "kernel", "leaf"]
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from moosweep._contracts.points import checked_points, signs_of
 from moosweep._errors import ContractError, InputError, suggestion
-from moosweep._jit import call_objective, objective_address
+from moosweep._intrinsics import call_objective, objective_address
 from moosweep.compiled import Floats, leaf
 
 

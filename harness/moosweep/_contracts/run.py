@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from moosweep._contracts.problem import CompiledObjectives, Problem
 from moosweep._errors import ContractError
-from moosweep._jit import call_c, objective_address
+from moosweep._intrinsics import call_c, objective_address
 from moosweep.compiled import Evaluator, Floats, evaluate_one, leaf
 
 # The buffer through which a compiled loop and Python talk: callback address, success flag, x, f.
