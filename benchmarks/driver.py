@@ -1,6 +1,7 @@
 """What the driver costs as a sweep of tiny runs grows, and what a start costs, cold and warm."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,34 +13,21 @@ from timing import MOOSWEEP, cost, sweep_file
 
 def many_runs(folder):
     print("| runs | seconds | driver CPU, s | driver MB | resume, s | status, s |\n" + "|---" * 6 + "|")
-    costs = {}
+    keys = {
+        "algorithms": [{"name": "nsga2", "params": {"population": 10}}],
+        "problems": [{"name": "zdt1", "params": {"variables": 3}, "front": 50}],
+        "indicators": ["igd"],
+        "evaluations": 50,
+    }
+    cpu = {}
     for runs in (10, 10_000, 100_000):
-        keys = {
-            "algorithms": [{"name": "nsga2", "params": {"population": 10}}],
-            "problems": [{"name": "zdt1", "params": {"variables": 3}, "front": 50}],
-        }
-        out = folder / f"runs-{runs}"
-        command = [
-            *MOOSWEEP,
-            "run",
-            sweep_file(folder / "tiny.yaml", **keys, indicators=["igd"], evaluations=50, seeds=runs),
-            "--out",
-            out,
-            "--track-limit",
-            0,
-        ]
-        first = costs[runs] = cost(*command)
-        resume, status = cost(*command), cost(*MOOSWEEP, "status", out)
-        print(
-            (
-                f"| {runs:,} | {first.seconds:.1f} | {first.own_cpu:.1f} | {first.own_mb:.0f} | {resume.seconds:.1f} "
-                f"| {status.seconds:.1f} |"
-            ),
-            flush=True,
-        )
-    print(
-        f"Driver CPU for one more tiny run: {(costs[100_000].own_cpu - costs[10_000].own_cpu) / 90:.3f} ms (target 0.5)"
-    )
+        path, out = sweep_file(folder / "tiny.yaml", **keys, seeds=runs), folder / f"runs-{runs}"
+        first, resume = (cost(*MOOSWEEP, "run", path, "--out", out, "--track-limit", 0) for _ in range(2))
+        status = cost(*MOOSWEEP, "status", out)
+        cpu[runs] = first.own_cpu
+        own = f"{first.seconds:.1f} | {first.own_cpu:.1f} | {first.own_mb:.0f}"
+        print(f"| {runs:,} | {own} | {resume.seconds:.1f} | {status.seconds:.1f} |", flush=True)
+    print(f"Driver CPU for one more tiny run: {(cpu[100_000] - cpu[10_000]) / 90:.3f} ms (target 0.5)")
 
 
 def full_runs(folder):
@@ -59,22 +47,21 @@ def full_runs(folder):
 
 
 def starts(folder):
-    def best(*command):
-        times = []
-        for _ in range(5):
-            start = time.perf_counter()
-            subprocess.run(list(map(str, command)), capture_output=True)
-            times.append(time.perf_counter() - start)
-        return min(times)
-
     path = sweep_file(folder / "one.yaml", algorithms=["nsga2"], problems=["zdt1"], seeds=1, evaluations=30_000)
     wrong = sweep_file(folder / "wrong.yaml", algorithms=["nsga2"], problems=["zdt5"], evaluations=30_000)
-    imports = "import numpy; from pydantic import BaseModel, TypeAdapter; TypeAdapter(int)"
-    print(f"Importing NumPy and pydantic: {best(sys.executable, '-c', imports):.2f} s")
-    print(
-        f"--help: {best(*MOOSWEEP, '--help'):.2f} s; an error in a sweep file: "
-        f"{best(*MOOSWEEP, 'run', wrong, '--out', folder):.2f} s"
-    )
+    quick = {
+        "Importing NumPy and pydantic": [sys.executable, "-c", "import numpy, pydantic; pydantic.TypeAdapter(int)"],
+        "--help": [*MOOSWEEP, "--help"],
+        "An error in a sweep file": [*MOOSWEEP, "run", wrong, "--out", folder],
+    }
+    times = {name: [] for name in quick}
+    for _ in range(15):
+        for name, command in quick.items():
+            start = time.perf_counter()
+            subprocess.run(command, capture_output=True)
+            times[name].append(time.perf_counter() - start)
+    for name, own in times.items():
+        print(f"{name}: {statistics.median(own):.2f} s")
     solve = "import moosweep as m; m.solve(m.algorithm('nsga2'), m.problem('zdt1'), evaluations=30000)"
     for name, command in {
         "solve": lambda state: [sys.executable, "-c", solve],

@@ -33,21 +33,13 @@ def one_run(name, population, variables, evaluations, objectives):
 
 
 def main():
-    print(
-        f"| time, memory | base | {' | '.join(f'{key} {value:,}' for key, value in CHANGES.items())} |\n"
-        + "|---" * 6
-        + "|"
-    )
+    changes = " | ".join(f"{key} {value:,}" for key, value in CHANGES.items())
+    print(f"| time, memory | base | {changes} |\n" + "|---" * 6 + "|")
     for name in ("nsga2", "nsga3", "moead", "ibea", "mombi2", "r2-emoa"):
         base = one_run(name, **BASE)
         ratios = [one_run(name, **{**BASE, key: value}) / base for key, value in CHANGES.items()]
-        print(
-            (
-                f"| {name} | {base[0] * 1e3:.0f} ms, "
-                f"{base[1]:.2f} MB | {' | '.join(f'×{a:.1f}, ×{b:.1f}' for a, b in ratios)} |"
-            ),
-            flush=True,
-        )
+        cells = " | ".join(f"×{seconds:.1f}, ×{memory:.1f}" for seconds, memory in ratios)
+        print(f"| {name} | {base[0] * 1e3:.0f} ms, {base[1]:.2f} MB | {cells} |", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         for points in (100_000, 1_000_000):
             path = Path(folder, "front.csv")

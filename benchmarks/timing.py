@@ -1,6 +1,7 @@
 """Running a command while watching its time and memory."""
 
 import contextlib
+import itertools
 import json
 import subprocess
 import sys
@@ -21,20 +22,20 @@ class Cost:
 
 
 def cost(*command, **options):
+    """The watching is light, since it shares the cores with what it watches."""
     start, cpu, own, worker = time.perf_counter(), 0.0, 0, 0
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
-    watched, turn = psutil.Process(process.pid), 0
-    while process.poll() is None:
+    watched = psutil.Process(process.pid)
+    for turn in itertools.count(1):
         with contextlib.suppress(psutil.Error):
             cpu, own = sum(watched.cpu_times()[:2]), max(own, watched.memory_info().rss)
-            for child in watched.children(recursive=True) if turn % 50 == 49 else ():
-                if child.name().startswith("ray::perform"):
+            for child in watched.children(recursive=True) if turn % 20 == 0 else ():
+                if child.name().startswith("ray::"):
                     worker = max(worker, child.memory_info().rss)
-        turn += 1
-        time.sleep(0.02)
-    if process.returncode:
-        raise SystemExit(f"{command} ended with {process.returncode}")
-    return Cost(time.perf_counter() - start, cpu, own / 1e6, worker / 1e6)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            if process.wait(0.1):
+                raise SystemExit(f"{command} ended with {process.returncode}")
+            return Cost(time.perf_counter() - start, cpu, own / 1e6, worker / 1e6)
 
 
 def sweep_file(path, **keys):

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from timing import MOOSWEEP, cost, sweep_file
 
 ALGORITHMS = ["nsga2", "nsga3", "moead", "sms-emoa"]
@@ -54,62 +55,61 @@ def pool(function, seeds):
             pass
 
 
+def in_pool(function, seeds):
+    """From a fresh interpreter, as a user's script would be."""
+    return cost(sys.executable, __file__, "--pool", function.__name__, "--seeds", seeds)
+
+
+def sweep(seeds, *options):
+    algorithms = [{"name": name, "params": {"population": 100}} for name in ALGORITHMS]
+    keys = {"algorithms": algorithms, "problems": PROBLEMS, "indicators": INDICATORS, "evaluations": EVALUATIONS}
+    with tempfile.TemporaryDirectory() as folder:
+        path = sweep_file(Path(folder, "sweep.yaml"), **keys, seeds=seeds)
+        return cost(*MOOSWEEP, "run", path, "--out", Path(folder, "out"), *options)
+
+
+def compare(seeds, rounds):
+    """The ways take turns, so that a change in the machine's speed touches them all."""
+    runs = seeds * len(ALGORITHMS) * len(PROBLEMS)
+    ways = {
+        "bare": lambda: in_pool(bare, seeds),
+        "two workers": lambda: sweep(seeds, "--workers", 2, "--track-limit", 0),
+        "one worker": lambda: sweep(seeds, "--workers", 1, "--track-limit", 0),
+        "every run tracked": lambda: sweep(seeds, "--workers", 2, "--track-limit", runs),
+    }
+    sweep(1, "--no-tracking")  # compiles
+    seconds, largest = {way: [] for way in ways}, 0
+    for turn in range(1, rounds + 1):
+        for way, measure in ways.items():
+            measured = measure()
+            seconds[way].append(measured.seconds)
+            largest = max(largest, measured.worker_mb)
+            print(f"Round {turn}, {runs:,} runs, {way}: {measured.seconds:.1f} s", flush=True)
+
+    def ratio(one, other):
+        ratios = np.divide(seconds[one], seconds[other])
+        return f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+
+    print(f"The sweep over the bare calls: {ratio('two workers', 'bare')}; target at most 1.3")
+    print(f"One worker over two: {ratio('one worker', 'two workers')}; target at least 1.7")
+    print(f"With every run tracked, over the bare calls: {ratio('every run tracked', 'bare')}")
+    print(f"The largest worker: {largest:.0f} MB")
+    script = in_pool(with_pymoo, 1).seconds
+    times = script * seeds / np.median(seconds["two workers"])
+    print(f"pymoo in a pool, one seed: {script:.1f} s; seed for seed, over the sweep: {times:.0f}; target at least 20")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=150, help="enough for a minute on two workers")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--pool", choices=["bare", "with_pymoo"], help=argparse.SUPPRESS)
     arguments = parser.parse_args()
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     if arguments.pool:
         pool(globals()[arguments.pool], arguments.seeds)
-        return
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    runs = arguments.seeds * len(ALGORITHMS) * len(PROBLEMS)
-    algorithms = [{"name": name, "params": {"population": 100}} for name in ALGORITHMS]
-    with tempfile.TemporaryDirectory() as name:
-        outs = (Path(name, str(i)) for i in itertools.count())
-
-        def sweep(seeds, *options):
-            keys = {
-                "algorithms": algorithms,
-                "problems": PROBLEMS,
-                "indicators": INDICATORS,
-                "evaluations": EVALUATIONS,
-            }
-            return cost(
-                *MOOSWEEP,
-                "run",
-                sweep_file(Path(name, "sweep.yaml"), **keys, seeds=seeds),
-                "--out",
-                next(outs),
-                *options,
-            )
-
-        sweep(1, "--no-tracking")  # compiles
-        two = sweep(arguments.seeds, "--workers", 2, "--track-limit", 0)
-        print(
-            (
-                f"{runs:,} runs on two workers, parents tracked: {two.seconds:.1f} s; "
-                f"largest worker {two.worker_mb:.0f} MB"
-            ),
-            flush=True,
-        )
-        alone = cost(sys.executable, __file__, "--pool", "bare", "--seeds", arguments.seeds).seconds
-        print(
-            (
-                f"bare solve calls on two processes: {alone:.1f} s; "
-                f"the sweep takes {two.seconds / alone:.2f} times that (target 1.3)"
-            ),
-            flush=True,
-        )
-        one = sweep(arguments.seeds, "--workers", 1, "--track-limit", 0).seconds
-        print(f"one worker: {one:.1f} s; two are {one / two.seconds:.2f} times as fast (target 1.7)", flush=True)
-        every = sweep(arguments.seeds, "--workers", 2, "--track-limit", runs).seconds
-        print(f"every run tracked: {every:.1f} s, {every / alone:.2f} times the bare calls", flush=True)
-        script = cost(sys.executable, __file__, "--pool", "with_pymoo", "--seeds", 1).seconds
-        print(
-            f"pymoo in a pool of two, one seed: {script:.1f} s; a seed, "
-            f"the sweep is {script * arguments.seeds / two.seconds:.0f} times as fast (target 20)"
-        )
+    else:
+        compare(arguments.seeds, arguments.rounds)
 
 
 if __name__ == "__main__":

@@ -117,6 +117,7 @@ def _lean(folder: str) -> Iterator[None]:
     with (
         mock.patch.multiple(node.Node, **dict.fromkeys(_NEVER_STARTED, mock.DEFAULT)),
         mock.patch.object(services, "start_ray_process", without_agents),
+        mock.patch("ray._private.utils.get_dashboard_dependency_error", ImportError),  # looking would import them all
     ):
         yield
 

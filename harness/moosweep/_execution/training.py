@@ -42,13 +42,12 @@ def train(
     progress.say(f"Wrote {out}")
     if target.server:
         from moosweep._tracking.book import Book
-        from moosweep._tracking.client import TrackingError, connected, experiment_named
+        from moosweep._tracking.client import TrackingError, connected
         from moosweep._tracking.records import preparation_record
 
         try:
             with connected(target) as client:
-                book = Book(client, experiment_named(client, target, "training"), "training")
-                book.put(preparation_record(key, record))
+                Book(client, target, "training", "training").put(preparation_record(key, record))
         except TrackingError as error:
             progress.say(f"Warning: the rounds were not logged. {error}")
     return result

@@ -1,15 +1,23 @@
 """A quiet MLflow client, and a SQLite store that survives being moved."""
 
 import contextlib
+import math
 import os
 import re
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from moosweep._errors import StorageError
 from moosweep._filelock import exclusive
 from moosweep._tracking.target import QUIET, Target, sqlite_uri
+
+
+class Metric(NamedTuple):
+    key: str
+    value: float
+    timestamp: int
+    step: int
 
 
 class TrackingError(StorageError):
@@ -89,25 +97,18 @@ def keys_for(labels: Sequence[str]) -> dict[str, str]:
     return keys
 
 
-def log(
-    client: Any,
-    run: str,
-    metrics: Sequence[tuple[str, float, int, int]],
-    params: Mapping[str, str],
-    tags: Mapping[str, str],
-) -> None:
-    """Metrics are (key, value, timestamp, step). Tags go last, so that they can vouch for the rest."""
-    from mlflow.entities import Metric, Param, RunTag
+def accepted(params: Mapping[str, str]) -> dict[str, str]:
+    """Parameters within MLflow's limits."""
+    return {key: params[label][:6000] for label, key in keys_for(list(params)).items()}
 
-    pairs = [
-        Param(key, value[:6000]) for key, value in zip(keys_for(list(params)).values(), params.values(), strict=True)
-    ]
-    batches = max(-(-len(metrics) // 800), -(-len(pairs) // 100), 1)
+
+def log(client: Any, run: str, metrics: Sequence[Metric], params: Mapping[str, str], tags: Mapping[str, str]) -> None:
+    """Tags go last, so that they can vouch for the rest."""
+    from mlflow import entities
+
+    points = [entities.Metric(*metric) for metric in metrics]
+    pairs = [entities.Param(*param) for param in params.items()]
+    batches = max(math.ceil(len(points) / 800), math.ceil(len(pairs) / 100), 1)
     for i in range(batches):
-        own_tags = [RunTag(*tag) for tag in tags.items()] if i == batches - 1 else []
-        client.log_batch(
-            run,
-            [Metric(*metric) for metric in metrics[800 * i : 800 * (i + 1)]],
-            pairs[100 * i : 100 * (i + 1)],
-            own_tags,
-        )
+        own_tags = [entities.RunTag(*tag) for tag in tags.items()] if i == batches - 1 else []
+        client.log_batch(run, points[800 * i : 800 * (i + 1)], pairs[100 * i : 100 * (i + 1)], own_tags)

@@ -7,7 +7,7 @@ from typing import Any
 from moosweep._results import Results
 from moosweep._store.view import seeds_of
 from moosweep._tracking.book import Book
-from moosweep._tracking.client import experiment_named, keys_for
+from moosweep._tracking.client import keys_for
 from moosweep._tracking.records import CellRecords, parent_key, preparation_record
 from moosweep._tracking.target import VIEW, Target
 
@@ -15,7 +15,7 @@ from moosweep._tracking.target import VIEW, Target
 class Mirror:
     def __init__(self, client: Any, target: Target, results: Results) -> None:
         self.results = results
-        self.book = Book(client, experiment_named(client, target, results.name), results._view.manifest["id"])
+        self.book = Book(client, target, results.name, results._view.manifest["id"])
         self._seeds = {parent_key(cell): seeds_of(cell) for cell in results._view.cells.values()}
         self._with_children = sum(map(len, self._seeds.values())) <= target.limit
         self._scores = results.scores(checkpoints=self._with_children)
@@ -52,10 +52,10 @@ class Mirror:
                 self.book.put(preparation_record(key, stored))
 
     def _put(self, cell: CellRecords) -> None:
-        parent = self.book.put(cell.parent())
+        parent = cell.parent()
+        self.book.put_all([parent])
         if self._with_children:
-            for record in cell.children(parent):
-                self.book.put(record)
+            self.book.put_all(list(cell.children(self.book.runs[parent.key].id)))
 
     def _cells(self) -> Iterator[CellRecords]:
         """Those that have anything to show."""
