@@ -1,7 +1,6 @@
 """Running a command while watching its time and memory."""
 
 import contextlib
-import itertools
 import json
 import subprocess
 import sys
@@ -26,7 +25,9 @@ def cost(*command, **options):
     start, cpu, own, worker = time.perf_counter(), 0.0, 0, 0
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
     watched = psutil.Process(process.pid)
-    for turn in itertools.count(1):
+    turn = 0
+    while True:
+        turn += 1
         with contextlib.suppress(psutil.Error):
             cpu, own = sum(watched.cpu_times()[:2]), max(own, watched.memory_info().rss)
             for child in watched.children(recursive=True) if turn % 20 == 0 else ():

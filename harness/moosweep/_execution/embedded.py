@@ -26,6 +26,9 @@ _SETTINGS = {
     **QUIET,
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # every listener on 127.0.0.1
     "RAY_enable_metrics_collection": "0",
+    "RAY_event_stats": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_raylet_report_resources_period_milliseconds": "1000",  # one node has nobody to tell
     "RAY_enable_pipe_based_agent_to_parent_health_check": "1",  # an agent's input closes when the raylet ends
     "RAY_DISABLE_IMPORT_WARNING": "1",
     "OPENBLAS_NUM_THREADS": "1",

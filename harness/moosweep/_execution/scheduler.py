@@ -18,7 +18,7 @@ from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
 from moosweep._execution.worker import perform
 from moosweep._plugins.files import PluginFile
 
-_TARGET_SECONDS = 0.4
+_SHORTEST, _LONGEST = 0.3, 1.2  # seconds of work in a batch
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
 _TRIES, _NODE_LOSSES = 3, 10
 
@@ -49,6 +49,7 @@ class Scheduler(contextlib.ExitStack):
         self._tick = tick
         self._say = say
         self._task: Any = None
+        self._started = time.monotonic()
         self._refused: dict[str, str] = {}
         self._flying: dict[Any, _Batch] = {}
         self._again: collections.deque[_Batch] = collections.deque()
@@ -92,8 +93,15 @@ class Scheduler(contextlib.ExitStack):
     def _batches(self, jobs: Iterable[Job]) -> Iterator[_Batch]:
         for job in jobs:
             items = iter(job.items)
-            while chunk := list(itertools.islice(items, _size(job))):
+            while chunk := list(itertools.islice(items, self._size(job))):
                 yield _Batch(job, chunk)
+
+    def _size(self, job: Job) -> int:
+        """One item until its time is known. Longer batches cost Ray less, and matter less at a long sweep's end."""
+        if job.seconds_each is None:
+            return 1
+        seconds = min(max((time.monotonic() - self._started) / 10, _SHORTEST), _LONGEST)
+        return int(min(max(seconds / max(job.seconds_each, 1e-9), 1), MOST_ITEMS))
 
     def _width(self) -> int:
         import ray
@@ -136,7 +144,7 @@ class Scheduler(contextlib.ExitStack):
                 batch.job.seconds_each = outcome.seconds / outcome.attempted
             if outcome.attempted < len(batch.items):
                 rest = batch.items[outcome.attempted :]
-                size = _size(batch.job)
+                size = self._size(batch.job)
                 self._again += [_Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)]
             batch.job.deliver(batch.items, outcome)
         return bool(ready)
@@ -182,10 +190,3 @@ class Scheduler(contextlib.ExitStack):
     def _give_up(self, batch: _Batch, failure: Failure) -> None:
         count = len(batch.items)
         batch.job.deliver(batch.items, Outcome(count, failures=dict.fromkeys(range(count), failure)))
-
-
-def _size(job: Job) -> int:
-    """One item until its time is known; then enough to make Ray's cost for a task negligible."""
-    if job.seconds_each is None:
-        return 1
-    return int(min(max(_TARGET_SECONDS / max(job.seconds_each, 1e-9), 1), MOST_ITEMS))
