@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -48,9 +50,12 @@ def test_the_driver_is_ended(steered, control, tmp_path, number):
         if number == signal.SIGKILL:
             assert "another moosweep" in cli("run", steered[0], "--out", out, status=2).stderr
             assert "missing" in str(moosweep.load(out).table())
+        folder = Path(re.search(r"--temp_dir=(\S+)", " ".join(word for one in family for word in one.cmdline()))[1])
+        assert folder.is_dir()
         (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)  # a terminal signals the whole group
         status = driver.wait(60)
         wait_until(lambda: not running(family), 60)
+        assert not folder.exists()
         if number != signal.SIGKILL:
             message = driver.stderr.read()
             assert status == 130 and "to resume" in message and "Traceback" not in message

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 
@@ -43,7 +44,7 @@ def first(tmp_path_factory):
                     addresses.update(
                         end.ip for link in member.net_connections() for end in (link.laddr, link.raddr) if end
                     )
-                    assert "dashboard.py" not in " ".join(member.cmdline())
+                    assert not re.search(r"(dashboard|agent|agent/main|monitor)\.py", " ".join(member.cmdline()[:3]))
             except psutil.Error:
                 pass
             return process.poll() is not None

@@ -132,6 +132,16 @@ def test_errors_name_the_line_and_the_cause(tmp_path, text, line, message):
     assert str(error.value).startswith(f"{tmp_path / 'sweep.yaml'}:{line}: ") and message in str(error.value)
 
 
+@pytest.mark.parametrize(
+    ("front", "message"),
+    [(lambda points: 1 / 0, "ZeroDivisionError"), (lambda points: [[0, 1, 2]], "3 columns for 2 objectives")],
+)
+def test_a_front_that_cannot_be_made_is_refused_at_planning(front, message):
+    problem = moosweep.Problem(lambda X: X, [0, 0], [1, 1], 2, front=front)
+    with pytest.raises(InputError, match=rf"problems\[0\].front: .*{message}"):
+        plan({"algorithms": ["nsga2"], "problems": [problem], "evaluations": 9})
+
+
 def test_the_two_r_nsga_spellings_match_exactly():
     assert [
         moosweep.describe(moosweep.algorithm(name, preference=[0, 0]))[0] for name in ("R-NSGA-II", "r-NSGA-II")
@@ -208,66 +218,19 @@ def test_what_yaml_writes_is_read_back(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_mangled_sweep_is_planned_or_refused_with_its_line(tmp_path, seed):
     rng = random.Random(seed)
-    words = [
-        "name:",
-        "s",
-        "~",
+    lines = [
+        "name: s",
         "algorithms:",
-        "~",
-        "-",
-        "{name:",
-        "moead,",
-        "params:",
-        "{weights:",
-        "angles,",
-        "population:",
-        "12}}",
-        "~",
-        "-",
-        "{name:",
-        "bibea,",
-        "params:",
-        "{ensemble:",
-        "published},",
-        "grid:",
-        "{tournament:",
-        "[2,",
-        "3]}}",
-        "~",
+        "- {name: moead, params: {weights: angles, population: 12}}",
+        "- {name: bibea, params: {ensemble: published}, grid: {tournament: [2, 3]}}",
         "problems:",
-        "~",
-        "-",
-        "{name:",
-        "dtlz2,",
-        "params:",
-        "{objectives:",
-        "2},",
-        "front:",
-        "50,",
-        "indicator_params:",
-        "{delta:",
-        "0.3}}",
-        "~",
-        "indicators:",
-        "[hv,",
-        "{name:",
-        "r-hv,",
-        "params:",
-        "{preference:",
-        "[1,",
-        "1]}}]",
-        "~",
-        "stop:",
-        "{indicator:",
-        "igd}",
-        "~",
-        "seeds:",
-        "[1,",
-        "2]",
-        "~",
-        "evaluations:",
-        "100",
+        "- {name: dtlz2, params: {objectives: 2}, front: 50, indicator_params: {delta: 0.3}}",
+        "indicators: [hv, {name: r-hv, params: {preference: [1, 1]}}]",
+        "stop: {indicator: igd}",
+        "seeds: [1, 2]",
+        "evaluations: 100",
     ]
+    words = " ~ ".join(lines).split()
     junk = ["null,", "[],", "{},", "-1,", "1e400,", "true,", "x,", "[[1]],", "{a: 1},", "''", "*a", "0,"]
     for _ in range(60):
         mangled = list(words)
@@ -298,4 +261,13 @@ def test_help_and_errors_load_nothing_heavy(tmp_path, arguments):
         [sys.executable, "-X", "importtime", "-m", "moosweep", *arguments], cwd=tmp_path, capture_output=True, text=True
     ).stderr
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
-    assert "typer" in loaded and not loaded & {"ray", "mlflow", "pandas", "numba", "pyarrow", "scipy", "matplotlib"}
+    assert "typer" in loaded and not loaded & {
+        "ray",
+        "mlflow",
+        "pandas",
+        "numba",
+        "pyarrow",
+        "scipy",
+        "matplotlib",
+        "rich",
+    }

@@ -117,6 +117,8 @@ def test_coverage():
 
 
 def test_mismatches_are_named():
+    with pytest.raises(InputError, match="at least two objectives"):
+        indicator("igd")([[1], [2]], [[0]])
     with pytest.raises(InputError, match="the front has 3 objectives and the set has 2"):
         indicator("igd")(CORNERS, [[0, 0, 1]])
     with pytest.raises(InputError, match="reference has 3 values for 2 objectives"):

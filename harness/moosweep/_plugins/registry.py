@@ -63,6 +63,7 @@ class Registry:
         for entry in matches:
             if wanted in entry.aliases:
                 return entry
+        matches.sort(key=lambda entry: entry.aliases)
         options = " or ".join(f"'{entry.name}' ({entry.aliases[0]})" for entry in matches)
         raise InputError(f"'{name}' could be {options}; write one of those")
 

@@ -1,0 +1,37 @@
+"""The disk cache of compiled code."""
+
+import os
+import subprocess
+import sys
+
+from support import write
+
+SOLVE = """
+import sys
+import moosweep
+
+moosweep.solve(moosweep.algorithm("random"), moosweep.problem("zdt2"), evaluations=200)
+print("compiled" if "numba.np.linalg" in sys.modules else "loaded")
+"""
+
+
+def python(code, folder, **environment):
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", **environment}
+    done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
+    assert [python(SOLVE, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["compiled", "loaded"]
+    kernels = {path.name.partition("-")[0] for path in tmp_path.rglob("*.nbi")}
+    assert {"_zdt._zdt2", "_pareto.crowded_survivors"} <= kernels
+    assert not [name for name in kernels if name.startswith(("_zdt._zdt1", "_dtlz", "_variation", "_binary"))]
+
+
+def test_a_change_to_a_called_kernel_in_another_file_is_seen(tmp_path):
+    head = "from moosweep.compiled import leaf\n"
+    write(tmp_path / "outer.py", head + "from inner import value\n@leaf\ndef twice(): return 2 * value()\n")
+    for number in (1, 2):
+        write(tmp_path / "inner.py", head + f"@leaf\ndef value(): return {number}\n")
+        assert python("from outer import twice; print(twice())", tmp_path) == str(2 * number)
