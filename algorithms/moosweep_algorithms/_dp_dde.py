@@ -16,6 +16,11 @@ from moosweep_algorithms._settings import SizeForDifferences, changed
 from moosweep_indicators._distance import Power
 from moosweep_indicators._sorting import first_least
 
+_SOURCE = (
+    "A reconstruction of Rodríguez Villalobos and Coello Coello, "
+    '"A New Multi-Objective Evolutionary Algorithm Based on a Performance Assessment Indicator", 2012'
+)
+
 
 @kernel
 def echelon_contributions(Y: Floats, corners: Floats, p: float) -> tuple[Floats, Floats]:
@@ -36,14 +41,7 @@ def echelon_contributions(Y: Floats, corners: Floats, p: float) -> tuple[Floats,
     return served, nearest
 
 
-@register_algorithm(
-    "dp-dde",
-    aliases=["Δp-DDE"],
-    source=(
-        "A reconstruction of Rodríguez Villalobos and Coello Coello, "
-        '"A New Multi-Objective Evolutionary Algorithm Based on a Performance Assessment Indicator", 2012'
-    ),
-)
+@register_algorithm("dp-dde", aliases=["Δp-DDE"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class DeltaPDDE(SizedByObjectives, Differential):
     """A reconstruction: differential evolution that keeps the contributors to Δp against a staircase.

@@ -10,15 +10,13 @@ from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._pareto import by_rank_and_crowding, orders_by_objective, ranks_of
 from moosweep_algorithms._preference import Steered
 
-
-@register_algorithm(
-    "gnsga2",
-    aliases=["g-NSGA-II"],
-    source=(
-        'Molina, Santana, Hernández-Díaz, Coello Coello and Caballero, "g-dominance: '
-        'Reference Point Based Dominance for Multiobjective Metaheuristics", 2009'
-    ),
+_SOURCE = (
+    'Molina, Santana, Hernández-Díaz, Coello Coello and Caballero, "g-dominance: '
+    'Reference Point Based Dominance for Multiobjective Metaheuristics", 2009'
 )
+
+
+@register_algorithm("gnsga2", aliases=["g-NSGA-II"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class GDominanceNSGA2(Steered):
     """g-NSGA-II: members that meet all of a preference point's levels, or none, come first."""

@@ -12,11 +12,10 @@ from moosweep_algorithms._generational import Generational, Survivors
 from moosweep_algorithms._pareto import last_front, ranks_of
 from moosweep_indicators._hype import SharedVolume
 
+_SOURCE = 'Bader and Zitzler, "HypE: An Algorithm for Fast Hypervolume-Based Many-Objective Optimization", 2011'
 
-@register_algorithm(
-    "hype",
-    source='Bader and Zitzler, "HypE: An Algorithm for Fast Hypervolume-Based Many-Objective Optimization", 2011',
-)
+
+@register_algorithm("hype", source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class HypE(Generational):
     """Non-dominated sorting, then the least expected loss of hypervolume; sampled beyond three objectives.

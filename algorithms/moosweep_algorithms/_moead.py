@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
@@ -15,6 +15,8 @@ from moosweep_algorithms._draws import draw_next
 from moosweep_algorithms._settings import ranges
 from moosweep_algorithms._variation import Variation, copy_row
 from moosweep_algorithms._weighted import vectors_for, without_zeros
+
+_SOURCE = 'Zhang and Li, "MOEA/D: A Multiobjective Evolutionary Algorithm Based on Decomposition", 2007'
 
 
 @leaf
@@ -33,15 +35,21 @@ def scalarised(f: Floats, ideal: Floats, weight: Floats, inverse_units: Floats, 
     return abs(along) + theta * math.sqrt(across)
 
 
+class Subproblems(NamedTuple):
+    """Each one's member, and what `scalarised` needs to rate a solution for it."""
+
+    X: Floats
+    F: Floats
+    violation: Floats
+    ideal: Floats
+    weights: Floats
+    inverse_units: Floats
+    theta: float
+
+
 @kernel
 def _advance(
-    X: Floats,
-    F: Floats,
-    violation: Floats,
-    ideal: Floats,
-    weights: Floats,
-    inverse_units: Floats,
-    theta: float,
+    subproblems: Subproblems,
     replacements: int,
     mating: Mating,
     variation: Variation,
@@ -49,6 +57,7 @@ def _advance(
     evaluations: int,
 ) -> None:
     """Visit subproblems in random order. A child replaces the first few in its pool that it improves."""
+    X, F, violation, ideal, weights, inverse_units, theta = subproblems
     child = np.empty((1, X.shape[1]))
     f = np.empty(len(ideal))
     parents = np.empty(2, np.int64)
@@ -78,11 +87,7 @@ def _advance(
             values[j] = scalarised(f, ideal, weights[j], inverse_units, theta)
 
 
-@register_algorithm(
-    "moead",
-    aliases=["MOEA/D", "MOEA-D"],
-    source='Zhang and Li, "MOEA/D: A Multiobjective Evolutionary Algorithm Based on Decomposition", 2007',
-)
+@register_algorithm("moead", aliases=["MOEA/D", "MOEA-D"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class MOEAD(Decomposition):
     """Decomposition by the Tchebycheff function, PBI or the ASF. A child replaces at most `replacements` members."""
@@ -104,26 +109,13 @@ class MOEAD(Decomposition):
         variation = self._variation(run)
         X = run.sample(min(self.population, run.remaining))
         F, violation = run.evaluate(X), run.violation(X)
-        ideal = feasible_ideal(F, violation)
         inverse_units = np.ones(run.problem.objectives)
+        subproblems = Subproblems(X, F, violation, feasible_ideal(F, violation), weights, inverse_units, theta)
         yield X, F, violation
         with run.evaluator() as evaluator:
             while run.remaining:
                 if self.normalise:
-                    inverse_units = 1 / ranges(F, violation)
+                    inverse_units[:] = 1 / ranges(F, violation)
                 steps = min(self.population, run.remaining)
-                _advance(
-                    X,
-                    F,
-                    violation,
-                    ideal,
-                    weights,
-                    inverse_units,
-                    theta,
-                    self.replacements,
-                    mating,
-                    variation,
-                    evaluator,
-                    steps,
-                )
+                _advance(subproblems, self.replacements, mating, variation, evaluator, steps)
                 yield X, F, violation

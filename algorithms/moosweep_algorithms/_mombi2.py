@@ -71,6 +71,7 @@ class MOMBI2(StudySettings):
         return _State(asf_columns(self._vectors(run)))
 
     def survive(self, F: Floats, keep: int, state: _State) -> Survivors:
+        # The reference points start anew until there are enough feasible members to fill the population.
         fresh = state.points is None or keep != self.population
         if fresh and self.normalise:
             state.origin, state.scale = F.min(axis=0), ranges(F)
@@ -80,6 +81,7 @@ class MOMBI2(StudySettings):
         points, columns = state.points, F.T.copy()
         points.low = np.minimum(points.low, columns.min(axis=1))
         Y = (F - points.low) / spans(points.low, points.high)
+        # Sorted by norm first, so that ties within a rank go to the member nearest the ideal.
         order = np.argsort(np.square(Y).sum(axis=1), kind="stable")
         ranks = r2_ranks(utilities(Y[order], state.columns, np.zeros(F.shape[1])), keep)
         places = np.argsort(ranks, kind="stable")[:keep]

@@ -8,6 +8,8 @@ from moosweep_algorithms._generational import Generational, Survivors
 from moosweep_algorithms._pareto import crowded_survivors
 from moosweep_algorithms._variation import paired_tournaments
 
+_SOURCE = 'Deb, Pratap, Agarwal and Meyarivan, "A Fast and Elitist Multiobjective Genetic Algorithm: NSGA-II", 2002'
+
 
 @dataclass(frozen=True, kw_only=True)
 class PairedMating(Generational):
@@ -19,11 +21,7 @@ class PairedMating(Generational):
         return super()._parents(run, F, fitness, count)
 
 
-@register_algorithm(
-    "nsga2",
-    aliases=["NSGA-II", "NSGAII"],
-    source='Deb, Pratap, Agarwal and Meyarivan, "A Fast and Elitist Multiobjective Genetic Algorithm: NSGA-II", 2002',
-)
+@register_algorithm("nsga2", aliases=["NSGA-II", "NSGAII"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class NSGA2(PairedMating):
     """Non-dominated sorting, then crowding distance."""

@@ -15,6 +15,11 @@ from moosweep_algorithms._pareto import last_front, ranks_of
 from moosweep_indicators._sorting import first_least
 from moosweep_indicators._tchebycheff import utilities
 
+_SOURCE = (
+    'Deb and Jain, "An Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based '
+    'Nondominated Sorting Approach, Part I", 2014'
+)
+
 
 @kernel
 def _plane(extremes: Floats) -> Floats:
@@ -134,14 +139,7 @@ class Hyperplane:
         return _scaled(F, self.ideal, self.intercepts, 0.0)
 
 
-@register_algorithm(
-    "nsga3",
-    aliases=["NSGA-III", "NSGAIII"],
-    source=(
-        'Deb and Jain, "An Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based '
-        'Nondominated Sorting Approach, Part I", 2014'
-    ),
-)
+@register_algorithm("nsga3", aliases=["NSGA-III", "NSGAIII"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class NSGA3(StudySettings):
     """Non-dominated sorting, then niching along reference lines. Parents are drawn at random."""

@@ -51,9 +51,10 @@ class R2IBEA(Weighted, Generational):
         # Raw objectives by default: normalising them loses the front on DTLZ1 and DTLZ3.
         scale = ranges(F) if self.normalise else 1.0
         F = F / scale
-        reference = (
-            adaptive_utopia(F) if self.adaptive_reference else np.array(self.utopia or [0.0] * F.shape[1]) / scale
-        )
+        if self.adaptive_reference:
+            reference = adaptive_utopia(F)
+        else:
+            reference = np.array(self.utopia) / scale if self.utopia else np.zeros(F.shape[1])
         U = utilities(F, state, reference)
         kept, fitness = remove_worst(binary_r2(U), self.kappa, keep)
         # The text compares I(x, y) with I(y, x), which is to compare R2({x}) with R2({y}). Its tables need the fitness.

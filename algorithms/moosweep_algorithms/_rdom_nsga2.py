@@ -12,6 +12,11 @@ from moosweep_algorithms._preference import Steered
 from moosweep_algorithms._settings import Rate
 from moosweep_indicators._sorting import ascending
 
+_SOURCE = (
+    'Ben Said, Bechikh and Ghédira, "The r-Dominance: '
+    'A New Dominance Relation for Interactive Evolutionary Multicriteria Decision Making", 2010'
+)
+
 
 @kernel
 def r_dominance_ranks(F: Floats, distance: Floats, delta: float) -> Integers:
@@ -42,14 +47,7 @@ def r_dominance_ranks(F: Floats, distance: Floats, delta: float) -> Integers:
     return ranks
 
 
-@register_algorithm(
-    "rdom-nsga2",
-    aliases=["r-NSGA-II"],
-    source=(
-        'Ben Said, Bechikh and Ghédira, "The r-Dominance: '
-        'A New Dominance Relation for Interactive Evolutionary Multicriteria Decision Making", 2010'
-    ),
-)
+@register_algorithm("rdom-nsga2", aliases=["r-NSGA-II"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class RDominanceNSGA2(Steered):
     """r-NSGA-II: of two non-dominated members, the one much nearer a preference point dominates.

@@ -15,6 +15,11 @@ from moosweep_algorithms._preference import Steered
 from moosweep_algorithms._settings import changed, ranges
 from moosweep_indicators._sorting import ascending
 
+_SOURCE = (
+    "Deb, Sundar, Bhaskara and Chaudhuri, "
+    '"Reference Point Based Multi-Objective Optimization Using Evolutionary Algorithms", 2006'
+)
+
 
 @kernel
 def preference_ranks(ranks: Integers, distances: Floats) -> Integers:
@@ -52,14 +57,7 @@ def cleared(stream: Stream, columns: Floats, ranks: Integers, epsilon: float) ->
     return gone
 
 
-@register_algorithm(
-    "rnsga2",
-    aliases=["R-NSGA-II"],
-    source=(
-        "Deb, Sundar, Bhaskara and Chaudhuri, "
-        '"Reference Point Based Multi-Objective Optimization Using Evolutionary Algorithms", 2006'
-    ),
-)
+@register_algorithm("rnsga2", aliases=["R-NSGA-II"], source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class ReferenceNSGA2(Steered):
     """R-NSGA-II: nearness to a preference point replaces crowding, and members within `epsilon` are cleared.

@@ -13,6 +13,8 @@ from moosweep_algorithms._variation import Variation
 from moosweep_indicators._contributions import add_exclusive_areas, exclusive_volumes, ray_inverses
 from moosweep_indicators._sorting import first_least
 
+_SOURCE = 'Beume, Naujoks and Emmerich, "SMS-EMOA: Multiobjective Selection Based on Dominated Hypervolume", 2007'
+
 
 @kernel
 def least_contributor(F: Floats, front: Integers, units: Floats, rays: Floats, scratch: Floats) -> int:
@@ -49,10 +51,7 @@ def _advance(
         evict(pool, size + 1, least_contributor(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0])
 
 
-@register_algorithm(
-    "sms-emoa",
-    source='Beume, Naujoks and Emmerich, "SMS-EMOA: Multiobjective Selection Based on Dominated Hypervolume", 2007',
-)
+@register_algorithm("sms-emoa", source=_SOURCE)
 @dataclass(frozen=True, kw_only=True)
 class SMSEMOA(SteadyState):
     """Steady state: the last front loses its least hypervolume contributor.

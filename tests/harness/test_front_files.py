@@ -148,6 +148,10 @@ def test_score(tmp_path):
         "runs.dat:1: 2 columns for 3 objectives"
         in cli("score", runs, "--indicator", "igd", "--problem", "dtlz2", status=2).stderr
     )
+    assert (
+        "such as 1,3"
+        in cli("score", runs, "--indicator", "igd", "--front", front, "--maximise", "1.2", status=2).stderr
+    )
     assert "give --front or --problem" in cli("score", runs, "--indicator", "igd", status=2).stderr
 
 

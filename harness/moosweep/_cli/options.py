@@ -31,8 +31,6 @@ Params = Annotated[
 Plugins = Annotated[
     list[str] | None, typer.Option("--plugin", metavar="FILE", help="A plug-in file to load. Repeatable.")
 ]
-
-
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The decimal mark, where a file leaves it open.")
 ]
@@ -94,7 +92,10 @@ def load_plugins(paths: Sequence[str] | None) -> list[Any]:
 
 
 def objective_numbers(maximise: str | None) -> list[int]:
-    return sorted({int(value) for value in numbers(maximise or "", "--maximise")})
+    values = numbers(maximise or "", "--maximise")
+    if not all(value.is_integer() for value in values):
+        raise InputError(f"--maximise takes the numbers of objectives, such as 1,3, not '{maximise}'")
+    return sorted(set(map(int, values)))
 
 
 def indicators_from(names: list[str], params: dict[str, Any]) -> dict[str, Any]:

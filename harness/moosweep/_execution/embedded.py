@@ -26,6 +26,7 @@ _SETTINGS = {
     **QUIET,
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # every listener on 127.0.0.1
     "RAY_enable_metrics_collection": "0",
+    "RAY_worker_niceness": "0",  # or any other busy program starves the runs, and inflates their times
     "RAY_event_stats": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_raylet_report_resources_period_milliseconds": "1000",  # one node has nobody to tell

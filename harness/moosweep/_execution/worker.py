@@ -10,8 +10,6 @@ from moosweep._execution.quarantine import quarantined
 from moosweep._execution.work import Work
 
 _BATCH_SECONDS = 1.5  # a batch returns after this long, done or not, so that a crash loses little
-
-
 _loaded: dict[str, Context] = {}
 _works: dict[str, Work] = {}
 

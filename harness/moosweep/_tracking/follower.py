@@ -14,7 +14,7 @@ from moosweep._tracking.target import Target
 
 def main() -> None:
     if hasattr(os, "nice"):
-        os.nice(19)  # Ray's workers are at 15
+        os.nice(10)
     gc.set_threshold(50_000)  # MLflow's imports make many objects and no garbage
     source, server, limit = json.loads(sys.stdin.readline())
     finished = threading.Event()
