@@ -5,12 +5,14 @@ import re
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from scipy import stats
 
 import moosweep
 from moosweep._report import significance
 from moosweep._report.front_plots import attained_share
+from moosweep._report.press import Press
 from moosweep._report.score_plots import TARGETS, target_shares
 from moosweep._report.scorecard import tolerance
 from support import cli, sweep
@@ -132,6 +134,19 @@ def test_the_report_and_its_files(results):
     assert pd.read_csv(folder / "tables" / "igd.csv")["algorithm"].unique().tolist() == [*LABELS[:2], "'" + LABELS[2]]
     lines = results.table("igd").to_markdown().splitlines()
     assert {len(re.findall(r"(?<!\\)\|", line)) for line in lines[:5]} == {5} and "<" not in lines[0]
+
+
+def test_a_child_draws_what_this_process_does_and_its_death_is_reported(results):
+    drawn = []
+    for children in (0, 1):
+        with Press(children) as press:
+            press.render(results.figure("fronts", "../up"), drawn.append).result()
+            if children:
+                [child] = [one for one in psutil.Process().children() if "moosweep._report.press" in one.cmdline()]
+                child.kill()
+                with pytest.raises(OSError, match="could not write the figures"):
+                    press.render(results.figure("times"), drawn.append).result()
+    assert drawn[0][0] == drawn[1][0] and drawn[1][1].startswith(b"%PDF")
 
 
 def test_an_algorithm_keeps_its_colour(results):

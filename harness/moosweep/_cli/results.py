@@ -1,7 +1,7 @@
 """Commands on a results folder: status, report and replay."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -9,9 +9,6 @@ import moosweep
 from moosweep._cli.options import Directory
 from moosweep._cli.printing import print_failures, print_table
 from moosweep._errors import counted
-
-if TYPE_CHECKING:
-    pass
 
 
 def status(directory: Directory) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,9 +10,6 @@ import moosweep
 from moosweep._cli.options import Address, Plugins, ProblemParams, Workers, load_plugins, names_from, params_from
 from moosweep._cli.printing import print_table
 from moosweep._errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 
 def train(

@@ -8,8 +8,9 @@ import sys
 import urllib.parse
 from collections.abc import Iterator
 
+from moosweep._cores import available_cores
 from moosweep._errors import InputError, described
-from moosweep._execution.embedded import QUIET, available_cores, embedded, environment
+from moosweep._execution.embedded import QUIET, embedded, environment
 from moosweep._execution.submitted import in_submitted_job
 
 

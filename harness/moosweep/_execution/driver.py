@@ -2,9 +2,10 @@
 
 import contextlib
 
+from moosweep._cores import available_cores
 from moosweep._errors import InputError, counted
 from moosweep._execution.cluster import is_running
-from moosweep._execution.embedded import available_cores, available_memory
+from moosweep._execution.embedded import available_memory
 from moosweep._execution.interrupts import Interrupts
 from moosweep._execution.jobs import pickled
 from moosweep._execution.running import run_missing

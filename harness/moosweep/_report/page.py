@@ -3,12 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 import moosweep
+from moosweep._cores import available_cores
 from moosweep._files.spreadsheet import csv_text
 from moosweep._plugins.identity import digest
 from moosweep._progress import Progress
 from moosweep._report import answer, formats
 from moosweep._report.gallery import PER_PROBLEM, Gallery
 from moosweep._report.latex import document
+from moosweep._report.press import Press
 from moosweep._report.statistics import Settings, Table
 from moosweep._report.writer import Picture, Writer, file_names, template
 from moosweep._store.location import Location
@@ -16,6 +18,7 @@ from moosweep._store.location import Location
 if TYPE_CHECKING:
     from moosweep._results import Results
 
+_MOST_CHILDREN = 6  # as many as one process can make figures for
 _CAPTIONS = {
     "boxes": "Final scores: the median, the quartiles, and whiskers to the last run within 1.5 IQR.",
     "convergence": "The median score at each checkpoint, with a band between the quartiles.",
@@ -79,7 +82,13 @@ def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
 
 
 def write_report(results: "Results", location: Location, prefix: str, settings: Settings, progress: Progress) -> None:
-    gallery, writer = Gallery(results, settings), Writer(location, prefix)
+    # A child takes a second or two to start, which a short report would not earn back.
+    children = min(available_cores(), len(results.problems) - 1, _MOST_CHILDREN)
+    with Press(children if children > 1 else 0) as press:
+        _write(results, Gallery(results, settings), Writer(location, prefix, press), progress)
+
+
+def _write(results: "Results", gallery: Gallery, writer: Writer, progress: Progress) -> None:
     tables = {label: gallery.table(label) for label in results.indicators}
     table_names = file_names(results.indicators)
     problem_names = file_names(results.problems)
@@ -123,8 +132,10 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
             for label, table in tables.items()
         ],
         overall={kind: picture(kind) for kind in ("targets", "weights", "times")},
-        notices=results.notices()
-        + [f"{name} is damaged, and its rows are left out" for name in sorted(results._view.store.damaged)],
+        notices=[
+            *results.notices(),
+            *(f"{name} is damaged, and its rows are left out" for name in sorted(results._view.store.damaged)),
+        ],
         failures=failures.reset_index().to_dict("records"),
     )
     writer.write("index.html", page)

@@ -9,6 +9,7 @@ import pandas as pd
 from moosweep._contracts.study import Study
 from moosweep._files.spreadsheet import csv_text
 from moosweep._report import formats
+from moosweep._report.press import Press
 from moosweep._report.style import styled
 from moosweep._report.writer import Writer, template
 
@@ -70,7 +71,7 @@ def tally(card: pd.DataFrame) -> pd.DataFrame:
 
 def write_reproduction(results: "Results", study: Study, source: str) -> pd.DataFrame | None:
     """Write the folder `reproduction`, and return the scorecard if the paper has tables."""
-    writer, exhibits = Writer(results._location, "reproduction/"), []
+    writer, exhibits = Writer(results._location, "reproduction/", Press(0)), []
     card = scorecard(results, study) if study.published else None
     if card is not None:
         writer.write("scorecard.csv", csv_text(card.astype({"published": float})))

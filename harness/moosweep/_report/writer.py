@@ -5,27 +5,29 @@ import functools
 import json
 import re
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
 from moosweep._plugins.identity import digest
-from moosweep._report.style import rendered
+from moosweep._report.press import KINDS, Press
 from moosweep._store.location import Location
 from moosweep._store.manifest import read_rebuildable, write_json
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
 class Picture:
-    source: str
     file: str
     caption: str
     width: int
+    inlined: Future[str]
+
+    @property
+    def source(self) -> str:
+        return self.inlined.result()
 
 
 def file_names(labels: Sequence[str]) -> dict[str, str]:
@@ -55,7 +57,9 @@ def template(name: str) -> jinja2.Template:
 class Writer:
     """Writes a page's files, and removes those of an earlier version of it that are no longer made."""
 
-    def __init__(self, location: Location, prefix: str) -> None:
+    def __init__(self, location: Location, prefix: str, press: Press) -> None:
+        self._press = press
+        self._pictures: list[Picture] = []
         self.location, self.prefix, self.written = location, prefix, list[str]()
 
     def write(self, name: str, content: str | bytes) -> None:
@@ -65,19 +69,21 @@ class Writer:
     def picture(self, figure: Figure | None, name: str, caption: str) -> Picture | None:
         if figure is None:
             return None
-        png, pdf = rendered(figure, ["png", "pdf"])
-        self.write(f"figures/{name}.png", png)
-        self.write(f"figures/{name}.pdf", pdf)
-        return Picture(
-            f"data:image/png;base64,{base64.b64encode(png).decode()}",
-            f"figures/{name}",
-            caption,
-            int(figure.get_figwidth() * 104),
-        )
+
+        def keep(files: list[bytes]) -> str:
+            for kind, content in zip(KINDS, files, strict=True):
+                self.write(f"figures/{name}.{kind}", content)
+            return f"data:image/png;base64,{base64.b64encode(files[0]).decode()}"
+
+        width = int(figure.get_figwidth() * 104)
+        self._pictures.append(Picture(f"figures/{name}", caption, width, self._press.render(figure, keep)))
+        return self._pictures[-1]
 
     def close(self, **notes: Any) -> None:
+        for picture in self._pictures:
+            picture.inlined.result()
         earlier = (read_rebuildable(self.location, f"{self.prefix}contents.json") or {}).get("files", [])
         for name in set(earlier) - set(self.written):
             if re.fullmatch(r"(figures|tables)/[\w.-]+", name):
                 self.location.delete(self.prefix + name)
-        write_json(self.location, f"{self.prefix}contents.json", {"files": self.written, **notes})
+        write_json(self.location, f"{self.prefix}contents.json", {"files": sorted(self.written), **notes})
