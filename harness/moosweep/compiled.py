@@ -33,7 +33,7 @@ def leaf(function: _Function) -> _Function:
 
 
 class Evaluator(NamedTuple):
-    """A run's problem in the form that a compiled loop can call, through `evaluate_one`."""
+    """A run's problem in the form that a compiled loop can call, through `evaluate_one`. Its fields are private."""
 
     address: int
     settings: Floats

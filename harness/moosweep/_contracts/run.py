@@ -49,7 +49,7 @@ class Run:
         problem: the problem, for its bounds and sizes. Evaluate through the run, which counts.
         budget: the evaluations to spend.
         rng: a NumPy generator, seeded by the run's seed.
-        stream: the state of a second generator from the same seed, for compiled operators.
+        stream: four random 64-bit words from the same seed, as the state of a generator in compiled code.
         prepared: the results of the algorithm's preparations.
     """
 
