@@ -64,12 +64,15 @@ def starts(folder):
         print(f"{name}: {statistics.median(own):.2f} s")
     solve = "import moosweep as m; m.solve(m.algorithm('nsga2'), m.problem('zdt1'), evaluations=30000)"
     for name, command in {
-        "solve": lambda state: [sys.executable, "-c", solve],
-        "run": lambda state: [*MOOSWEEP, "run", path, "--out", folder / state, "--no-tracking"],
+        "solve": lambda out: [sys.executable, "-c", solve],
+        "run": lambda out: [*MOOSWEEP, "run", path, "--out", folder / out, "--no-tracking"],
     }.items():
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / f"cache-{name}")}
-        cold, warm = (cost(*command(state), env=environment).seconds for state in ("cold", "warm"))
-        print(f"A first result from {name}, start to exit: {cold:.1f} s cold, {warm:.1f} s warm", flush=True)
+        cold, *warm = (cost(*command(f"turn-{turn}"), env=environment).seconds for turn in range(6))
+        print(
+            f"A first result from {name}, start to exit: {cold:.1f} s cold, {statistics.median(warm):.1f} s warm",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

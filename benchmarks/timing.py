@@ -30,11 +30,11 @@ def cost(*command, **options):
         turn += 1
         with contextlib.suppress(psutil.Error):
             cpu, own = sum(watched.cpu_times()[:2]), max(own, watched.memory_info().rss)
-            for child in watched.children(recursive=True) if turn % 20 == 0 else ():
+            for child in watched.children(recursive=True) if turn % 40 == 0 else ():
                 if child.name().startswith("ray::"):
                     worker = max(worker, child.memory_info().rss)
         with contextlib.suppress(subprocess.TimeoutExpired):
-            if process.wait(0.1):
+            if process.wait(0.05):
                 raise SystemExit(f"{command} ended with {process.returncode}")
             return Cost(time.perf_counter() - start, cpu, own / 1e6, worker / 1e6)
 

@@ -17,7 +17,7 @@ from moosweep._store.manifest import FORMAT, NewerFormatError
 from moosweep._store.rows import SCHEMAS
 
 _PART = re.compile(r".*/part-\d+-([0-9a-f]{8})\.parquet")  # the time, and the content's CRC-32
-_SMALL_BYTES = 8_000_000
+_SMALL_BYTES, _MERGED_BYTES = 1_000_000, 8_000_000  # writing a larger file again would gain a reader little
 _MERGE_AT = 32
 _PLAIN = ("F", "X", "checkpoint_F", "front", "value", "seconds")
 
@@ -112,8 +112,10 @@ class Store:
         The merged file names those it replaces, so a crash before they are deleted shows no row twice.
         """
         # Scores pack so tightly that a small file can be a large table.
-        limit = _SMALL_BYTES // (1 if dataset == "runs" else 8)
-        small = {name: size for name, size in self._files(dataset).items() if size < limit and _PART.fullmatch(name)}
+        limit = _MERGED_BYTES if dataset == "runs" else _SMALL_BYTES
+        small = {
+            name: size for name, size in self._files(dataset).items() if size < _SMALL_BYTES and _PART.fullmatch(name)
+        }
         if len(small) < at:
             return
         group: dict[str, Any] = {}
