@@ -49,15 +49,15 @@ def with_pymoo(task):
     return hv.HV(ref_point=1.1 * front.max(axis=0))(F), igd.IGD(front)(F), gd.GD(front)(F)
 
 
-def pool(function, seeds):
-    with multiprocessing.Pool(2) as workers:
+def pool(function, seeds, processes):
+    with multiprocessing.Pool(processes) as workers:
         for _ in workers.imap_unordered(function, itertools.product(ALGORITHMS, PROBLEMS, range(1, seeds + 1))):
             pass
 
 
-def in_pool(function, seeds):
+def in_pool(function, seeds, processes=2):
     """From a fresh interpreter, as a user's script would be."""
-    return cost(sys.executable, __file__, "--pool", function.__name__, "--seeds", seeds)
+    return cost(sys.executable, __file__, "--pool", function.__name__, "--seeds", seeds, "--processes", processes)
 
 
 def sweep(seeds, *options):
@@ -72,10 +72,11 @@ def compare(seeds, rounds):
     """The ways take turns, so that a change in the machine's speed touches them all."""
     runs = seeds * len(ALGORITHMS) * len(PROBLEMS)
     ways = {
+        "every run tracked": lambda: sweep(seeds, "--workers", 2, "--track-limit", runs),
         "bare": lambda: in_pool(bare, seeds),
         "two workers": lambda: sweep(seeds, "--workers", 2, "--track-limit", 0),
         "one worker": lambda: sweep(seeds, "--workers", 1, "--track-limit", 0),
-        "every run tracked": lambda: sweep(seeds, "--workers", 2, "--track-limit", runs),
+        "bare, one process": lambda: in_pool(bare, seeds, 1),
     }
     sweep(1, "--no-tracking")  # compiles
     seconds, largest = {way: [] for way in ways}, 0
@@ -92,6 +93,7 @@ def compare(seeds, rounds):
 
     print(f"The sweep over the bare calls: {ratio('two workers', 'bare')}; target at most 1.3")
     print(f"One worker over two: {ratio('one worker', 'two workers')}; target at least 1.7")
+    print(f"The same for the bare calls, which is all that this machine gives: {ratio('bare, one process', 'bare')}")
     print(f"With every run tracked, over the bare calls: {ratio('every run tracked', 'bare')}")
     print(f"The largest worker: {largest:.0f} MB")
     script = in_pool(with_pymoo, 1).seconds
@@ -104,10 +106,11 @@ def main():
     parser.add_argument("--seeds", type=int, default=150, help="enough for a minute on two workers")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--pool", choices=["bare", "with_pymoo"], help=argparse.SUPPRESS)
+    parser.add_argument("--processes", type=int, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     if arguments.pool:
-        pool(globals()[arguments.pool], arguments.seeds)
+        pool(globals()[arguments.pool], arguments.seeds, arguments.processes)
     else:
         compare(arguments.seeds, arguments.rounds)
 

@@ -24,12 +24,16 @@ QUIET = {
 _SETTINGS = {
     **QUIET,
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # every listener on 127.0.0.1
-    "RAY_enable_metrics_collection": "0",
+    "RAY_enable_pipe_based_agent_to_parent_health_check": "1",  # an agent's input closes when the raylet ends
     "RAY_worker_niceness": "0",  # or any other busy program starves the runs, and inflates their times
+    # Ray's bookkeeping shares the cores with the runs: results skip its object store, and its timers tick less.
+    "RAY_max_direct_call_object_size": "8000000",
+    "RAY_enable_metrics_collection": "0",
     "RAY_event_stats": "0",
     "RAY_task_events_report_interval_ms": "0",
-    "RAY_raylet_report_resources_period_milliseconds": "1000",  # one node has nobody to tell
-    "RAY_enable_pipe_based_agent_to_parent_health_check": "1",  # an agent's input closes when the raylet ends
+    "RAY_raylet_report_resources_period_milliseconds": "1000",
+    "RAY_raylet_check_gc_period_milliseconds": "1000",
+    "RAY_object_manager_timer_freq_ms": "1000",
     "RAY_DISABLE_IMPORT_WARNING": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }

@@ -40,7 +40,8 @@ def main() -> None:
             with connected(target) as client:
                 last, start = finished.is_set(), time.process_time()
                 mirror = Mirror(client, target, Results(location))
-                pause = max(3.0, 50 * (time.process_time() - start))  # reading a large store must stay cheap
+                # Reading a large store must stay cheap, and parents alone change seldom.
+                pause = max(3.0, (50 if mirror.with_children else 250) * (time.process_time() - start))
                 if last:
                     mirror.catch_up()
                 else:

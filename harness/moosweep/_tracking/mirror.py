@@ -17,8 +17,8 @@ class Mirror:
         self.results = results
         self.book = Book(client, target, results.name, results._view.manifest["id"])
         self._seeds = {parent_key(cell): seeds_of(cell) for cell in results._view.cells.values()}
-        self._with_children = sum(map(len, self._seeds.values())) <= target.limit
-        self._scores = results.scores(checkpoints=self._with_children)
+        self.with_children = sum(map(len, self._seeds.values())) <= target.limit
+        self._scores = results.scores(checkpoints=self.with_children)
         labels = dict.fromkeys([*results.indicators, *self._scores["indicator"].unique()])
         self._keys = keys_for(["seconds", "runs", "failed", *labels])
 
@@ -27,7 +27,7 @@ class Mirror:
         self._put_trainings()
         for cell in self._cells():
             key = parent_key(cell.cell)
-            if seen.get(key) != cell.counts and (cell.whole or self._with_children):
+            if seen.get(key) != cell.counts and (cell.whole or self.with_children):
                 self._put(cell)
                 seen[key] = cell.counts
 
@@ -54,7 +54,7 @@ class Mirror:
     def _put(self, cell: CellRecords) -> None:
         parent = cell.parent()
         self.book.put_all([parent])
-        if self._with_children:
+        if self.with_children:
             self.book.put_all(list(cell.children(self.book.runs[parent.key].id)))
 
     def _cells(self) -> Iterator[CellRecords]:
