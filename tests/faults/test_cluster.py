@@ -144,9 +144,8 @@ def test_training_a_job_and_a_node_with_other_code(cluster, steered, control, tm
     )
     with cluster.worker(PYTHONPATH=str(other.parent)):
         with cluster.driver(job / "sweep.yaml", tmp_path / "refused", "--no-tracking") as driver:
-            assert (
-                driver.wait(100) == 2 and "has other code than the driver in moosweep_problems" in driver.stderr.read()
-            )
+            assert driver.wait(100) == 2, driver.stderr.read()
+            assert "has other code than the driver in moosweep_problems" in driver.stderr.read()
         (control / "hold").write_text("0")
         with cluster.worker(CONTROL=str(control)), cluster.worker(CONTROL=str(control)):
             with cluster.driver(steered[0], tmp_path / "warm-up", "--no-tracking") as driver:
