@@ -13,7 +13,7 @@ from moosweep import Notice, Points, Preparation, Problem, Run, register_algorit
 from moosweep._geometry import lattice, lattice_divisions
 from moosweep.compiled import Floats
 from moosweep_algorithms._moead_stm import MOEADSTM, SOURCE
-from moosweep_algorithms._settings import changed, ranges
+from moosweep_algorithms._settings import Rate, changed, ranges
 from moosweep_indicators._designs import onto_simplex
 from moosweep_indicators._weights import check_weights, weight_vectors
 
@@ -45,7 +45,7 @@ class PreferenceMOEADSTM(MOEADSTM):
     preference: Points
     crossover_index: NonNegativeFloat = 10.0
     variation: Literal["sbx", "de"] = "sbx"
-    de_rate: Annotated[float, Field(ge=0, le=1)] = 0.5
+    de_rate: Rate = 0.5
     bias: Literal["nearest", "nums"] = "nearest"
     extent: Annotated[float, Field(gt=0, lt=1)] = 0.2
     keep_boundary: bool = False

@@ -36,7 +36,8 @@ def run(
         tracking_uri: an MLflow server. The default is MLFLOW_TRACKING_URI, or else SQLite in `out`.
         track_limit: the most runs that MLflow gets one by one. A larger sweep logs only summaries.
     """
-    location = locate(lasting(out))
+    kept = lasting(out)
+    location = locate(kept)
     checked = plan(sweep, Imports.read(location))
 
     from moosweep._execution.driver import carry_out, check_sendable
@@ -44,7 +45,7 @@ def run(
     from moosweep._tracking.target import Target
 
     reporter = Progress(progress)
-    if lasting(out) != out:
+    if kept != out:
         reporter.say(f"This job's folder is temporary, so the results go to {location}")
     check_sendable(checked, workers, address)
     target = Target.chosen(location, tracking_uri, track_limit) if tracking else None

@@ -63,6 +63,7 @@ def score(
         basis = np.vstack(moosweep.read_sets(front, objectives=objectives, **{**reading, "blank": "skip"}))
         objectives = basis.shape[1]
     sets = [moosweep.read_sets(file, objectives=objectives, **reading) for file in files]
+    maximised = objective_numbers(maximise)
     rows = []
     for name, scorer in indicators.items():
         if scorer.needs_front and basis is None:
@@ -71,7 +72,7 @@ def score(
         for place, (file, own) in enumerate(zip(files, sets, strict=True)):
             for i, F in enumerate(own):
                 others = [other[i] for k, other in enumerate(sets) if k != place and i < len(other)]
-                value = _scored(scorer, F, basis, others, objective_numbers(maximise), f"{file}, set {i + 1}")
+                value = _scored(scorer, F, basis, others, maximised, f"{file}, set {i + 1}")
                 rows.append(
                     {
                         "file": str(file),

@@ -91,18 +91,18 @@ class Indicator(abc.ABC):
         points = checked_points(F, "the set")
         if not points.size:
             return math.nan
-        indicator, reference, signs = self._setting(points, front, maximise)
+        indicator, reference, signs, best = self._setting(points, front, maximise)
         rivals = [_minimised(other, signs, "another set") for other in others]
-        return score(indicator, _best(points * signs), reference, list(map(_best, rivals)))
+        return score(indicator, best, reference, list(map(_best, rivals)))
 
     def contributions(
         self, F: ArrayLike, front: ArrayLike | Problem | None = None, *, maximise: bool | Sequence[bool] | None = None
     ) -> Floats:
         """How much worse the set would score without each of its points."""
         points = checked_points(F, "the set")
-        indicator, reference, signs = self._setting(points, front, maximise)
+        indicator, reference, signs, best = self._setting(points, front, maximise)
         points *= signs
-        whole = score(indicator, _best(points), reference)
+        whole = score(indicator, best, reference)
         if len(points) == 1:
             return np.array([whole if self.larger_is_better else math.inf])
         rest = np.array([score(indicator, _best(np.delete(points, i, 0)), reference) for i in range(len(points))])
@@ -115,8 +115,8 @@ class Indicator(abc.ABC):
         points = front.front(1_000_000) if isinstance(front, Problem) else checked_points(front, "the front")
         if points.shape[1] != 2:
             raise InputError(f"optimal distributions need two objectives, not {points.shape[1]}")
-        indicator, _, signs = self._setting(points, front, maximise)
-        best = np.unique(_best(points * signs), axis=0)
+        indicator, _, signs, best = self._setting(points, front, maximise)
+        best = np.unique(best, axis=0)
         if not 1 <= count <= len(best):
             raise InputError(f"cannot place {count} points on a front of {len(best)}")
         continuous = isinstance(front, Problem) and callable(front._front)
@@ -124,7 +124,8 @@ class Indicator(abc.ABC):
 
     def _setting(
         self, points: Floats, front: ArrayLike | Problem | None, maximise: bool | Sequence[bool] | None
-    ) -> tuple["Indicator", Front | None, Floats]:
+    ) -> tuple["Indicator", Front | None, Floats, Floats]:
+        """The oriented indicator, its front, the objectives' signs, and the non-dominated points, minimised."""
         objectives = points.shape[1]
         if objectives < 2:
             raise InputError("the set must have a column for each of at least two objectives")
@@ -141,8 +142,9 @@ class Indicator(abc.ABC):
         if reference is None and self.needs_front:
             raise InputError("this indicator needs a reference front")
         indicator = oriented(self, signs)
-        indicator.check(objectives, len(_best(points * signs)), 1)
-        return indicator, reference, signs
+        best = _best(points * signs)
+        indicator.check(objectives, len(best), 1)
+        return indicator, reference, signs, best
 
 
 def _minimised(values: ArrayLike, signs: Floats, what: str) -> Floats:
