@@ -12,7 +12,7 @@ from typing import Any
 
 from moosweep._errors import InputError, described
 from moosweep._execution.attempts import Failure, Outcome
-from moosweep._execution.cluster import connected
+from moosweep._execution.cluster import connected, is_running
 from moosweep._execution.context import Context, installed_code
 from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
 from moosweep._execution.worker import perform
@@ -56,6 +56,10 @@ class Scheduler(contextlib.ExitStack):
         self._window, self._window_checked, self._told_waiting = 0, 0.0, False
 
     def _start(self) -> None:
+        # Leaving a cluster ends our tasks, so only those on the caller's Ray need cancelling. It is avoided elsewhere,
+        # since Ray aborts the whole process if a task finishes just as it is cancelled.
+        if is_running():
+            self.callback(self._cancel)
         self._elastic = self.enter_context(connected(self._address, self._workers))
         self._tick()
         import ray
@@ -64,12 +68,11 @@ class Scheduler(contextlib.ExitStack):
         self._context_reference = ray.put(self._context)
         # Ray would retry a task that ran out of memory for ever, so retries are ours.
         self._task = ray.remote(max_retries=0, enable_task_events=False)(perform)
-        self.callback(self._cancel)
 
     def _cancel(self) -> None:
         import ray
 
-        for reference in self._flying if self._elastic else ():
+        for reference in self._flying:
             ray.cancel(reference, force=True)
 
     def run(self, jobs: Iterable[Job]) -> None:
