@@ -26,6 +26,7 @@ class FrontSource:
     sample: int | str | None = None
     points: Floats | None = None
     union: bool = False
+    notices: tuple[str, ...] = ()  # whole sentences, without the problem's label
 
     def load(self, problem: Problem) -> Front:
         return front_of(problem, self.sample) if self.points is None else Front(self.points * problem._signs)
