@@ -3,16 +3,17 @@
 import abc
 import functools
 import math
+import warnings
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moosweep._contracts.points import checked_points, signs_of
+from moosweep._contracts.points import checked_points, mostly_dominated, signs_of, without_dominated
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.settings import oriented
-from moosweep._errors import InputError
+from moosweep._errors import InputError, Notice
 from moosweep._geometry import nondominated
 from moosweep.compiled import Floats, Integers
 
@@ -43,10 +44,30 @@ def _project_turned(project: Callable[[Floats], Floats], signs: Floats, F: Float
     return project(F * signs) * signs
 
 
+def is_built_in(problem: Problem) -> bool:
+    """Whether a problem's front is one of moosweep's own, whose samples stand exactly as they are published."""
+    return str(getattr(problem._front, "__module__", "")).partition(".")[0] == "moosweep_problems"
+
+
+def true_front(problem: Problem, sample: int | str | None = None) -> tuple[Floats, str | None]:
+    """A problem's front in its own signs and without dominated points, and a notice if it had any."""
+    points = problem.front(sample)
+    return (points, None) if is_built_in(problem) else without_dominated(points, problem._signs)
+
+
 def front_of(problem: Problem, sample: int | str | None = None) -> Front:
     """A problem's true front, ready for indicators."""
+    return _front_from(problem, true_front(problem, sample)[0])
+
+
+def _front_from(problem: Problem, points: Floats) -> Front:
     signs, project = problem._signs, problem._project
-    return Front(problem.front(sample) * signs, project and functools.partial(_project_turned, project, signs))
+    return Front(points * signs, project and functools.partial(_project_turned, project, signs))
+
+
+def _notify(*notices: str | None, stacklevel: int) -> None:
+    for notice in filter(None, notices):
+        warnings.warn(notice, Notice, stacklevel=stacklevel + 1)
 
 
 class Indicator(abc.ABC):
@@ -82,7 +103,7 @@ class Indicator(abc.ABC):
         maximise: bool | Sequence[bool] | None = None,
         others: Sequence[ArrayLike] = (),
     ) -> float:
-        """Score a set, after dropping its dominated points. An empty set has no score, which is NaN.
+        """Score a set, after dropping its dominated points and the front's. An empty set has no score: NaN.
 
         Args:
             front: the reference front, or a problem, which also says what is maximised.
@@ -92,6 +113,7 @@ class Indicator(abc.ABC):
         if not points.size:
             return math.nan
         indicator, reference, signs, best = self._setting(points, front, maximise)
+        _notify(mostly_dominated(len(points), len(best)), stacklevel=2)
         rivals = [_minimised(other, signs, "another set") for other in others]
         return score(indicator, best, reference, list(map(_best, rivals)))
 
@@ -134,16 +156,19 @@ class Indicator(abc.ABC):
         if maximise is None:
             maximise = front.maximise if isinstance(front, Problem) else False
         signs = signs_of(maximise, objectives)
-        reference = None
-        if isinstance(front, Problem):
-            reference = front_of(front) if self.needs_front else None
-        elif front is not None:
-            reference = Front(_minimised(front, signs, "the front"))
+        reference, notice = None, None
+        if isinstance(front, Problem) and self.needs_front:
+            known, notice = true_front(front)
+            reference = _front_from(front, known)
+        elif front is not None and not isinstance(front, Problem):
+            known, notice = without_dominated(_minimised(front, signs, "the front"), np.ones(objectives))
+            reference = Front(known)
         if reference is None and self.needs_front:
             raise InputError("this indicator needs a reference front")
         indicator = oriented(self, signs)
         best = _best(points * signs)
         indicator.check(objectives, len(best), 1)
+        _notify(notice, stacklevel=3)
         return indicator, reference, signs, best
 
 
