@@ -218,6 +218,13 @@ def dtlz7(
             return along_curve(lambda x: lifted(x[:, None]), pieces, points)
         return over_surface(lambda u: lifted(onto_intervals(u, pieces)), objectives - 1, points)
 
+    def r_metric() -> Floats:
+        """The R-metric paper's sample, which lies 3 under the true front. It serves only to reproduce that paper."""
+        F = lifted(grid(np.linspace(0, 1, 100), 2)) - np.array([0, 0, 3])
+        return F[nondominated(F)]
+
     evaluate = CompiledObjectives(_dtlz7, objectives)
     samples = _jmetal(evaluate, objectives, np.arange(51) / 50, 0.0)
+    if objectives == 3:
+        samples["r-metric"] = r_metric
     return _problem(evaluate, objectives, variables or objectives + 19, upper, front=front, samples=samples)

@@ -89,9 +89,15 @@ def _problem(
         F = evaluate(np.pad(np.arange(1001)[:, None] / 1000, [(0, 0), (0, variables - 1)]))
         return F[nondominated(F)] if shape is _disconnected else F
 
+    def r_metric() -> Floats:
+        """The R-metric paper's sample. It starts at f1 = 0 even for ZDT6, whose true front does not."""
+        f1 = np.linspace(0, 1, 10_000)
+        F = np.column_stack([f1, shape(f1)])
+        return F[nondominated(F)]
+
     lower = [0.0] + [0.0 - reach] * (variables - 1)
     upper = [1.0] + [reach or 1.0] * (variables - 1)
-    return Problem(evaluate, lower, upper, 2, front=front, samples={"jmetal": jmetal})
+    return Problem(evaluate, lower, upper, 2, front=front, samples={"jmetal": jmetal, "r-metric": r_metric})
 
 
 @_register("zdt1")
