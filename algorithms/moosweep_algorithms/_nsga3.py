@@ -9,7 +9,7 @@ from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._draws import Stream, below
 from moosweep_algorithms._generational import Survivors
-from moosweep_algorithms._lines import line_distances, unit_columns
+from moosweep_algorithms._lines import line_distance, line_distances, unit_columns
 from moosweep_algorithms._many_objective import StudySettings
 from moosweep_algorithms._pareto import last_front, ranks_of
 from moosweep_indicators._sorting import first_least
@@ -47,13 +47,14 @@ def _plane(extremes: Floats) -> Floats:
 
 @kernel
 def associate(Y: Floats, directions: Floats) -> tuple[Integers, Floats]:
+    """Algorithm 3: each member's nearest reference line, and its squared distance to that line."""
     niches = np.empty(len(Y), np.int64)
     gaps = np.empty(len(Y))
     distances = np.empty(directions.shape[1])
     for i in range(len(Y)):
         line_distances(Y[i], directions, distances)
         niches[i] = first_least(distances)
-        gaps[i] = distances[niches[i]]
+        gaps[i] = line_distance(Y[i], directions[:, niches[i]])
     return niches, gaps
 
 
@@ -139,7 +140,7 @@ class Hyperplane:
         return _scaled(F, self.ideal, self.intercepts, 0.0)
 
 
-@register_algorithm("nsga3", aliases=["NSGA-III", "NSGAIII"], source=_SOURCE)
+@register_algorithm("nsga3", aliases=["NSGA-III", "NSGAIII"], source=_SOURCE, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class NSGA3(StudySettings):
     """Non-dominated sorting, then niching along reference lines. Parents are drawn at random."""
