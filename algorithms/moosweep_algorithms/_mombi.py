@@ -28,31 +28,46 @@ def asf_columns(vectors: Floats) -> Floats:
     return (1 / without_zeros(vectors, 0.01)).T.copy()
 
 
-@register_algorithm("mombi", source=_FIRST)
+def _by_r2_rank(Y: Floats, columns: Floats, keep: int) -> Survivors:
+    """Ties within a weight's order go to the smaller L1 norm, and the last rank is cut by least utility."""
+    order = np.argsort(Y.sum(axis=1), kind="stable")
+    U = utilities(Y[order], columns, np.zeros(Y.shape[1]))
+    best_utility = U.min(axis=1)
+    ranks = r2_ranks(U, keep)
+    kept = np.lexsort((best_utility, ranks))[:keep]
+    return order[kept], -ranks[kept].astype(np.float64)
+
+
+def _normalised(F: Floats, parents: int) -> Floats:
+    """The parents, which come first, set the nadir: one stray child would flatten all the others."""
+    ideal = F.min(axis=0)
+    return np.asarray((F - ideal) / spans(ideal, F[:parents].max(axis=0)))
+
+
+@register_algorithm("mombi", source=_FIRST, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class MOMBI(StudySettings):
-    """R2 ranking by the Tchebycheff function, on objectives scaled by the current population."""
+    """R2 ranking by the Tchebycheff function, measured from the best values seen."""
 
-    def start(self, run: Run) -> Floats:
+    normalise: bool = False
+
+    def start(self, run: Run) -> tuple[Floats, Floats]:
         # With exact zeros, most of a many-objective lattice would aim at the corners.
-        return without_zeros(self._vectors(run), 1e-4).T.copy()
+        return without_zeros(self._vectors(run), 1e-4).T.copy(), np.full(run.problem.objectives, np.inf)
 
-    def survive(self, F: Floats, keep: int, state: Floats) -> Survivors:
-        # The parents, which come first, set the nadir: one stray child would flatten all the others.
-        ideal = F.min(axis=0)
-        Y = (F - ideal) / spans(ideal, F[:keep].max(axis=0))
-        order = np.argsort(Y.sum(axis=1), kind="stable")
-        U = utilities(Y[order], state, np.zeros(F.shape[1]))
-        best_utility = U.min(axis=1)
-        ranks = r2_ranks(U, keep)
-        kept = np.lexsort((best_utility, ranks))[:keep]
-        return order[kept], -ranks[kept].astype(np.float64)
+    def survive(self, F: Floats, keep: int, state: tuple[Floats, Floats]) -> Survivors:
+        columns, ideal = state
+        np.minimum(ideal, F.min(axis=0), out=ideal)
+        return _by_r2_rank(_normalised(F, keep) if self.normalise else F - ideal, columns, keep)
 
 
 @register_algorithm("mombi-asf", source=SOURCE)
 @dataclass(frozen=True, kw_only=True)
-class MOMBIASF(MOMBI):
-    """MOMBI with the achievement scalarising function."""
+class MOMBIASF(StudySettings):
+    """MOMBI with the achievement scalarising function, on objectives scaled by the current population."""
 
     def start(self, run: Run) -> Floats:
         return asf_columns(self._vectors(run))
+
+    def survive(self, F: Floats, keep: int, state: Floats) -> Survivors:
+        return _by_r2_rank(_normalised(F, keep), state, keep)
