@@ -13,6 +13,7 @@ from moosweep_algorithms._generational import Differential, Survivors
 from moosweep_algorithms._many_objective import SizedByObjectives
 from moosweep_algorithms._pareto import ranks_of
 from moosweep_algorithms._settings import SizeForDifferences, changed
+from moosweep_algorithms._staircase import MOST_NODES, distinct, sampled_staircase, staircase
 from moosweep_indicators._distance import Power
 from moosweep_indicators._sorting import first_least
 
@@ -20,28 +21,26 @@ _SOURCE = (
     "A reconstruction of Rodríguez Villalobos and Coello Coello, "
     '"A New Multi-Objective Evolutionary Algorithm Based on a Performance Assessment Indicator", 2012'
 )
+_RAYS = 4  # for each member, where the grid is too large to be searched whole
 
 
 @kernel
-def echelon_contributions(Y: Floats, corners: Floats, p: float) -> tuple[Floats, Floats]:
-    """For each member: the p-th powers of its distances to the corners that it is nearest to, summed, or -1
-    if there are none; and its squared distance to the nearest corner. A repeated corner counts once.
+def contributions(Y: Floats, reference: Floats, p: float) -> tuple[Floats, Floats]:
+    """For each member: the p-th powers of its distances to the reference points that it is nearest to, summed,
+    or -1 if there are none; and its squared distance to the nearest reference point.
     """
-    members, others = Y.T.copy(), corners.T.copy()
-    served, nearest = np.full(len(Y), -1.0), np.full(len(Y), np.inf)
-    distances, repeats = np.empty(len(Y)), np.empty(len(corners))
-    for c in range(len(corners)):
-        squared_distances(others, corners[c], repeats[: c + 1])
-        if first_least(repeats[: c + 1]) == c:
-            squared_distances(members, corners[c], distances)
-            for i in range(len(Y)):
-                nearest[i] = min(nearest[i], distances[i])
-            owner = first_least(distances)
-            served[owner] = max(served[owner], 0.0) + distances[owner] ** (p / 2)
+    members = Y.T.copy()
+    served, nearest, distances = np.full(len(Y), -1.0), np.full(len(Y), np.inf), np.empty(len(Y))
+    for point in reference:
+        squared_distances(members, point, distances)
+        for i in range(len(Y)):
+            nearest[i] = min(nearest[i], distances[i])
+        owner = first_least(distances)
+        served[owner] = max(served[owner], 0.0) + distances[owner] ** (p / 2)
     return served, nearest
 
 
-@register_algorithm("dp-dde", aliases=["Δp-DDE"], source=_SOURCE)
+@register_algorithm("dp-dde", aliases=["Δp-DDE"], source=_SOURCE, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class DeltaPDDE(SizedByObjectives, Differential):
     """A reconstruction: differential evolution that keeps the contributors to Δp against a staircase.
@@ -58,9 +57,20 @@ class DeltaPDDE(SizedByObjectives, Differential):
         return changed(super().resolve(problem), resolution=self.resolution or default)
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
-        assert self.resolution, "resolve sets it"
-        best = ranks_of(F) == 0
-        low = F[best].min(axis=0)
-        Y = (F - low) / spans(low, F[best].max(axis=0))
-        served, nearest = echelon_contributions(Y, np.floor(self.resolution * Y[best]) / self.resolution, float(self.p))
-        return np.lexsort((nearest, -served))[:keep], np.zeros(keep)
+        ranks = ranks_of(F)
+        front = F[ranks == 0]
+        low = front.min(axis=0)
+        Y = (F - low) / spans(low, front.max(axis=0))
+        served, nearest = contributions(Y, self._reference(Y[ranks == 0], state.rng), float(self.p))
+        return np.lexsort((nearest, -served, ranks))[:keep], np.zeros(keep)
+
+    def _reference(self, front: Floats, rng: np.random.Generator) -> Floats:
+        """The staircase of the grid cells in which a scaled front lies."""
+        assert self.resolution and self.population, "resolve sets them"
+        steps, objectives = self.resolution, front.shape[1]
+        cells = np.minimum(steps * front, steps - 1).astype(np.int64)
+        if not cells.any(axis=1).all():  # a cell at the origin covers every node, and leaves no edge
+            return distinct(cells) / steps
+        if steps**objectives <= MOST_NODES:
+            return staircase(cells, steps) / steps
+        return sampled_staircase(cells, steps, rng.exponential(size=(objectives, _RAYS * self.population))) / steps
