@@ -45,11 +45,12 @@ class _LayeredByR2(Weighted, Elitist):
             columns /= columns.sum(axis=0)
         state.ideal = np.minimum(state.ideal, F.min(axis=0))
         Y = (F - state.ideal) / (ranges(F) if self.normalise else 1.0)
-        ranks, sums = r2_layers(utilities(Y, columns, np.full(F.shape[1], -1e-4)), keep)
-        return np.lexsort((-sums, ranks))[:keep], -np.arange(float(keep))
+        layers = r2_layers(utilities(Y, columns, np.zeros(F.shape[1])), keep)
+        kept = np.argsort(layers + state.run.rng.random(len(F)), kind="stable")[:keep]  # the last layer at random
+        return kept, -layers[kept].astype(np.float64)
 
 
-@register_algorithm("r2-moga", source=_SOURCE)
+@register_algorithm("r2-moga", source=_SOURCE, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class R2MOGA(StudySettings, _LayeredByR2):
     """A reconstruction: layers of the best members for random Tchebycheff weights, with SBX."""
@@ -58,7 +59,7 @@ class R2MOGA(StudySettings, _LayeredByR2):
     normalise: bool = False
 
 
-@register_algorithm("r2-mode", source=_SOURCE)
+@register_algorithm("r2-mode", source=_SOURCE, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class R2MODE(SizedByObjectives, _LayeredByR2, Differential):
     """A reconstruction: R2-MOGA's selection with differential evolution."""

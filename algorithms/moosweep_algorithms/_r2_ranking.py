@@ -38,20 +38,16 @@ def r2_ranks(U: Floats, keep: int) -> Integers:
 
 
 @kernel
-def r2_layers(U: Floats, keep: int) -> tuple[Integers, Floats]:
-    """Peel off the members that are best for some weight, until `keep` have a rank. U is used up.
-
-    Returns each member's layer, and the sum of the utilities with which it won.
-    """
-    ranks, sums = np.full(len(U), len(U)), np.zeros(len(U))
+def r2_layers(U: Floats, keep: int) -> Integers:
+    """Peel off the members that are best for some weight, until `keep` have a layer. U is used up."""
+    ranks = np.full(len(U), len(U))
     best, winners = np.empty(U.shape[1]), np.zeros(U.shape[1], np.int64)
     layer = ranked = 0
     while ranked < keep:
         best_per_weight(U, best, winners)
         for w in range(len(winners)):
-            sums[winners[w]] += best[w]
             if ranks[winners[w]] == len(U):
                 ranks[winners[w]], U[winners[w]] = layer, np.inf
                 ranked += 1
         layer += 1
-    return ranks, sums
+    return ranks
