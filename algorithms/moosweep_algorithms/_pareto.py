@@ -17,6 +17,21 @@ def orders_by_objective(F: Floats) -> Integers:
     return orders
 
 
+@kernel
+def successive_orders(F: Floats) -> Integers:
+    """Row k lists the members by objective k, and equal ones as in row k - 1, as jMetal's repeated sort does."""
+    orders, keys = np.empty((F.shape[1], len(F)), np.int64), np.empty(len(F))
+    before = np.arange(len(F))
+    for k in range(len(orders)):
+        for i in range(len(F)):
+            keys[i] = F[before[i], k]
+        places = ascending(keys)
+        for i in range(len(F)):
+            orders[k, i] = before[places[i]]
+        before = orders[k]
+    return orders
+
+
 @leaf
 def _compare_rows(F: Floats, a: int, b: int) -> int:
     for k in range(F.shape[1]):
@@ -124,9 +139,17 @@ def fittest(fitness: Floats, keep: int) -> tuple[Integers, Floats]:
 def by_rank_and_crowding(F: Floats, ranks: Integers, orders: Integers, keep: int) -> tuple[Integers, Floats]:
     """NSGA-II's order as one number. A finite crowding distance is at most the number of objectives."""
     fitness, ceiling = crowding_given(F, ranks, orders), F.shape[1] + 1.0
-    for i in range(len(F)):
-        fitness[i] = min(fitness[i], ceiling) - 2 * ceiling * ranks[i]
+    sizes = np.zeros(len(F), np.int64)
+    for rank in ranks:
+        sizes[rank] += 1
+    for i in range(len(F)):  # a member that is alone in its front is at both of its ends
+        fitness[i] = (min(fitness[i], ceiling) if sizes[ranks[i]] > 1 else ceiling) - 2 * ceiling * ranks[i]
     return fittest(fitness, keep)
+
+
+def crowding_in(fitness: Floats, objectives: int) -> Floats:
+    """The crowding distances that `by_rank_and_crowding` put into its fitness."""
+    return fitness % (2 * (objectives + 1.0))
 
 
 @kernel
@@ -143,6 +166,5 @@ def last_front(ranks: Integers, keep: int) -> int:
 
 
 @kernel
-def crowded_survivors(F: Floats, keep: int) -> tuple[Integers, Floats]:
-    orders = orders_by_objective(F)
+def crowded_survivors(F: Floats, orders: Integers, keep: int) -> tuple[Integers, Floats]:
     return by_rank_and_crowding(F, ranks_given(F, orders[0]), orders, keep)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Elitist, Survivors
-from moosweep_algorithms._pareto import crowded_survivors
+from moosweep_algorithms._pareto import crowded_survivors, orders_by_objective
 from moosweep_algorithms._settings import Size
 from moosweep_algorithms._variation import Variation
 
@@ -18,7 +18,7 @@ class RandomSearch(Elitist):
     population: Size = 100
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
-        return crowded_survivors(F, keep)
+        return crowded_survivors(F, orders_by_objective(F), keep)
 
     def _offspring(
         self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
