@@ -100,6 +100,11 @@ class MOEADSTM(Decomposition):
     def _highest_ideal(self) -> float:
         return math.inf
 
+    @property
+    def _aims(self) -> bool:
+        """Whether the weight vectors depend on the ideal point."""
+        return False
+
     def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
         return ranges(F, violation)
 
@@ -117,11 +122,13 @@ class MOEADSTM(Decomposition):
         reviewed = F
         yield X, F, violation
         iteration, generation = 0, 1
+        aimed_from: Floats | None = None
         while run.remaining:
             origin = ideal if ideal[0] < 1e150 else F.min(axis=0)
-            if iteration == 0 or (self.normalise and iteration % _REVIEW == 0):
-                units = self._units(F, violation, units if iteration else None) if self.normalise else units
-                vectors = self._vectors(run, origin, units)
+            if self.normalise and iteration % _REVIEW == 0:
+                units = self._units(F, violation, units if iteration else None)
+            if aimed_from is None or (iteration % _REVIEW == 0 and self._aims and (origin != aimed_from).any()):
+                vectors, aimed_from = self._vectors(run, origin, units), origin
                 subproblems = _Subproblems(vectors, self._mating(vectors))
             if iteration and iteration % _REVIEW == 0:
                 before, now = (subproblems.own_values((members - origin) / units) for members in (reviewed, F))

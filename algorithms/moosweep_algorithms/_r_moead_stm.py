@@ -1,7 +1,6 @@
 """r-MOEA/D-STM, which crowds its weight vectors around reference points."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
@@ -9,7 +8,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from moosweep import Notice, Points, Preparation, Problem, Run, register_algorithm
+from moosweep import Points, Preparation, Problem, Run, register_algorithm
 from moosweep._geometry import lattice, lattice_divisions
 from moosweep.compiled import Floats
 from moosweep_algorithms._moead_stm import MOEADSTM, SOURCE
@@ -34,10 +33,10 @@ def nums(vectors: Floats, point: Floats, extent: float, keep_boundary: bool) -> 
     return np.vstack([pivot + pull[:, None] * (vectors - pivot), pivot])
 
 
-@register_algorithm("r-moead-stm", aliases=["r-MOEA/D-STM"], source=SOURCE)
+@register_algorithm("r-moead-stm", aliases=["r-MOEA/D-STM"], source=SOURCE, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class PreferenceMOEADSTM(MOEADSTM):
-    """MOEA/D-STM with the weight vectors nearest each `preference` point, out of ten times as many.
+    """MOEA/D-STM with the weight vectors nearest the ray to each `preference` point, out of ten times as many.
 
     With `bias: nums` a whole set is pulled toward the point instead, to a region of relative size `extent`.
     """
@@ -70,21 +69,21 @@ class PreferenceMOEADSTM(MOEADSTM):
         """
         return 0.0
 
+    @property
+    def _aims(self) -> bool:
+        return True
+
     def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
         """Those of the first population, since the later ones cover only a part of the front."""
         return ranges(F, violation) if before is None else before
 
     def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
-        if not self.normalise and onto_simplex(np.array(self.preference)).max() >= 1:
-            message = "the weight vectors nearest this preference are those at a corner; normalise: true aims at it"
-            warnings.warn(message, Notice, stacklevel=2)
         return self._biased(ideal, units)
 
     def _biased(self, ideal: Floats, units: Floats) -> Floats:
-        points, m = np.array(self.preference), len(ideal)
-        if self.normalise:
-            points = np.maximum((points - ideal) / units, 1e-9)
-            points /= points.sum(axis=1, keepdims=True)
+        """Vectors around the point at which the ray from the ideal point to each preference meets the simplex."""
+        points, m = np.maximum((np.array(self.preference) - ideal) / units, 1e-9), len(ideal)
+        points /= points.sum(axis=1, keepdims=True)
         counts = map(len, np.array_split(np.arange(self.population), len(points)))
         if self.bias == "nums":
             parts = zip(points, counts, strict=True)
