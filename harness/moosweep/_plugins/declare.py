@@ -19,6 +19,7 @@ from moosweep._plugins.identity import plain
 from moosweep.compiled import Floats
 
 _Definition = TypeVar("_Definition", bound=Callable[..., Any])
+_Changes = Mapping[int, str] | None
 CONTRACTS: dict[Kind, type] = {
     "algorithm": Algorithm,
     "problem": Problem,
@@ -90,54 +91,67 @@ def entry_from(
 
 
 def _registrar(
-    kind: Kind, name: str, aliases: Sequence[str], source: str, revision: int, wrapper: type | None = None
+    kind: Kind, name: str, aliases: Sequence[str], wrapper: type | None = None, **details: Any
 ) -> _Decorator:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f'register_{kind} needs a name: @moosweep.register_{kind}("my-name")')
 
     def decorate(definition: _Definition) -> _Definition:
-        details = {"aliases": tuple(aliases), "source": source, "revision": revision}
-        registry.register(entry_from(kind, name, definition, wrapper, **details))
+        registry.register(entry_from(kind, name, definition, wrapper, aliases=tuple(aliases), **details))
         return definition
 
     return decorate
 
 
-def register_algorithm(name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1) -> _Decorator:
+def register_algorithm(
+    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1, changes: _Changes = None
+) -> _Decorator:
     """Register an `Algorithm` dataclass.
 
-    `source` cites its paper. In an installed package, raise `revision` whenever its results change.
+    `source` cites its paper. In an installed package, raise `revision` whenever its results change, and say in
+    `changes` what each revision changed, as in `{2: "ties are broken at random"}`. A sweep that has to make stored
+    runs again quotes that.
     """
-    return _registrar("algorithm", name, aliases, source, revision)
+    return _registrar("algorithm", name, aliases, source=source, revision=revision, changes=changes or {})
 
 
-def register_problem(name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1) -> _Decorator:
+def register_problem(
+    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1, changes: _Changes = None
+) -> _Decorator:
     """Register a function that returns a `Problem`. Its arguments are the problem's parameters."""
-    return _registrar("problem", name, aliases, source, revision)
+    return _registrar("problem", name, aliases, source=source, revision=revision, changes=changes or {})
 
 
 def register_indicator(
-    name: str, *, larger_is_better: bool = False, aliases: Sequence[str] = (), source: str = "", revision: int = 1
+    name: str,
+    *,
+    larger_is_better: bool = False,
+    aliases: Sequence[str] = (),
+    source: str = "",
+    revision: int = 1,
+    changes: _Changes = None,
 ) -> _Decorator:
     """Register an `Indicator` dataclass, or a function `(F, front, …)` that returns a score.
 
     A function may leave `front` out, and gives its direction in `larger_is_better`.
     """
     wrapper = _RisingFunctionIndicator if larger_is_better else None
-    return _registrar("indicator", name, aliases, source, revision, wrapper)
+    return _registrar("indicator", name, aliases, wrapper, source=source, revision=revision, changes=changes or {})
 
 
-def register_fitness(name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1) -> _Decorator:
+def register_fitness(
+    name: str, *, aliases: Sequence[str] = (), source: str = "", revision: int = 1, changes: _Changes = None
+) -> _Decorator:
     """Register a `Fitness` dataclass, or a function `(F, reference, …)` that rates each row, larger better.
 
     A function may leave `reference` out.
     """
-    return _registrar("fitness", name, aliases, source, revision)
+    return _registrar("fitness", name, aliases, source=source, revision=revision, changes=changes or {})
 
 
 def register_study(name: str, *, aliases: Sequence[str] = (), source: str = "") -> _Decorator:
     """Register a function that returns a `Study`, for `moosweep reproduce`."""
-    return _registrar("study", name, aliases, source, 1)
+    return _registrar("study", name, aliases, source=source)
 
 
 def adopted(kind: Kind, value: Any) -> Any:

@@ -46,6 +46,7 @@ class Entry:
     aliases: tuple[str, ...] = ()
     source: str = ""
     revision: int = 1
+    changes: Mapping[int, str] = dataclasses.field(default_factory=dict, compare=False)  # what each revision changed
     given: tuple[str, ...] = ()  # arguments of a plain function that are not parameters
     digest: str = ""  # of the plug-in file that defines it, if one does
 

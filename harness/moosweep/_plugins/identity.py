@@ -5,8 +5,6 @@ import enum
 import functools
 import hashlib
 import json
-import sys
-import sysconfig
 import types
 from collections.abc import Mapping
 from pathlib import Path, PurePath
@@ -16,27 +14,15 @@ import numpy as np
 
 from moosweep._contracts.algorithm import Preparation
 from moosweep._jit import Lazy
+from moosweep._origins import is_library
+from moosweep._plugins.defaults import optional_parameters
 from moosweep._plugins.entry import Built, Entry
-from moosweep._plugins.registry import installed_packages
 
-_LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 _DEEPEST = 12
 
 
 def digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def is_library(module: str | None) -> bool:
-    """Whether a module is installed, and so the same wherever the versions are."""
-    if module is None or module == "__main__":
-        return module is None
-    if module.partition(".")[0] in installed_packages():
-        return True
-    file = getattr(sys.modules.get(module), "__file__", None)
-    if file is None:
-        return module in sys.modules
-    return file.startswith(_LIBRARY_FOLDERS) or "site-packages" in Path(file).parts
 
 
 def revision(entry: Entry) -> int | str:
@@ -48,8 +34,48 @@ def revision(entry: Entry) -> int | str:
     return digest(plain(entry.definition))
 
 
-def identity(built: Built) -> dict[str, Any]:
-    return {"name": built.entry.name, "params": plain(built.settings), "revision": revision(built.entry)}
+@dataclasses.dataclass(frozen=True)
+class Identity:
+    """An algorithm, problem or indicator as the manifest records it. Ids leave out the `unnamed` parameters."""
+
+    name: str
+    params: Mapping[str, Any]
+    revision: int | str
+    unnamed: frozenset[str] = frozenset()
+
+    @property
+    def record(self) -> dict[str, Any]:
+        return {"name": self.name, "params": dict(self.params), "revision": self.revision}
+
+    @property
+    def hashed(self) -> dict[str, Any]:
+        return {**self.record, "params": {key: self.params[key] for key in self.params if key not in self.unnamed}}
+
+
+def identity(built: Built) -> Identity:
+    entry, params = built.entry, plain(built.settings)
+    optional = optional_parameters(entry.kind, entry.name, entry.definition, entry.parameters)
+    unnamed = _at_default(built.settings, {name: entry.parameters[name].default for name in optional})
+    return Identity(entry.name, params, revision(entry), unnamed)
+
+
+def _at_default(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> frozenset[str]:
+    return frozenset(
+        name for name, default in defaults.items() if digest(plain(values[name])) == digest(plain(default))
+    )
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    """Those of a dataclass that ids name."""
+    fields = {field.name: field for field in dataclasses.fields(value)}
+    values = {name: getattr(value, name) for name in fields}
+    kind, name = ("preparation", value.name) if isinstance(value, Preparation) else ("", "")
+    defaults = {
+        key: made() if (made := fields[key].default_factory) is not dataclasses.MISSING else fields[key].default
+        for key in optional_parameters(kind, name, type(value), fields)
+    }
+    unnamed = _at_default(values, defaults)
+    return {name: item for name, item in values.items() if name not in unnamed}
 
 
 def preparation_key(preparation: Preparation) -> str:
@@ -102,9 +128,9 @@ def _plain_object(value: Any, inner: Any) -> Any:
         return inner(value.__wrapped__)
     state = dict(getattr(value, "__dict__", {}))
     if isinstance(state.get("_built"), Built):
-        return identity(state["_built"])
+        return identity(state["_built"]).hashed
     if dataclasses.is_dataclass(value):
-        state = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        state = _fields(value)
     elif hasattr(value, "to_numpy"):
         state = {"values": value.to_numpy()}
     return {"type": inner(type(value)), **inner(state)}

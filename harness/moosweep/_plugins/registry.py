@@ -3,25 +3,13 @@
 import contextlib
 import contextvars
 import dataclasses
-import functools
-import importlib.metadata
 import warnings
 from collections.abc import Iterator
 
 from moosweep._errors import InputError, Notice, described, suggestion
+from moosweep._origins import entry_points as entry_points
+from moosweep._origins import installed_packages as installed_packages
 from moosweep._plugins.entry import Entry, Kind
-
-GROUP = "moosweep.plugins"
-
-
-@functools.cache
-def entry_points() -> list[importlib.metadata.EntryPoint]:
-    return sorted(importlib.metadata.entry_points(group=GROUP), key=lambda point: point.value)
-
-
-def installed_packages() -> set[str]:
-    """The import packages that hold plug-ins, whose code is versioned by declared revisions."""
-    return {"moosweep", *(point.module.partition(".")[0] for point in entry_points())}
 
 
 class Registry:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from moosweep._contracts.algorithm import Algorithm, Preparation
 from moosweep._contracts.indicator import Comparison, Indicator
 from moosweep._contracts.problem import Problem
 from moosweep._plugins.files import PluginFile
-from moosweep._plugins.identity import digest
+from moosweep._plugins.identity import Identity, digest
 from moosweep._stopping import Stop
 from moosweep._sweep.document import Document
 from moosweep._sweep.front_source import FrontSource
@@ -26,7 +25,7 @@ class Measure:
     label: str
     id: str
     indicator: Indicator
-    identity: Mapping[str, Any]
+    identity: Identity
     joint: bool
 
     @property
@@ -40,7 +39,7 @@ class Case:
 
     label: str
     problem: Problem
-    identity: Mapping[str, Any]
+    identity: Identity
     front: FrontSource
     measures: Sequence[Measure]
 
@@ -53,7 +52,7 @@ class Cell:
     label: str
     case: Case
     seeds: Sequence[int]
-    identity: Mapping[str, Any]
+    identity: Identity
     algorithm: Algorithm | None = None
     budget: int = 0
     stop: Stop | None = None

@@ -12,7 +12,7 @@ from moosweep._contracts.settings import oriented
 from moosweep._errors import InputError, described, suggestion
 from moosweep._plugins import registry
 from moosweep._plugins.files import PluginFile
-from moosweep._plugins.identity import digest, plain
+from moosweep._plugins.identity import Identity, digest, plain
 from moosweep._solve import budget_of, fitted
 from moosweep._stopping import Stop
 from moosweep._store.manifest import Imports
@@ -100,13 +100,14 @@ class _Planner:
         return list(plugins.values())
 
     def _case(
-        self, label: str, problem: Problem, identity: Mapping[str, Any], choice: ProblemChoice, place: Place
+        self, label: str, problem: Problem, identity: Identity, choice: ProblemChoice, place: Place
     ) -> tuple[Case, Measure | None]:
         """A problem with its front and measures, and the measure that the stopping rule watches."""
         try:
-            front = front_source(choice.front, problem, identity, self.document.folder)
+            front = front_source(choice.front, problem, identity.hashed, self.document.folder)
         except InputError as error:
             raise self.document.error((*place, "front"), f"{label}: {error}") from None
+        self.notices += [f"{label}: {notice}" for notice in front.notices]
         group = self.indicators
         if self.sweep.stop:
             [rule] = variants(self.document, "indicator", [self.sweep.stop.indicator], ("stop", "indicator"))
@@ -133,9 +134,8 @@ class _Planner:
         except ValueError as error:
             raise variant.error(self.document, error, f"{variant.label} on {label}: ") from error
         joint = isinstance(indicator, Comparison) or (indicator.needs_front and front.union)
-        return Measure(
-            variant.label, digest([identity, indicator.needs_front and front.id]), indicator, identity, joint
-        )
+        key = digest([identity.hashed, indicator.needs_front and front.id])
+        return Measure(variant.label, key, indicator, identity, joint)
 
     def _check_measures(self, case: Case, cells: Sequence[Cell]) -> None:
         points = max((getattr(cell.algorithm, "population", 0) or 100 for cell in cells), default=1)
@@ -180,11 +180,9 @@ class _Planner:
             if dataclasses.is_dataclass(algorithm) and variant.ready is None:
                 # The parameters as resolved for this problem, with points in the user's signs again.
                 shown = oriented(algorithm, case.problem._signs)
-                identity["params"] = {
-                    **identity["params"],
-                    **{name: plain(getattr(shown, name)) for name in identity["params"] if hasattr(shown, name)},
-                }
-            key = digest([identity, case.identity, budget, stop_identity])
+                resolved = {name: plain(getattr(shown, name)) for name in identity.params if hasattr(shown, name)}
+                identity = dataclasses.replace(identity, params={**identity.params, **resolved})
+            key = digest([identity.hashed, case.identity.hashed, budget, stop_identity])
             cells.append(Cell(key, variant.label, case, seeds, identity, algorithm, budget, stop, preparations))
         return cells
 
@@ -195,7 +193,7 @@ class _Planner:
         else:
             choice = ProblemChoice(name=record["label"], front=record["front"])
             problem = Problem(_never_evaluated, [0], [1], record["objectives"], maximise=record["maximise"])
-            identity = {"name": record["label"], "params": {}, "revision": "imported"}
+            identity = Identity(record["label"], {}, "imported")
         return self._case(record["label"], problem, identity, choice, ("problems",))[0]
 
     def _imported_cells(self, cases: Sequence[Case], native: Sequence[Cell]) -> list[Cell]:
@@ -214,6 +212,6 @@ class _Planner:
                 message = f"{case.label} has {case.problem.objectives} objectives, and {theirs}"
                 raise self.document.error(("problems",), message)
             runs = {int(seed): run for seed, run in record["runs"].items()}
-            identity = {"name": "imported", "params": {}, "revision": ""}
+            identity = Identity("imported", {}, "")
             cells.append(Cell(record["id"], label, case, sorted(runs), identity, imported=runs))
         return cells

@@ -70,7 +70,7 @@ def _problem(case: Case) -> dict[str, Any]:
     problem = case.problem
     return {
         "label": case.label,
-        **case.identity,
+        **case.identity.record,
         "objectives": list(problem.names),
         "maximise": list(problem.maximise),
         "variables": problem.variables,
@@ -80,7 +80,7 @@ def _problem(case: Case) -> dict[str, Any]:
             {
                 "label": m.label,
                 "id": m.id,
-                **m.identity,
+                **m.identity.record,
                 "larger_is_better": m.indicator.larger_is_better,
                 "joint": m.joint,
                 "pairwise": m.pairwise,
@@ -95,7 +95,7 @@ def _cell(cell: Cell) -> dict[str, Any]:
         "id": cell.id,
         "algorithm": cell.label,
         "problem": cell.case.label,
-        **cell.identity,
+        **cell.identity.record,
         "budget": cell.budget,
         "stop": cell.stop and {"window": cell.stop.window, "threshold": plain(cell.stop.threshold)},
         "seeds": len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),

@@ -13,7 +13,7 @@ from moosweep._errors import InputError, SettingError, suggestion
 from moosweep._plugins import registry
 from moosweep._plugins.declare import CONTRACTS, adopted, entry_from
 from moosweep._plugins.entry import Built, Entry, Kind
-from moosweep._plugins.identity import digest, identity, plain
+from moosweep._plugins.identity import Identity, digest, identity, plain
 from moosweep._sweep.document import Document, Place
 from moosweep._sweep.schema import Choice
 
@@ -35,10 +35,10 @@ class Variant:
         place = self.places.get(key) or (*self.place, "grid" if key in self.choice.grid else "params", key)
         return document.error(place if key else self.place, f"{context}{error}")
 
-    def build(self, document: Document) -> tuple[Any, dict[str, Any]]:
+    def build(self, document: Document) -> tuple[Any, Identity]:
         """The object, and what identifies it."""
         if self.ready is not None:
-            return self.ready, {"name": self.entry.name, "params": {}, "revision": digest(plain(self.ready))}
+            return self.ready, Identity(self.entry.name, {}, digest(plain(self.ready)))
         try:
             built = self.entry.build(self.params, document.folder)
         except SettingError as error:
