@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from moosweep._filelock import exclusive
-
-_BUILT_IN = ("moosweep", "moosweep_algorithms", "moosweep_indicators", "moosweep_problems")
+from moosweep._fingerprint import Fingerprint
+from moosweep._origins import installed_packages, is_built_in, is_library
 
 
 class CompileClock:
@@ -76,13 +76,27 @@ class Lazy:
         return Lazy, (self.function, self._build)
 
 
-def _sources(function: Callable[..., Any], found: set[str]) -> set[str]:
-    """The source files of a kernel and of every kernel that it calls."""
-    found.add(function.__code__.co_filename)
+def _stamp(function: Callable[..., Any]) -> bytes:
+    """All that goes into a kernel's machine code. numba's own stamp is the time of the kernel's file alone, and so
+    misses the kernels that it calls and the constants that it imports.
+    """
+    if _is_built_in(function):
+        return b"".join(sorted(_sources(function, {_file_digest(__file__)})))
+    followed = {function.__module__.partition(".")[0], *installed_packages()}
+    found = Fingerprint(function, lambda module: is_library(module) and str(module).partition(".")[0] not in followed)
+    # Cached code imports the modules that it was compiled in, by name.
+    return _file_digest(__file__) + " ".join([found.digest, *sorted(found.homes)]).encode()
+
+
+def _sources(function: Callable[..., Any], found: set[bytes]) -> set[bytes]:
+    """The source file and the constants of one of our kernels, and of every kernel that it calls."""
+    found.add(_file_digest(function.__code__.co_filename))
     for name in function.__code__.co_names:
-        callee = function.__globals__.get(name)
-        if isinstance(callee, Lazy) and callee.function is not function:
-            _sources(callee.function, found)
+        used = function.__globals__.get(name)
+        if isinstance(used, Lazy) and used.function is not function:
+            _sources(used.function, found)
+        elif isinstance(used, int | float | tuple):
+            found.add(f"{name}={used}".encode())
     return found
 
 
@@ -96,7 +110,9 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     import numba
 
     # These two flags let minima and maxima vectorise. Nothing is reordered, so sums do not depend on the CPU.
-    options: dict[str, Any] = {"fastmath": {"nnan", "nsz"}, "error_model": "numpy", "_nrt": allocates}
+    # They also remove tests for NaN, which only our own kernels are known not to need.
+    fastmath = {"nnan", "nsz"} if _is_built_in(function) else False
+    options: dict[str, Any] = {"fastmath": fastmath, "error_model": "numpy", "_nrt": allocates}
     compiled = numba.njit(no_cfunc_wrapper=True, **options)(function)
     if not isinstance(compiled, numba.core.dispatcher.Dispatcher):  # NUMBA_DISABLE_JIT
         return compiled
@@ -110,7 +126,7 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
                 gc.disable()
                 stack.callback(gc.enable)
             if cache:
-                lock = Path(cache.cache_path, f"{function.__module__}.{function.__name__}.lock")
+                lock = Path(cache.cache_path, f"{Path(function.__code__.co_filename).stem}.{function.__name__}.lock")
                 with contextlib.suppress(OSError):
                     stack.enter_context(exclusive(lock, wait=True))
             if _is_built_in(function):  # or a call with a constant compiles the kernel a second time
@@ -123,7 +139,7 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
 
 def _is_built_in(function: Callable[..., Any]) -> bool:
     """Our own kernels keep to numbers and arrays, which allows short cuts that a plug-in's may not."""
-    return function.__module__.partition(".")[0] in _BUILT_IN
+    return is_built_in(function.__module__)
 
 
 def _cache(function: Callable[..., Any]) -> Any:
@@ -133,8 +149,7 @@ def _cache(function: Callable[..., Any]) -> Any:
 
     try:
         cache = FunctionCache(function)
-        # numba stamps a cache with the kernel's own file only, and so misses a change to a kernel it calls.
-        cache._cache_file._source_stamp = b"".join(map(_file_digest, sorted(_sources(function, {__file__}))))
+        cache._cache_file._source_stamp = _stamp(function)
     except (RuntimeError, OSError):
         return None
 

@@ -1,7 +1,7 @@
 """The compiled path, for plug-ins that want it: kernels, and a run's problem as a kernel can call it.
 
 A kernel is a function in numba's subset of Python, called with positional arguments. It is compiled when
-first used and cached on disk. It may assume that no value is NaN.
+first used and cached on disk, until its code or a value that it uses changes.
 """
 
 import functools

@@ -4,6 +4,10 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+import pytest
+
+from moosweep.compiled import kernel
 from support import write
 
 SOLVE = """
@@ -35,3 +39,25 @@ def test_a_change_to_a_called_kernel_in_another_file_is_seen(tmp_path):
     for number in (1, 2):
         write(tmp_path / "inner.py", head + f"@leaf\ndef value(): return {number}\n")
         assert python("from outer import twice; print(twice())", tmp_path) == str(2 * number)
+
+
+@pytest.mark.parametrize(
+    ("imported", "used"), [("from inner import OFFSET", "OFFSET"), ("import inner", "inner.TABLE[0]")]
+)
+def test_a_change_to_a_constant_in_another_file_is_seen(tmp_path, imported, used):
+    write(
+        tmp_path / "outer.py", f"from moosweep.compiled import kernel\n{imported}\n@kernel\ndef get(): return {used}\n"
+    )
+    code = "from outer import get; print(get(), sum(get.built.stats.cache_hits.values()))"
+    for number, loaded in ((1, 0), (100, 0), (100, 1)):
+        write(tmp_path / "inner.py", f"import numpy as np\nOFFSET = {number}\nTABLE = np.array([{number}])\n")
+        assert python(code, tmp_path) == f"{number} {loaded}"
+
+
+def test_a_plugin_kernel_can_test_for_nan_and_for_the_sign_of_zero():
+    @kernel
+    def guarded(x):
+        s = np.sqrt(x)
+        return 1e6 if np.isnan(s) else min(10, s), s != s, 1 / (0.0 - x * 0)
+
+    assert guarded(-1.0)[:2] == (1e6, True) and guarded(4.0) == (2, False, np.inf)
