@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moosweep._contracts.indicator import Front, Indicator
+from moosweep._contracts.indicator import Comparison, Front, Indicator
 from moosweep._contracts.settings import oriented
 from moosweep._errors import InputError, Notice
 from moosweep.compiled import Floats
@@ -26,6 +26,8 @@ class Stop:
     def __post_init__(self) -> None:
         if self.window < 2 or self.threshold <= 0:
             raise InputError("a stopping rule needs a window of at least 2 and a threshold above 0")
+        if isinstance(self.indicator, Comparison) and self.indicator.pairwise:
+            raise InputError("a stopping rule watches one run, so it cannot use an indicator that scores pairs of runs")
 
 
 class Watch:
@@ -40,4 +42,5 @@ class Watch:
             value = self.indicator.measure(F, self.front) if len(F) else np.nan
         # A hypervolume that stays at 0 because its box is not reached yet has not converged.
         self.values.append(np.nan if value == 0 and self.indicator.larger_is_better else value)
-        return len(self.values) == self.values.maxlen and bool(np.std(self.values, ddof=1) < self.threshold)
+        with np.errstate(over="ignore", invalid="ignore"):  # scores of penalties
+            return len(self.values) == self.values.maxlen and bool(np.std(self.values, ddof=1) < self.threshold)

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from moosweep import Front, register_indicator
 from moosweep.compiled import Floats
-from moosweep_indicators._nearest import nearest
+from moosweep_indicators._nearest import SHRINK, nearest, without_overflow
 from moosweep_indicators._scaling import Scaled
 
 _JMETAL = (
@@ -21,7 +21,7 @@ Power = Annotated[float, Field(ge=1, le=100)]
 
 def _power_mean(distances: Floats, p: float) -> float:
     largest = distances.max()
-    if p == 1 or largest == 0:
+    if p == 1 or largest in (0, np.inf):
         return float(distances.mean())
     return float(largest * np.mean((distances / largest) ** p) ** (1 / p))
 
@@ -33,7 +33,7 @@ class _Distance(Scaled):
         return True
 
     def measure(self, F: Floats, front: Front | None) -> float:
-        return self.between(self.scaled(F, front), self.scaled_front(front))
+        return without_overflow(self.between, self.scaled(F, front), self.scaled_front(front))
 
     @abc.abstractmethod
     def between(self, A: Floats, P: Floats) -> float:
@@ -148,6 +148,11 @@ class JMetalIGD(JMetalGD):
 @dataclass(frozen=True, kw_only=True)
 class GeneralisedSpread(_Distance):
     """jMetal's generalised spread: 0 for even spacing that reaches the extremes, on scaled objectives."""
+
+    def measure(self, F: Floats, front: Front | None) -> float:
+        A, P = self.scaled(F, front), self.scaled_front(front)
+        # A ratio of lengths, so a set that is too wide to square can be shrunk.
+        return self.between(A * SHRINK, P * SHRINK) if np.abs(A).max() > 1e150 else self.between(A, P)
 
     def between(self, A: Floats, P: Floats) -> float:
         from scipy.spatial import KDTree

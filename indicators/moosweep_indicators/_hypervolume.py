@@ -10,6 +10,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from moosweep import Front, InputError, Notice, Point, register_indicator
 from moosweep.compiled import Floats
+from moosweep_indicators._estimate import estimated
 from moosweep_indicators._optimal import HypervolumeChain, best_chain
 from moosweep_indicators._scaling import Scaled, required
 
@@ -18,6 +19,7 @@ _SOURCE = (
 )
 _AFFORDABLE_SECONDS = 2.0
 _HOUR = 3600
+_MOST_OBJECTIVES = 31  # of moocore's exact hypervolume, and so of what an estimate can be checked against
 
 
 def exact_seconds(objectives: int, points: int) -> float:
@@ -26,6 +28,10 @@ def exact_seconds(objectives: int, points: int) -> float:
         return 0.0
     fitted = math.log(7e-3) + (objectives - 6) * math.log(30) + objectives / 2 * math.log(max(points, 1) / 150)
     return math.exp(min(fitted, math.log(1e-7) + points * math.log(2), 100))
+
+
+def _affordable(objectives: int, points: int) -> bool:
+    return objectives <= _MOST_OBJECTIVES and exact_seconds(objectives, points) <= _AFFORDABLE_SECONDS
 
 
 def _inside(F: Floats, reference: Floats) -> Floats:
@@ -42,20 +48,18 @@ def _exact(F: Floats, reference: Floats) -> float:
 
 
 def volume(F: Floats, reference: Floats) -> float:
-    """Exact where that is affordable, and otherwise by a deterministic quadrature."""
-    import moocore
-
+    """Exact where that is affordable, and otherwise a deterministic estimate."""
     F = _inside(F, reference)
-    if exact_seconds(F.shape[1], len(F)) <= _AFFORDABLE_SECONDS:
+    if not len(F) or _affordable(F.shape[1], len(F)):
         return _exact(F, reference)
-    return float(moocore.hv_approx(F, ref=reference, nsamples=2**16, method="Rphi-FWE+"))
+    return estimated(F, reference, 2**16, 1, "Rphi-FWE+")
 
 
 def volume_method(objectives: int) -> str:
-    largest = 1
-    while largest < 10**5 and exact_seconds(objectives, largest + 1) <= _AFFORDABLE_SECONDS:
+    largest = 0
+    while largest < 10**5 and _affordable(objectives, largest + 1):
         largest += 1
-    return "exact" if largest == 10**5 else f"exact up to {largest} points, then 65,536 quasi-random directions"
+    return "exact" if largest == 10**5 else f"exact up to {largest} points, then estimated along 65,536 directions"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +71,13 @@ class _Referenced(Scaled):
     @property
     def scales(self) -> bool:
         return self.reference is None
+
+    def check(self, objectives: int, points: int, sets: int) -> None:
+        super().check(objectives, points, sets)
+        if objectives > _MOST_OBJECTIVES:
+            raise InputError(
+                f"the hypervolume takes at most {_MOST_OBJECTIVES} objectives, not {objectives}; use igd-plus or r2"
+            )
 
     def _corner(self, objectives: int) -> Floats:
         return np.array(self.reference) if self.reference else np.full(objectives, 1.1)
@@ -98,7 +109,7 @@ class Hypervolume(_Referenced):
         return best_chain(front.points, count, chain, lambda F: self.scaled(F, front), continuous)
 
 
-@register_indicator("hv-approx", source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC")
+@register_indicator("hv-approx", source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC", revision=2)
 @dataclass(frozen=True, kw_only=True)
 class ApproximateHypervolume(_Referenced):
     """A seeded Monte Carlo estimate of hv, for many objectives."""
@@ -107,28 +118,16 @@ class ApproximateHypervolume(_Referenced):
     seed: Annotated[NonNegativeInt, Field(lt=2**32)] = 1
 
     def measure(self, F: Floats, front: Front | None) -> float:
-        import moocore
-
         corner = self._corner(F.shape[1])
         inside = _inside(self.scaled(F, front), corner)
-        if not len(inside):
-            return 0.0
-        # The estimate's directions suit a cube, so each axis is stretched to one.
-        sides = corner - inside.min(axis=0)
-        cube = moocore.hv_approx(
-            (inside - corner) / sides,
-            ref=np.zeros(len(sides)),
-            nsamples=self.samples,
-            seed=self.seed,
-            method="DZ2019-MC",
-        )
-        return float(cube * sides.prod())
+        return estimated(inside, corner, self.samples, self.seed, "DZ2019-MC") if len(inside) else 0.0
 
 
 @register_indicator(
     "hv-ratio",
     aliases=["HVR"],
     source='Van Veldhuizen and Lamont, "Multiobjective Evolutionary Algorithm Test Suites", 1999',
+    revision=2,
 )
 @dataclass(frozen=True, kw_only=True)
 class HypervolumeRatio(Scaled):

@@ -1,12 +1,17 @@
 """Distances from the points of one set to their nearest in another."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from moosweep._geometry import squared_distances
 from moosweep.compiled import Floats, leaf
+from moosweep_indicators._scaling import LARGEST
 
 _TREE_FROM = 2000  # points on both sides, from which a k-d tree beats comparing every pair
 _BLOCK = 512  # points at a time, to stay in the first-level cache
+SHRINK = 2.0**-600  # an exact factor, after which even the largest float can be squared
 
 
 @leaf
@@ -39,3 +44,10 @@ def nearest(points: Floats, targets: Floats) -> Floats:
         block = points[start : start + _BLOCK]
         _approach(block.T.copy(), targets, least[start : start + _BLOCK], scratch[: len(block)])
     return np.asarray(np.sqrt(least))
+
+
+def without_overflow(length: Callable[[Floats, Floats], float], A: Floats, P: Floats) -> float:
+    """A length between two sets that may hold huge penalties. One too long for a float is the largest float."""
+    with np.errstate(over="ignore"):
+        value = length(A, P)
+    return value if math.isfinite(value) else max(min(length(A * SHRINK, P * SHRINK) / SHRINK, LARGEST), -LARGEST)

@@ -1,5 +1,6 @@
 """The unary R2 indicator."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,12 +8,14 @@ import numpy as np
 
 from moosweep import Front, InputError, Point, register_indicator
 from moosweep.compiled import Floats
+from moosweep_indicators._nearest import without_overflow
 from moosweep_indicators._optimal import R2Chain, best_chain
-from moosweep_indicators._scaling import Scaled, required
+from moosweep_indicators._scaling import Scaled, difference, required
 from moosweep_indicators._tchebycheff import utilities
 from moosweep_indicators._weights import WeightCount, Weights, check_weights, weight_vectors
 
 SOURCE = 'Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015'
+_BLOCK = 10**6  # pairs of a point and a weight vector at a time
 
 
 @register_indicator("r2", source=SOURCE)
@@ -41,13 +44,17 @@ class R2(Scaled):
         return np.array(self.utopia) if self.utopia else required(front).ideal
 
     def _offsets(self, F: Floats, front: Front | None) -> Floats:
-        return self.scaled(F, front) - self.scaled(self._utopia(front), front)
+        return difference(self.scaled(F, front), self.scaled(self._utopia(front), front))
 
     def measure(self, F: Floats, front: Front | None) -> float:
         columns = weight_vectors(self.weights, F.shape[1], self.weight_count).T.copy()
-        offsets, origin = self._offsets(F, front), np.zeros(F.shape[1])
-        blocks = [utilities(offsets[i : i + 1000], columns, origin).min(axis=0) for i in range(0, len(F), 1000)]
-        return float(np.min(blocks, axis=0).mean())
+        rows = max(_BLOCK // columns.shape[1], 1)
+
+        def mean_of_best(offsets: Floats, origin: Floats) -> float:
+            blocks = (utilities(offsets[i : i + rows], columns, origin).min(axis=0) for i in range(0, len(F), rows))
+            return float(functools.reduce(np.minimum, blocks).mean())
+
+        return without_overflow(mean_of_best, self._offsets(F, front), np.zeros(F.shape[1]))
 
     def method(self, front: Front | None) -> dict[str, Any]:
         return {**super().method(front), "utopia": self._utopia(front).tolist()}

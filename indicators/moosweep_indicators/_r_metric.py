@@ -23,6 +23,7 @@ SOURCE = (
     'Optimization Using Reference Points", 2018'
 )
 _DENSE = 5000  # points in a region of interest that is sampled on its own
+_FAR = 1e100  # where a larger penalty is put, so that clustering and the transfer cannot overflow
 _SHELL = 0.02  # how near the front, as a share of the region's side, a random point must fall to be kept
 
 
@@ -35,7 +36,8 @@ class _Aim:
     delta: float
 
     def achievement(self, F: Floats) -> Floats:
-        return np.asarray(((F - self.point) / (self.worst - self.point)).max(axis=-1))
+        with np.errstate(over="ignore"):
+            return np.asarray(((F - self.point) / (self.worst - self.point)).max(axis=-1))
 
     def pivot(self, F: Floats) -> Floats:
         return np.asarray(F[self.achievement(F).argmin()])
@@ -97,7 +99,7 @@ class _RMetric(Scaled, Comparison):
         if not len(F):
             return math.nan
         aims, parts = self._aims(front), []
-        for cluster in _clusters(self.scaled(F, front), len(aims)):
+        for cluster in _clusters(np.clip(self.scaled(F, front), -_FAR, _FAR), len(aims)):
             gaps = [np.linalg.norm(aim.point - cluster.mean(axis=0)) for aim in aims]
             parts.append(aims[int(np.argmin(gaps))].transferred(cluster))
         return self.assess(np.vstack(parts), aims, front)
@@ -115,7 +117,7 @@ class _RMetric(Scaled, Comparison):
         return method
 
 
-@register_indicator("r-hv", source=SOURCE)
+@register_indicator("r-hv", source=SOURCE, revision=2)
 @dataclass(frozen=True, kw_only=True)
 class RHypervolume(_RMetric):
     """The hypervolume at the worst point after prescreening, trimming and transfer."""

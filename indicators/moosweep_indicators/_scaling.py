@@ -9,10 +9,18 @@ from moosweep import Front, Indicator, Point
 from moosweep._geometry import spans
 from moosweep.compiled import Floats
 
+LARGEST = float(np.finfo(np.float64).max)
+
 
 def required(front: Front | None) -> Front:
     assert front is not None, "needs_front guarantees it"
     return front
+
+
+def difference(a: Floats, b: Floats) -> Floats:
+    """a - b, with the largest float in place of an overflow."""
+    with np.errstate(over="ignore"):
+        return np.clip(a - b, -LARGEST, LARGEST)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,11 +48,15 @@ class Scaled(Indicator):
         ideal = np.array(self.ideal) if self.ideal else required(front).ideal
         return ideal, np.array(self.nadir) if self.nadir else required(front).nadir
 
+    def _scaling(self, front: Front | None) -> tuple[Floats, Floats] | None:
+        return self._box(front) if self.scales else None
+
     def scaled(self, F: Floats, front: Front | None) -> Floats:
         if not self.scales:
             return F
         ideal, nadir = self._box(front)
-        return (F - ideal) / spans(ideal, nadir)
+        with np.errstate(over="ignore"):  # a penalty may be the largest float, and stays finite
+            return np.clip(difference(F, ideal) / np.minimum(spans(ideal, nadir), LARGEST), -LARGEST, LARGEST)
 
     def unscaled(self, Y: Floats, front: Front | None) -> Floats:
         if not self.scales:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from moosweep._contracts.points import checked_points, mostly_dominated, signs_of, without_dominated
 from moosweep._contracts.problem import Problem
+from moosweep._contracts.scales import flat_notice, flat_objectives, uneven_notice, uneven_ranges
 from moosweep._contracts.settings import oriented
 from moosweep._errors import InputError, Notice
 from moosweep._geometry import nondominated
@@ -91,6 +92,17 @@ class Indicator(abc.ABC):
     def check(self, objectives: int, points: int, sets: int) -> None:  # noqa: B027
         """Raise ValueError if that many sets of that size cannot be scored."""
 
+    def _scaling(self, front: Front | None) -> tuple[Floats, Floats] | None:
+        """The points that are scaled to 0 and to 1, for indicators that scale."""
+        return None
+
+    def _notice_on_units(self, F: Floats, front: Front | None) -> str | None:
+        if getattr(self, "normalise", None) is False:
+            ranges = uneven_ranges(front.points if front and len(front.points) > 1 else F)
+            return ranges and uneven_notice("this score", ranges)
+        flat = (box := self._scaling(front)) and flat_objectives(*box)
+        return flat_notice("this score", flat) if flat else None
+
     def _place(self, front: Front, count: int, continuous: bool) -> Floats:
         """The `count` points of a two-objective front that score best, for indicators that can tell."""
         raise InputError("optimal distributions are known for r2 and hv only")
@@ -168,7 +180,7 @@ class Indicator(abc.ABC):
         indicator = oriented(self, signs)
         best = _best(points * signs)
         indicator.check(objectives, len(best), 1)
-        _notify(notice, stacklevel=3)
+        _notify(notice, indicator._notice_on_units(best, reference), stacklevel=3)
         return indicator, reference, signs, best
 
 
