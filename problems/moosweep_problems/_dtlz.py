@@ -20,6 +20,7 @@ from moosweep_problems._sampling import (
     record_lows,
     simplex,
 )
+from moosweep_problems._thinning import thinned_grid
 
 _register = functools.partial(
     register_problem,
@@ -118,7 +119,7 @@ def _jmetal(
 ) -> dict[str, Callable[[], Floats]]:
     """jMetal's three-objective fronts are grids over the position variables.
 
-    Its 4,000 points on DTLZ3 and DTLZ4 cannot be generated, so those two get stand-ins.
+    Its 4,000 points on DTLZ3 and DTLZ4 are a part of such a grid, so those two get stand-ins.
     """
 
     def sample() -> Floats:
@@ -134,12 +135,17 @@ def _sphere(objective: _Objective, objectives: int, variables: int | None, power
     # DTLZ3's stand-in is a part of DTLZ2's grid. DTLZ4's has the span of jMetal's file, which ends at x = 0.999.
     steps = np.arange(100) / 100 if power == 1 else np.arange(937, 1000) / 1000
     on_front = CompiledObjectives(_dtlz2, 3, [power])
+    samples = _jmetal(on_front, objectives, steps, 0.5, 4000 if objective is _dtlz3 else None)
+    if samples and (objective is _dtlz3 or power != 1):
+        # On DTLZ4, every step under 0.8 gives the point of step 0, to within 1e-9.
+        whole = steps if power == 1 else np.append(0, np.arange(800, 1000)) / 1000
+        samples["jmetal-thinned"] = functools.partial(thinned_grid, on_front, whole)
     return _problem(
         CompiledObjectives(objective, objectives, [power]),
         objectives,
         variables or objectives + 9,
         front=lambda points: onto_sphere(simplex(objectives, points)),
-        samples=_jmetal(on_front, objectives, steps, 0.5, 4000 if objective is _dtlz3 else None),
+        samples=samples,
         project=onto_sphere,
     )
 
