@@ -1,5 +1,6 @@
 """A results folder, opened."""
 
+import functools
 import json
 import warnings
 from collections.abc import Mapping, Sequence
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from moosweep._errors import InputError, Notice, suggestion
+from moosweep._report.caveats import Caveats
 from moosweep._store.location import Folder, Location, locate
 from moosweep._store.manifest import read_manifest, read_prepared
 from moosweep._store.parquet import Store
@@ -55,6 +57,10 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results of {self.name} in {self._location}>"
+
+    @functools.cached_property
+    def _caveats(self) -> Caveats:
+        return Caveats(self)
 
     def _sound(self, frame: pd.DataFrame) -> pd.DataFrame:
         for name in sorted(self._view.store.damaged - self._warned):
@@ -151,7 +157,7 @@ class Results:
         return self._sound(frame.reset_index())
 
     def notices(self) -> list[str]:
-        """What there is to know about these results, such as a reference box that no point reached."""
+        """What there is to know about these results, such as unequal budgets or a box that no point reached."""
         runs = self._view.runs.explode("notices").rename(columns={"notices": "notice"})
         scores = self._view.final_scores
         found = [
@@ -163,6 +169,7 @@ class Results:
         for (notice, algorithm, problem), count in zip(counts.index, counts, strict=True):
             places.setdefault(notice, []).append(f"{algorithm} on {problem} ({count})")
         lines = list(self._view.manifest["notices"])
+        lines += [notice for notice in self._caveats.notices() if notice not in lines]
         for notice, own in places.items():
             more = f" and {len(own) - 4} more pairs" if len(own) > 4 else ""
             lines.append(f"{notice}. Runs: {', '.join(own[:4])}{more}")

@@ -18,6 +18,7 @@ _SOURCE = (
     'Zitzler and Thiele, "Multiobjective Optimization Using Evolutionary Algorithms: A Comparative Case Study", 1998'
 )
 _AFFORDABLE_SECONDS = 2.0
+ESTIMATE_CHANGES = {2: "estimated volumes hold at any scale and shape"}
 _HOUR = 3600
 _MOST_OBJECTIVES = 31  # of moocore's exact hypervolume, and so of what an estimate can be checked against
 
@@ -109,7 +110,9 @@ class Hypervolume(_Referenced):
         return best_chain(front.points, count, chain, lambda F: self.scaled(F, front), continuous)
 
 
-@register_indicator("hv-approx", source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC", revision=2)
+@register_indicator(
+    "hv-approx", source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC", revision=2, changes=ESTIMATE_CHANGES
+)
 @dataclass(frozen=True, kw_only=True)
 class ApproximateHypervolume(_Referenced):
     """A seeded Monte Carlo estimate of hv, for many objectives."""
@@ -128,6 +131,7 @@ class ApproximateHypervolume(_Referenced):
     aliases=["HVR"],
     source='Van Veldhuizen and Lamont, "Multiobjective Evolutionary Algorithm Test Suites", 1999',
     revision=2,
+    changes=ESTIMATE_CHANGES,
 )
 @dataclass(frozen=True, kw_only=True)
 class HypervolumeRatio(Scaled):

@@ -14,7 +14,7 @@ from moosweep import Comparison, Front, Notice, Point, Points, register_indicato
 from moosweep._geometry import farthest_points
 from moosweep.compiled import Floats
 from moosweep_indicators._dominance import dominated_by
-from moosweep_indicators._hypervolume import volume, volume_method
+from moosweep_indicators._hypervolume import ESTIMATE_CHANGES, volume, volume_method
 from moosweep_indicators._nearest import nearest
 from moosweep_indicators._scaling import Scaled, required
 
@@ -117,7 +117,7 @@ class _RMetric(Scaled, Comparison):
         return method
 
 
-@register_indicator("r-hv", source=SOURCE, revision=2)
+@register_indicator("r-hv", source=SOURCE, revision=2, changes=ESTIMATE_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class RHypervolume(_RMetric):
     """The hypervolume at the worst point after prescreening, trimming and transfer."""

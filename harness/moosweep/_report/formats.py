@@ -30,6 +30,7 @@ class Grid:
     rows: Sequence[Line]
     footer: Sequence[Line] = ()
     notes: Sequence[str] = ()
+    caveats: Sequence[str] = ()  # each set apart under the table
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -72,7 +73,9 @@ def plain(grid: Grid) -> str:
         footer = [rule, *rest[len(grid.rows) :]] if grid.footer else []
         blocks.append("\n".join([header, rule, *rest[: len(grid.rows)], *footer]))
     notes = " ".join([*grid.notes[:1], "* is the best.", *grid.notes[1:]])
-    return "\n".join(["\n\n".join(blocks), *textwrap.wrap(notes, min(room, 100))])
+    paragraphs = [notes, *(f"Note: {caveat}." for caveat in grid.caveats)]
+    wrapper = textwrap.TextWrapper(min(room, 100), break_long_words=False, break_on_hyphens=False)
+    return "\n".join(["\n\n".join(blocks), *map(wrapper.fill, paragraphs)])
 
 
 def markdown_text(text: str) -> str:
@@ -83,4 +86,6 @@ def markdown(grid: Grid) -> str:
     lines = [[markdown_text(label) for label in (grid.title, *grid.columns)], ["---"] * (len(grid.columns) + 1)]
     for label, row in [*grid.rows, *grid.footer]:
         lines.append([markdown_text(label), *(entry_words(e, f"**{e.text}**" if e.best else e.text) for e in row)])
-    return "\n".join([*(f"| {' | '.join(line)} |" for line in lines), "", markdown_text(" ".join(grid.notes)), ""])
+    table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    caveats = (f"**Note:** {markdown_text(caveat)}." for caveat in grid.caveats)
+    return "\n\n".join([table, markdown_text(" ".join(grid.notes)), *caveats]) + "\n"

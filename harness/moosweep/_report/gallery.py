@@ -12,13 +12,17 @@ from matplotlib.figure import Figure
 from moosweep._errors import InputError, suggestion
 from moosweep._report import front_plots, score_plots
 from moosweep._report.statistics import Settings, Table
-from moosweep._report.style import looks, styled
+from moosweep._report.style import DRAWABLE, looks, styled
 from moosweep.compiled import Floats
 
 if TYPE_CHECKING:
     from moosweep._results import Results
 
 PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
+
+
+def _drawable(points: Floats) -> Floats:
+    return points[(np.abs(points) < DRAWABLE).all(axis=1)]
 
 
 class Gallery:
@@ -99,7 +103,7 @@ class Gallery:
     def _read_sets(self, problem: str) -> dict[str, dict[int, Floats]]:
         view = self.results._view
         runs = self._of_shown(view.runs_on(problem))
-        fronts = {trace.run_id: trace.fronts[-1] for trace in view.traces(runs, problem)}
+        fronts = {trace.run_id: _drawable(trace.fronts[-1]) for trace in view.traces(runs, problem)}
         sets: dict[str, dict[int, Floats]] = {}
         for label, seed, run in zip(runs["algorithm"], runs["seed"], runs["run_id"], strict=True):
             if run in fronts:
@@ -116,7 +120,7 @@ class Gallery:
         points = [own["preference"] for own in settings if np.shape(own.get("preference"))[-1:] == (objectives,)]
         regions: Any = next((method["regions"] for method in methods if "regions" in method), [])
         preference = np.unique(np.vstack([np.empty((0, objectives)), *points]), axis=0)
-        front = np.empty((0, objectives)) if front is None else front
+        front = np.empty((0, objectives)) if front is None else _drawable(front)
         return front_plots.Space(
             entry["objectives"], entry["maximise"], front, preference, np.reshape(regions, (-1, 2, objectives))
         )

@@ -65,9 +65,13 @@ def _lines(rows: Sequence[Line], columns: range) -> list[str]:
     return [" & ".join([latex_text(label), *(_latex_entry(row[i]) for i in columns)]) + r" \\" for label, row in rows]
 
 
+def _rows_that_fit(grid: Grid) -> int:
+    return max(_LATEX_ROWS - sum(1 + len(caveat) // _LATEX_WIDTH for caveat in grid.caveats), 10)
+
+
 def _table(grid: Grid, columns: range, start: int, caption: str) -> list[str]:
-    """One page's worth of rows from `start`. The footer goes under the last."""
-    end = start + _LATEX_ROWS
+    """One page's worth of rows from `start`. The footer goes under the last, and the caveats under each."""
+    end = start + _rows_that_fit(grid)
     footer = [r"\midrule", *_lines(grid.footer, columns)] if grid.footer and end >= len(grid.rows) else []
     return [
         r"\begin{table}[htbp]",
@@ -81,6 +85,10 @@ def _table(grid: Grid, columns: range, start: int, caption: str) -> list[str]:
         *footer,
         r"\bottomrule",
         r"\end{tabular}",
+        *(
+            f"\\par\\smallskip\\parbox{{\\linewidth}}{{\\raggedright\\textbf{{Note:}} {latex_text(caveat)}.}}"
+            for caveat in grid.caveats
+        ),
         r"\end{table}",
         "",
     ]
@@ -94,7 +102,7 @@ def latex(grid: Grid) -> str:
     ]
     out, caption = [r"% Needs \usepackage{booktabs}."], f"{' '.join(grid.notes)} The best is in bold."
     for columns in column_blocks(widths, _LATEX_WIDTH - first):
-        for start in range(0, len(grid.rows), _LATEX_ROWS):
+        for start in range(0, len(grid.rows), _rows_that_fit(grid)):
             out += _table(grid, columns, start, caption)
             caption = f"{grid.title}, continued."
     return "\n".join(out)

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import moosweep
 from moosweep._cores import available_cores
-from moosweep._files.spreadsheet import csv_text
 from moosweep._plugins.identity import digest
 from moosweep._progress import Progress
 from moosweep._report import answer, formats
@@ -34,7 +33,7 @@ _CAPTIONS = {
         "The share of pairs of a run and a target that are reached. Each problem has 13 targets, whose distance "
         "from the best final score shrinks from that of the median first checkpoint to a thousandth of it."
     ),
-    "ranks": "Mean Friedman ranks. A bar joins algorithms that Nemenyi's test does not tell apart.",
+    "ranks": "Mean Friedman ranks. A bar joins algorithms that Friedman's and Nemenyi's tests do not tell apart.",
     "times": "Seconds a run, without compilation, preparation or scoring.",
     "weights": "The boosted ensemble. A round whose error is over 0.5 gets no vote.",
 }
@@ -58,8 +57,8 @@ def _write_table(writer: Writer, table: Table, name: str) -> None:
     writer.write(f"tables/{name}.tex", table.to_latex())
     writer.write(f"tables/{name}.md", table.to_markdown())
     writer.write(f"tables/{name}.csv", table.to_csv())
-    writer.write(f"tables/{name}.tests.csv", csv_text(table.comparisons))
-    writer.write(f"tables/{name}.ranks.csv", csv_text(table.ranks))
+    writer.write(f"tables/{name}.tests.csv", table._csv(table.comparisons))
+    writer.write(f"tables/{name}.ranks.csv", table._csv(table.ranks))
 
 
 def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
@@ -76,6 +75,7 @@ def _matrices(results: "Results", problem: str) -> list[formats.Grid]:
                 labels,
                 lines,
                 notes=[f"Mean {indicator} of each column's algorithm by each row's, seed by seed."],
+                caveats=results._caveats.notices(str(indicator), problem),
             )
         )
     return grids
@@ -126,14 +126,15 @@ def _write(results: "Results", gallery: Gallery, writer: Writer, progress: Progr
         looks=gallery.looks,
         problems=problems,
         totals=results.status().drop(columns=["algorithm", "problem"]).sum().to_dict(),
-        headlines=[answer.headline(table) for table in tables.values()],
+        headlines=[answer.findings(table) for table in tables.values()],
+        caveats=(caveats := results._caveats.notices()),
         indicators=[
             {"table": table, "file": table_names[label], "ranks": picture("ranks", table_names[label], indicator=label)}
             for label, table in tables.items()
         ],
         overall={kind: picture(kind) for kind in ("targets", "weights", "times")},
         notices=[
-            *results.notices(),
+            *(notice for notice in results.notices() if notice not in caveats),
             *(f"{name} is damaged, and its rows are left out" for name in sorted(results._view.store.damaged)),
         ],
         failures=failures.reset_index().to_dict("records"),

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from moosweep._report.statistics import Table
-from moosweep._report.style import GREY, Look, legend, panels, text
+from moosweep._report.style import DRAWABLE, GREY, Look, legend, panels, text
 from moosweep.compiled import Floats
 
 Looks = Mapping[str, Look]
@@ -22,7 +22,7 @@ def _title(indicator: str, larger: bool) -> str:
 
 
 def _log_if_wide(axes: Any, axis: str, values: Floats) -> None:
-    finite = values[np.isfinite(values)]
+    finite = values[np.abs(values) < DRAWABLE]
     if len(finite) and finite.min() > 0 and finite.max() > 30 * finite.min():
         axes.set(**{f"{axis}scale": "log"})
         getattr(axes, f"{axis}axis").set_major_locator(LogLocator(numticks=6))
@@ -33,7 +33,7 @@ def _log_if_wide(axes: Any, axis: str, values: Floats) -> None:
 
 def _box_row(axes: Any, samples: Mapping[str, Floats], looks: Looks) -> None:
     for place, (label, values) in enumerate(samples.items()):
-        colour, scored = looks[label].colour, values[np.isfinite(values)]
+        colour, scored = looks[label].colour, values[np.abs(values) < DRAWABLE]
         if len(scored):
             line = {"color": colour, "linewidth": 1}
             axes.boxplot(
@@ -50,8 +50,9 @@ def _box_row(axes: Any, samples: Mapping[str, Floats], looks: Looks) -> None:
                 flierprops={"markersize": 3, "markeredgecolor": colour},
             )
         if len(scored) < len(values):
+            left_out = {"unscored": np.isnan(values).sum(), "off the scale": (np.abs(values) >= DRAWABLE).sum()}
             axes.annotate(
-                f"{len(values) - len(scored)} unscored",
+                ", ".join(f"{count} {why}" for why, count in left_out.items() if count),
                 (1, place - 0.3),
                 xycoords=("axes fraction", "data"),
                 ha="right",
@@ -94,6 +95,7 @@ def times(runs: pd.DataFrame, looks: Looks) -> Figure:
 def _courses(scores: pd.DataFrame, larger: bool) -> tuple[Floats, Floats]:
     """Evaluations, and each run's cost there. A run that has stopped keeps its last; no score is the worst."""
     costs = scores.assign(value=(scores["value"] * (-1 if larger else 1)).fillna(np.inf))
+    costs.loc[costs["value"].abs() >= DRAWABLE, "value"] = np.inf
     table = costs.drop_duplicates(["run_id", "evaluations"], keep="last").pivot(
         index="evaluations", columns="run_id", values="value"
     )
@@ -177,12 +179,12 @@ def targets(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figur
 
 
 def ranks(table: Table, looks: Looks) -> Figure:
-    """A critical-difference diagram: a bar joins algorithms whose mean ranks Nemenyi's test cannot tell apart."""
-    ordered = table.ranks.sort_values("mean_rank")
+    """A critical-difference diagram: a bar joins algorithms that Friedman's and Nemenyi's tests cannot tell apart."""
+    ordered = table.ranks.sort_values(["mean_rank", "algorithm"])
     labels = ordered["algorithm"].tolist()
     means = ordered["mean_rank"].to_numpy()
     count = len(ordered)
-    reach = np.searchsorted(means, means + table.critical_difference) - 1
+    reach = np.searchsorted(means, means + (table.critical_difference if table._ranks_differ else count)) - 1
     groups = [(i, end) for i, end in enumerate(reach) if end > i and (i == 0 or end > reach[i - 1])]
     half, top = (count + 1) // 2, 0.6 + 0.45 * len(groups)
     figure, [axes] = panels(1, 4.2 + 0.14 * min(max(map(len, labels)), 40), 0.75 + 0.2 * (half + top))

@@ -1,13 +1,13 @@
 """Tests and effect sizes on samples of costs, where lower is better and NaN, no score, is worst."""
 
-import collections
+import functools
 import math
-import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from moosweep._report import rank_sum
+from moosweep._report.summaries import mean_and_deviation
 from moosweep.compiled import Floats
 
 Pair = tuple[Floats, Floats]
@@ -17,50 +17,70 @@ TESTS = {
     "t-one-tailed": "one-tailed Welch t-test in the observed direction",
 }
 CORRECTIONS = {"holm": "Holm's correction", "bonferroni": "Bonferroni's correction", "none": "No correction"}
-_EXACT_UP_TO = 8  # SciPy's own limit for the exact rank-sum distribution
 
 
-def _last_if_unscored(costs: Floats) -> Floats:
-    return np.where(np.isnan(costs), np.inf, costs)
+def _lead(a: Floats, b: Floats) -> int:
+    """The pairs of runs that a wins, less those that it loses. NumPy sorts NaN last."""
+    other = np.sort(b)
+    return len(a) * len(b) - int((np.searchsorted(other, a, "left") + np.searchsorted(other, a, "right")).sum())
 
 
 def a12(a: Floats, b: Floats) -> float:
     """Vargha and Delaney's chance that a run of a beats a run of b, a tie counting half."""
-    own, other = _last_if_unscored(a), np.sort(_last_if_unscored(b))
-    not_worse = np.searchsorted(other, own, "left") + np.searchsorted(other, own, "right")
-    return float(1 - not_worse.mean() / (2 * len(b)))
+    pairs = len(a) * len(b)
+    return (pairs + _lead(a, b)) / (2 * pairs)
 
 
-def least_p(test: str, a: int, b: int) -> float:
-    """The smallest p-value that samples of these sizes can give."""
-    if min(a, b) < 2:
-        return 1.0
-    if test == "t-one-tailed" or min(a, b) > 100:
-        return 0.0
-    return (2 if test == "rank-sum" else 1) / math.comb(a + b, a)
+def _scored(costs: Floats) -> Floats:
+    return costs[~np.isnan(costs)]
+
+
+def is_ahead(a: Floats, b: Floats, test: str) -> bool:
+    """In the sense that the test measures."""
+    if test == "t-one-tailed":
+        return mean_and_deviation(_scored(a))[0] < mean_and_deviation(_scored(b))[0]
+    return _lead(a, b) > 0
+
+
+def _p_value(a: Floats, b: Floats, test: str) -> float:
+    if test == "t-one-tailed":
+        return _welch(_scored(a), _scored(b))
+    return min(rank_sum.smaller_tail(a, b) * (2 if test == "rank-sum" else 1), 1.0)
 
 
 def p_values(pairs: Sequence[Pair], test: str) -> Floats:
-    found = np.ones(len(pairs))
-    if not pairs:
-        return found
-    from scipy import stats  # most of a second, which a sweep of one algorithm is spared
+    return np.array([_p_value(a, b, test) for a, b in pairs], dtype=np.float64)
 
-    with warnings.catch_warnings(action="ignore"):  # constant samples
-        if test == "t-one-tailed":
-            found[:] = [stats.ttest_ind(a, b, equal_var=False, nan_policy="omit").pvalue / 2 for a, b in pairs]
-            return np.where(np.isnan(found), 1.0, found)
-        # SciPy picks one method for a whole stack, so only samples too large for the exact one are stacked.
-        stacks: dict[Any, list[int]] = collections.defaultdict(list)
-        for i, (a, b) in enumerate(pairs):
-            stacks[(len(a), len(b)) if min(len(a), len(b)) > _EXACT_UP_TO else i].append(i)
-        for places in stacks.values():
-            a, b = (_last_if_unscored(np.array([pairs[i][side] for i in places])) for side in (0, 1))
-            sides = ["two-sided"] if test == "rank-sum" else ["less", "greater"]
-            found[places] = np.min(
-                [stats.mannwhitneyu(a, b, alternative=side, axis=1).pvalue for side in sides], axis=0
-            )
-    return np.where(np.isnan(found), 1.0, found)
+
+def _welch(a: Floats, b: Floats) -> float:
+    """Two constant samples have no t, and get the exact chance of being dealt so."""
+    from scipy.special import stdtr
+
+    if min(len(a), len(b)) < 2:
+        return 1.0
+    (mean_a, sd_a), (mean_b, sd_b) = mean_and_deviation(a), mean_and_deviation(b)
+    errors = sd_a / math.sqrt(len(a)), sd_b / math.sqrt(len(b))
+    error = math.hypot(*errors)
+    if error == 0:
+        return rank_sum.smaller_tail(a, b)
+    freedom = 1 / ((errors[0] / error) ** 4 / (len(a) - 1) + (errors[1] / error) ** 4 / (len(b) - 1))
+    p = float(stdtr(freedom, -abs(mean_a - mean_b) / error))
+    return 1.0 if math.isnan(p) else p
+
+
+def least_p(a: Floats, b: Floats, test: str) -> float:
+    """The smallest p-value that this test can give with as many runs."""
+    if test != "t-one-tailed":
+        return _separated(len(a), len(b), test)
+    a, b = _scored(a), _scored(b)
+    if min(len(a), len(b)) < 2:
+        return 1.0
+    return _separated(len(a), len(b), "rank-sum-one-tailed") if a.min() == a.max() and b.min() == b.max() else 0.0
+
+
+@functools.cache
+def _separated(a: int, b: int, test: str) -> float:
+    return _p_value(np.arange(float(a)), a + np.arange(float(b)), test)
 
 
 def adjusted(p: Floats, correction: str) -> Floats:
@@ -71,15 +91,6 @@ def adjusted(p: Floats, correction: str) -> Floats:
     return np.minimum(result, 1.0)
 
 
-def friedman(ranks: Floats, alpha: float) -> tuple[float, float]:
-    """From ranks with a row a problem: Friedman's p-value, and Nemenyi's critical difference of mean ranks."""
-    problems, algorithms = ranks.shape
-    if problems < 2 or algorithms < 2:
-        return math.nan, math.nan
-    from scipy import stats
-
-    q = stats.studentized_range.ppf(1 - alpha, algorithms, np.inf) / math.sqrt(2)
-    difference = float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * problems)))
-    if algorithms < 3:
-        return math.nan, difference
-    return (float(stats.friedmanchisquare(*ranks.T).pvalue) if np.ptp(ranks) else 1.0), difference
+def next_factor(corrected: Floats, correction: str, alpha: float) -> int:
+    """What the correction multiplies the p-value by that would be the next to be significant."""
+    return {"holm": int((corrected >= alpha).sum()), "bonferroni": len(corrected), "none": 1}[correction]

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,10 @@ import pandas as pd
 
 from moosweep._errors import InputError, suggestion
 from moosweep._files.spreadsheet import csv_text
-from moosweep._report import formats, significance
+from moosweep._report import formats, friedman, significance
 from moosweep._report.latex import latex
 from moosweep._report.layout import grid_of
+from moosweep._report.summaries import mean_and_deviation, median_and_iqr
 from moosweep.compiled import Floats
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ class Table:
             scored, unscored, failed and missing.
         comparisons: for each problem and pair: p, p_adjusted, a12 and the verdict on `algorithm` against `other`.
         ranks: for each algorithm: its mean Friedman rank, and its wins, ties and losses.
-        friedman_p, critical_difference: across the problems that every algorithm has results on.
+        friedman_p, friedman_permutation_p, critical_difference: across the problems that every algorithm has results
+            on. The first is by the chi-square approximation; the second also holds with few problems and with ties.
     """
 
     def __init__(self, results: "Results", indicator: str, settings: Settings) -> None:
@@ -63,17 +65,45 @@ class Table:
         self._algorithms, self._problems = results.algorithms, results.problems
         scores = results.scores()
         own = scores[scores["indicator"] == indicator]
+        if results._measures[indicator]["pairwise"]:
+            # A mean over rivals, whose last digits follow their order and would break ties by it.
+            own = own.assign(value=[float(f"{value:.12g}") for value in own["value"]])
         self._samples: dict[Any, Floats] = {
             key: group.to_numpy() for key, group in own.groupby(["problem", "algorithm"])["value"]
         }
+        self._sign = -1 if self.larger_is_better else 1
+        self._caveats = results._caveats.notices(indicator)
+        self._caveats_on = {problem: results._caveats.notices(indicator, problem) for problem in self._problems}
         self.summary = self._summarised(results.status())
-        complete = (
+        self._complete = (
             self.summary.pivot(index="problem", columns="algorithm", values="rank")
             .reindex(columns=self._algorithms)
             .dropna()
         )
-        self._mean_ranks, self._complete = complete.mean(), len(complete)
-        self.friedman_p, self.critical_difference = significance.friedman(complete.to_numpy(), settings.alpha)
+
+    @functools.cached_property
+    def friedman_p(self) -> float:
+        return friedman.chi_square_p(self._complete.to_numpy())
+
+    @functools.cached_property
+    def friedman_permutation_p(self) -> float:
+        return friedman.permutation_p(self._complete.to_numpy())
+
+    @functools.cached_property
+    def critical_difference(self) -> float:
+        return friedman.critical_difference(self._complete.to_numpy(), self._settings.alpha)
+
+    @property
+    def _ranks_differ(self) -> bool:
+        """Whether Friedman's test allows Nemenyi's to follow."""
+        return self.friedman_permutation_p < self._settings.alpha
+
+    def _costs(self, problem: str) -> dict[str, Floats]:
+        return {
+            label: self._sign * self._samples[problem, label]
+            for label in self._algorithms
+            if (problem, label) in self._samples
+        }
 
     def _summarised(self, status: pd.DataFrame) -> pd.DataFrame:
         rows = []
@@ -82,53 +112,50 @@ class Table:
         ):
             values = self._samples.get((problem, algorithm), np.empty(0))
             scored = values[~np.isnan(values)]
-            low, median, high = np.percentile(scored, [25, 50, 75]) if len(scored) else [math.nan] * 3
-            mean = scored.mean() if len(scored) else math.nan
-            sd = scored.std(ddof=1) if len(scored) > 1 else math.nan
             counts = len(scored), len(values) - len(scored), failed, planned - failed - len(values)
-            rows.append((problem, algorithm, mean, sd, median, high - low, *counts))
+            rows.append((problem, algorithm, *mean_and_deviation(scored), *median_and_iqr(scored), *counts))
         columns = ["problem", "algorithm", "mean", "sd", "median", "iqr", "scored", "unscored", "failed", "missing"]
         frame = pd.DataFrame(rows, columns=columns)
-        # An algorithm with no score in most of its runs ranks after all others, however good the rest are.
-        order = frame[self._settings.summary].rank(
-            ascending=not self.larger_is_better, method="dense", na_option="bottom"
-        )
-        order += (frame["unscored"] > frame["scored"]) * len(frame)
-        frame.insert(6, "rank", order.where(frame["scored"] + frame["unscored"] > 0).groupby(frame["problem"]).rank())
+        frame.insert(6, "rank", self._ranked(frame))
         return frame
+
+    def _ranked(self, frame: pd.DataFrame) -> "pd.Series[float]":
+        """By the summary, and where summaries are equal, by how the runs of those algorithms rank among themselves."""
+        order = (self._sign * frame[self._settings.summary]).rank(method="dense", na_option="bottom")
+        # An algorithm with no score in most of its runs ranks after all others, however good the rest are.
+        order += (frame["unscored"] > frame["scored"]) * len(frame)
+        order = order.where(frame["scored"] + frame["unscored"] > 0)
+        for _, level in frame[order.notna()].groupby([frame["problem"], order]):
+            if len(level) > 1:
+                costs = [
+                    self._sign * self._samples[key] for key in zip(level["problem"], level["algorithm"], strict=True)
+                ]
+                order[level.index] -= [significance.a12(own, np.concatenate(costs)) / 2 for own in costs]
+        return order.groupby(frame["problem"]).rank()
 
     @functools.cached_property
     def comparisons(self) -> pd.DataFrame:
-        settings, sign, rows = self._settings, -1 if self.larger_is_better else 1, []
-        for problem in self._problems:
-            costs = {
-                label: sign * self._samples[problem, label]
-                for label in self._algorithms
-                if (problem, label) in self._samples
-            }
-            pairs = list(itertools.combinations(costs, 2))
-            if settings.baseline is not None:
-                pairs = [
-                    (label, settings.baseline)
-                    for label in costs
-                    if label != settings.baseline and settings.baseline in costs
-                ]
-            raw = significance.p_values([(costs[a], costs[b]) for a, b in pairs], settings.test)
-            family = 1 if settings.correction == "none" else len(pairs)
-            for (a, b), p, corrected in zip(pairs, raw, significance.adjusted(raw, settings.correction), strict=True):
-                effect = significance.a12(costs[a], costs[b])
-                if corrected < settings.alpha:
-                    ahead = (
-                        np.nanmean(costs[a]) < np.nanmean(costs[b]) if settings.test == "t-one-tailed" else effect > 0.5
-                    )
-                    verdict = "win" if ahead else "loss"
-                else:
-                    hopeless = (
-                        family * significance.least_p(settings.test, len(costs[a]), len(costs[b])) >= settings.alpha
-                    )
-                    verdict = "untested" if hopeless else "tie"
-                rows.append((problem, a, b, p, corrected, effect, verdict))
+        rows = [row for problem in self._problems for row in self._compared(problem)]
         return pd.DataFrame(rows, columns=["problem", "algorithm", "other", "p", "p_adjusted", "a12", "verdict"])
+
+    def _compared(self, problem: str) -> Iterator[tuple[str, str, str, float, float, float, str]]:
+        settings, costs = self._settings, self._costs(problem)
+        pairs = list(itertools.combinations(costs, 2))
+        if (baseline := settings.baseline) is not None:
+            pairs = [(label, baseline) for label in costs if label != baseline and baseline in costs]
+        raw = significance.p_values([(costs[a], costs[b]) for a, b in pairs], settings.test)
+        adjusted = significance.adjusted(raw, settings.correction)
+        factor = significance.next_factor(adjusted, settings.correction, settings.alpha)
+        for (a, b), p, corrected in zip(pairs, raw, adjusted, strict=True):
+            verdict = "tie"
+            if corrected < settings.alpha:
+                if significance.is_ahead(costs[a], costs[b], settings.test):
+                    verdict = "win"
+                elif significance.is_ahead(costs[b], costs[a], settings.test):
+                    verdict = "loss"
+            elif factor * significance.least_p(costs[a], costs[b], settings.test) >= settings.alpha:
+                verdict = "untested"
+            yield problem, a, b, p, corrected, significance.a12(costs[a], costs[b]), verdict
 
     @functools.cached_property
     def _duels(self) -> dict[tuple[str, str], dict[str, tuple[str, float, float]]]:
@@ -141,12 +168,12 @@ class Table:
 
     @functools.cached_property
     def ranks(self) -> pd.DataFrame:
-        rows = []
+        rows, mean_ranks = [], self._complete.mean()
         for label in self._algorithms:
             verdicts = [
                 duel[0] for problem in self._problems for duel in self._duels.get((problem, label), {}).values()
             ]
-            rows.append((label, self._mean_ranks[label], *map(verdicts.count, ("win", "tie", "loss", "untested"))))
+            rows.append((label, mean_ranks[label], *map(verdicts.count, ("win", "tie", "loss", "untested"))))
         return pd.DataFrame(rows, columns=["algorithm", "mean_rank", "wins", "ties", "losses", "untested"])
 
     @functools.cached_property
@@ -155,7 +182,7 @@ class Table:
             (self.summary["rank"] == self.summary.groupby("problem")["rank"].transform("min"))
             & (self.summary["scored"] > 0)
         ]
-        return {str(problem): group.tolist() for problem, group in rows.groupby("problem")["algorithm"]}
+        return {str(problem): sorted(group) for problem, group in rows.groupby("problem")["algorithm"]}
 
     @functools.cached_property
     def _grid(self) -> formats.Grid:
@@ -169,8 +196,15 @@ class Table:
         return formats.markdown(self._grid)
 
     def to_csv(self) -> str:
-        """The summary, in full precision."""
-        return csv_text(self.summary)
+        """The summary, in full precision. If there is a notice on any problem, a last column `notice` holds it."""
+        return self._csv(self.summary)
+
+    def _csv(self, frame: pd.DataFrame) -> str:
+        if not self._caveats:
+            return csv_text(frame)
+        notices = {problem: ". ".join(own) for problem, own in self._caveats_on.items()}
+        whole = ". ".join(self._caveats)
+        return csv_text(frame.assign(notice=frame["problem"].map(notices) if "problem" in frame else whole))
 
     def __str__(self) -> str:
         return formats.plain(self._grid)

@@ -37,6 +37,7 @@ _COLOURS = (
     "#663333",
 )
 _MARKERS, _DASHES = "osD^vP<X>", ("-", "--", ":", "-.")
+DRAWABLE = 1e100  # larger values are penalties, which would overflow an axis
 GREY, TINT = "#C4C4C4", "#F0E442"
 _STYLE: dict[Any, Any] = {
     "font.size": 8.5,

@@ -1,0 +1,39 @@
+"""The terms on which stored runs were made."""
+
+from collections.abc import Collection
+
+import pyarrow.compute as pc
+
+from moosweep._store.view import View
+from moosweep._terms import Terms
+
+
+def stored_terms(view: View, cells: Collection[tuple[str, str]]) -> dict[str, dict[str, Terms]]:
+    """By problem and algorithm, for those of these cells that have runs."""
+    widths = _imported_variables(view, [run for key in cells for run in view.cells[key]["imported"]])
+    spent, points = view.runs["evaluations"].to_numpy(), view.runs["points"].to_numpy()
+    places = view.runs.groupby(["algorithm", "problem"]).indices
+    found: dict[str, dict[str, Terms]] = {}
+    for algorithm, problem in cells:
+        cell, own = view.cells[algorithm, problem], places.get((algorithm, problem))
+        if own is None:
+            continue
+        variables = {widths[run] for run in cell["imported"] if run in widths}
+        population = cell.get("population", cell["params"].get("population"))
+        found.setdefault(problem, {})[algorithm] = Terms(
+            frozenset(spent[own].tolist()),
+            frozenset(variables if cell["imported"] else [view.problems[problem]["variables"]]),
+            population if isinstance(population, int) else None,
+            int(points[own].max()),
+        )
+    return found
+
+
+def _imported_variables(view: View, run_ids: Collection[str]) -> dict[str, int]:
+    """Of the runs that came with their variables."""
+    files = set(view.runs.loc[view.runs["run_id"].isin(run_ids), "file"])
+    widths = {}
+    for rows in view.store.rows_of(files, run_ids, ["run_id", "X"]):
+        rows = rows.filter(pc.greater(pc.list_value_length(rows["X"]), 0))
+        widths |= {run.as_py(): len(X[0]) for run, X in zip(rows["run_id"], rows["X"], strict=True)}
+    return {run: width for run, width in widths.items() if width}

@@ -1,0 +1,53 @@
+"""What a plan says of algorithms that will meet on unequal terms."""
+
+import collections
+import numbers
+from collections.abc import Sequence
+
+from moosweep._store.location import Location
+from moosweep._store.manifest import Manifest
+from moosweep._sweep.plan import Cell
+from moosweep._terms import Terms, differences, listed, worded
+
+
+def population_of(cell: Cell) -> int | None:
+    population = getattr(cell.algorithm, "population", None)
+    return int(population) if isinstance(population, numbers.Integral) else None
+
+
+def _planned(cells: Sequence[Cell]) -> dict[str, dict[str, Terms]]:
+    found: dict[str, dict[str, Terms]] = {}
+    for cell in cells:
+        if cell.algorithm:
+            population = population_of(cell)
+            found.setdefault(cell.case.label, {})[cell.label] = Terms(
+                frozenset([cell.budget]), frozenset([cell.case.problem.variables]), population, population or 0
+            )
+    return found
+
+
+def planned_notices(cells: Sequence[Cell]) -> list[str]:
+    """On the problems without imported runs, whose terms only the store knows."""
+    imported = {cell.case for cell in cells if cell.imported}
+    notices = worded(differences(_planned([cell for cell in cells if cell.case not in imported])))
+    stopping = collections.Counter(cell.case.label for cell in cells if cell.stop)
+    if problems := [problem for problem, count in stopping.items() if count > 1]:
+        notices.append(f"Budgets may be unequal on {listed(problems)}, since the stopping rule ends each run by itself")
+    return notices
+
+
+def imported_notices(cells: Sequence[Cell], manifest: Manifest, location: Location) -> list[str]:
+    """On the problems with imported runs. `manifest` is that of the plan which these cells belong to."""
+    imported = {cell.case for cell in cells if cell.imported}
+    if not imported:
+        return []
+    from moosweep._store.parquet import Store
+    from moosweep._store.terms import stored_terms
+    from moosweep._store.view import View
+
+    cells = [cell for cell in cells if cell.case in imported]
+    terms = _planned(cells)
+    stored = stored_terms(View(Store(location), manifest), [(cell.label, cell.case.label) for cell in cells])
+    for problem, own in stored.items():
+        terms.setdefault(problem, {}).update(own)
+    return worded(differences(terms))

@@ -1,0 +1,189 @@
+"""What tables and headlines conclude from given scores, and what they say of unequal terms."""
+
+import io
+import itertools
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import moosweep
+from moosweep._report import answer
+from moosweep._store.location import locate
+from moosweep._store.manifest import MANIFEST, Imports, write_json
+from moosweep._store.parquet import Store
+from moosweep._store.rows import table as rows_of
+from moosweep._store.view import reference_file
+from moosweep._sweep.planner import plan
+from moosweep._sweep.record import manifest_of
+from moosweep._sweep.terms import imported_notices, planned_notices
+from support import cli, sweep, write
+
+NAN = math.nan
+
+
+def scored(folder, samples, order=None):
+    """A results folder with these IGD values, by problem and algorithm."""
+    labels = order or list(next(iter(samples.values())))
+    algorithms = [{"name": "nsga2", "label": a, "params": {"crossover_index": 1 + i}} for i, a in enumerate(labels)]
+    problems = [{"name": "zdt1", "label": p, "params": {"variables": 2 + i}} for i, p in enumerate(samples)]
+    seeds = max(len(values) for own in samples.values() for values in own.values())
+    checked = plan(
+        {"algorithms": algorithms, "problems": problems, "indicators": ["igd"], "seeds": seeds, "evaluations": 100}
+    )
+    location, F = locate(folder), np.zeros((1, 2))
+    write_json(location, MANIFEST, manifest_of(checked, None))
+    same = {"evaluations": 100, "seconds": 1, "F": F, "X": F, "points": 1, "checkpoint_F": [], "final": True}
+    rows = [
+        {"run_id": f"{cell.id}{seed}", "cell": cell.id, "seed": seed, "value": value, **same}
+        | {"indicator_id": cell.case.measures[0].id, "checkpoint_evaluations": []}
+        for cell in checked.cells
+        for seed, value in enumerate(samples[cell.case.label][cell.label], 1)
+    ]
+    for dataset in ("runs", "scores"):
+        Store(location).append(dataset, rows_of(dataset, rows))
+    return moosweep.load(folder)
+
+
+def cells(table):
+    grid = table._grid
+    return {
+        (name, label): entry
+        for name, row in [*grid.rows, *grid.footer]
+        for label, entry in zip(grid.columns, row, strict=True)
+    }
+
+
+def test_separated_algorithms_differ_at_nine_seeds_as_at_eight(tmp_path):
+    for seeds, verdict in ((7, "untested"), (8, "win"), (9, "win")):  # 210 · 2 / C(14, 7) = 0.12
+        samples = {"p": {f"a{i}": 100 * i + np.arange(seeds) for i in range(21)}}
+        assert scored(tmp_path / str(seeds), samples).table().comparisons["verdict"].tolist() == [verdict] * 210
+
+
+def test_too_few_seeds_follow_the_test_and_the_correction(tmp_path):
+    results = scored(
+        tmp_path, {"p": {"one": [0], "many": np.arange(1, 51), "alike": np.arange(1, 51), "far": np.arange(60, 110)}}
+    )
+
+    def verdict(**settings):
+        return results.table(**settings).comparisons["verdict"][0]
+
+    assert verdict(correction="none") == "win"  # 2/51
+    assert verdict() == verdict(test="t-one-tailed") == "untested"
+    # Holm has four comparisons left after the two clear ones, and Bonferroni counts all six.
+    assert verdict(alpha=0.16) == "win" and verdict(alpha=0.16, correction="bonferroni") == "untested"
+
+
+@pytest.mark.parametrize("order", ["AB", "BA"])
+def test_equal_medians_do_not_hide_the_leader(tmp_path, order):
+    table = scored(tmp_path, {"p": {"A": [2] * 12 + [5] * 9, "B": [0] * 9 + [2] * 12}}, list(order)).table()
+    assert [(entry.best, entry.mark) for entry in map(cells(table).get, [("p", "A"), ("p", "B")])] == [
+        (False, "−"),
+        (True, ""),
+    ]
+    assert answer.headline(table) == "By igd, B leads on 1 of 1 problem, significantly on 1."
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_verdict_depends_on_the_order_of_labels(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    samples = {
+        p: {a: rng.choice([0.1, 0.2, 0.3, NAN], 12, p=rng.dirichlet([1, 2, 1, 0.3])) for a in "abc"} for p in "pq"
+    }
+    samples["q"]["c"] = samples["q"]["a"][::-1]
+    found = []
+    for order in itertools.islice(itertools.permutations("abc"), seed % 2, None, 2):
+        results = scored(tmp_path / "".join(order), samples, list(order))
+        tables = [results.table(), results.table(summary="mean", test="t-one-tailed"), results.table(baseline="b")]
+        found.append([(cells(t), answer.headline(t), [answer.verdict(t, p) for p in "pq"]) for t in tables])
+    assert found[0] == found[1] == found[2]
+
+
+def test_a_headline_claims_no_more_than_was_shown(tmp_path):
+    good, bad = np.arange(10), np.arange(10, 20)
+
+    def headline(name, samples, **settings):
+        return answer.headline(scored(tmp_path / name, samples).table(**settings))
+
+    split = {"p": {"b": good, "a": bad}, "q": {"b": bad, "a": good}}
+    assert headline("split", split) == "By igd, a and b are level: each leads on 1 of 2 problems."
+    four = headline("four", {p: {"a": good, "b": bad} for p in "pqrs"})  # the sign test gives 2/16
+    assert "Friedman p = 0.12" in four and "cannot be told apart from b" in four
+    close = {"p": {"a": good, "b": good + 0.1, "c": bad}}
+    assert "significantly better than c on 1" in headline("baseline", close, baseline="c")
+    outlier = scored(tmp_path / "outlier", {"p": {"a": [*good, 1e6], "b": bad}}).table(summary="mean")
+    assert answer.verdict(outlier, "p").words == "best mean, but loses to a" and "+ is significantly" in str(outlier)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_scores_as_large_as_a_float_are_summarised_and_drawn(tmp_path):
+    top = np.finfo(float).max
+    results = scored(tmp_path, {"p": {"a": [1, 2, 3, top, math.inf], "b": [top] * 4 + [top / 2]}})
+    summary = results.table().summary
+    assert summary["median"].tolist() == [3, top] and summary["mean"][1] == pytest.approx(0.9 * top)
+    results.figure("boxes").savefig(io.BytesIO())
+
+
+def formats_of(table):
+    notices = pd.read_csv(io.StringIO(table.to_csv())).get("notice", pd.Series()).dropna()
+    texts = [str(table), table.to_markdown(), table.to_latex(), " ".join(notices), answer.headline(table)]
+    return [" ".join(text.split()) for text in texts]
+
+
+def sized(*populations):
+    return [{"name": "nsga2", "label": f"n{size}", "params": {"population": size}} for size in populations]
+
+
+def test_planning_groups_unequal_terms():
+    keys = {"problems": ["zdt1", "zdt2"], "indicators": ["igd"], "seeds": 2}
+    assert planned_notices(plan({**keys, "algorithms": sized(220, 10, 100), "generations": 100}).cells) == [
+        "Unequal budgets (evaluations) on zdt1 and zdt2: 1,000 for n10; 10,000 for n100; 22,000 for n220",
+        "Unequal set sizes (population, or else most points) on zdt1 and zdt2: 10 for n10; 100 for n100; 220 for n220",
+    ]
+    equal = {**keys, "algorithms": ["nsga2", "ibea"], "generations": 100}
+    assert planned_notices(plan(equal).cells) == []
+    assert "stopping rule" in planned_notices(plan({**equal, "stop": {"indicator": "igd"}}).cells)[0]
+
+
+@pytest.mark.usefixtures("ray_here")
+def test_unequal_terms_and_uneven_scales_stand_under_every_table(tmp_path):
+    wide = {"name": "zdt1", "label": "wide", "front": [[0, 1.8e9], [0.04, 0]]}
+    flat = {"name": "zdt1", "label": "flat", "front": [[1, 1]]}
+    indicators = ["igd", "hv", {"name": "igd", "label": "scaled", "params": {"normalise": True}}]
+    results = sweep(
+        tmp_path, algorithms=sized(6, 12), problems=[wide, flat], indicators=indicators, evaluations=None, generations=5
+    )
+    for label in results.indicators:
+        for text in formats_of(results.table(label)):
+            assert "30 for n6; 60 for n12" in text and "6 for n6; 12 for n12" in text
+            assert ("normalise" in text and "on wide: 0.04 to 1.8e+09" in text) == (label == "igd")
+            assert ("without extent (on flat: objectives 1, 2)" in text) == (label != "igd")
+
+    # A folder from before dominated points were dropped.
+    rows, notes = results._view.reference("flat")
+    stale = {"problem": "flat", "front": np.array([[1.0, 1], [9, 9]]), "methods": rows["methods"][0].as_py()}
+    results._view.store.write(reference_file("flat"), rows_of("references", [stale]), key=notes["key"])
+    assert all("dominated points (on flat: 1 of 2)" in text for text in formats_of(moosweep.load(tmp_path).table()))
+
+
+@pytest.mark.usefixtures("ray_here")
+def test_imported_runs_on_other_terms(tmp_path):
+    out = tmp_path / "out"
+    results = sweep(out, algorithms=["nsga2", "ibea"], seeds=2)
+    assert not any("Note" in text or "Unequal" in text for text in formats_of(results.table()))
+    assert "notice" not in results.table().to_csv()
+    folder = tmp_path / "data" / "theirs" / "ZDT1"
+    write(folder / "FUN0.csv", "".join(f"{i / 150},{1 - i / 150}\n" for i in range(150)))
+    write(folder / "VAR0.csv", "0.5,0.5,0.25\n" * 150)
+    cli("import", tmp_path / "data", "--out", out)
+    results = moosweep.load(out)
+    figures = [
+        "unknown for theirs; 240 for ibea and nsga2",
+        "100 for ibea and nsga2; 150 for theirs",
+        "3 for theirs; 30 for ibea",
+    ]
+    checked = plan(json.loads((out / MANIFEST).read_text())["sweep"]["data"], Imports.read(locate(out)))
+    planned = " ".join(imported_notices(checked.cells, results._view.manifest, locate(out)))
+    assert all(words in text for words in figures for text in [planned, *formats_of(results.table())])
