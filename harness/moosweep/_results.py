@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from moosweep._errors import InputError, Notice, suggestion
+from moosweep._errors import InputError, Notice, StorageError, suggestion
 from moosweep._report.caveats import Caveats
 from moosweep._store.location import Folder, Location, locate
 from moosweep._store.manifest import read_manifest, read_prepared
@@ -237,6 +238,8 @@ class Results:
 
         if out is None and isinstance(self._location, Folder):
             out = Path(self._location.shown, "report")
+            if not os.access(out if out.exists() else out.parent, os.W_OK):
+                raise StorageError(f"cannot write to {out}; give another folder for the report with --out")
         target, prefix = (self._location, "report/") if out is None else (locate(out), "")
         write_report(self, target, prefix, Settings(**settings), Progress(progress))
         return f"{target}/{prefix}index.html"

@@ -43,6 +43,15 @@ def results(tmp_path_factory):
     )
 
 
+def exact_p(a, b):
+    """SciPy's exact method takes no ties, so those go through every permutation."""
+    pooled = np.concatenate([a, b])
+    if len(set(pooled)) == len(pooled):
+        return stats.mannwhitneyu(a, b, method="exact").pvalue
+    ranks = np.split(stats.rankdata(pooled), [len(a)])
+    return stats.permutation_test(ranks, lambda x, y, axis: x.sum(axis), n_resamples=np.inf).pvalue
+
+
 def sample(results, indicator, problem, algorithm):
     return (
         results.scores()
@@ -58,10 +67,8 @@ def test_p_values_and_effects_agree_with_scipy(results, indicator):
     assert len(table.comparisons) == 9
     for row in table.comparisons.itertuples():
         a, b = (sign * sample(results, indicator, row.problem, label) for label in (row.algorithm, row.other))
-        direct = stats.mannwhitneyu(a, b)
-        assert row.p == pytest.approx(np.nan_to_num(direct.pvalue, nan=1)) and row.a12 == pytest.approx(
-            direct.statistic / (len(a) * len(b))
-        )
+        assert row.p == pytest.approx(exact_p(a, b))
+        assert row.a12 == pytest.approx(stats.mannwhitneyu(a, b).statistic / (len(a) * len(b)))
         assert row.verdict == ("tie" if row.p_adjusted >= 0.05 else "win" if row.a12 > 0.5 else "loss")
     for row in table.summary.itertuples():
         values = sample(results, indicator, row.problem, row.algorithm)
@@ -101,7 +108,7 @@ def test_holm():
 def test_no_score_ranks_last():
     a, b = np.array([np.nan] * 9 + [0.0]), np.arange(1.0, 11)
     assert significance.a12(a, b) == pytest.approx(0.1)
-    assert significance.p_values([(a, b)], "rank-sum")[0] == pytest.approx(stats.mannwhitneyu([99] * 9 + [0], b).pvalue)
+    assert significance.p_values([(a, b)], "rank-sum")[0] == pytest.approx(exact_p([99] * 9 + [0], b))
 
 
 def test_too_few_seeds_are_said(tmp_path):

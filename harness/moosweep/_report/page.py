@@ -1,9 +1,12 @@
 """The report: one page that needs nothing else, with its tables and figures as files beside it."""
 
+import contextlib
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import moosweep
 from moosweep._cores import available_cores
+from moosweep._errors import Notice, counted
 from moosweep._plugins.identity import digest
 from moosweep._progress import Progress
 from moosweep._report import answer, formats
@@ -13,10 +16,13 @@ from moosweep._report.press import Press
 from moosweep._report.statistics import Settings, Table
 from moosweep._report.writer import Picture, Writer, file_names, template
 from moosweep._store.location import Location
+from moosweep._store.manifest import MANIFEST
+from moosweep._terms import listed
 
 if TYPE_CHECKING:
     from moosweep._results import Results
 
+_EDITION = 2  # raised when the same results get other findings, so that a stored page is not shown again
 _MOST_CHILDREN = 6  # as many as one process can make figures for
 _CAPTIONS = {
     "boxes": "Final scores: the median, the quartiles, and whiskers to the last run within 1.5 IQR.",
@@ -44,6 +50,7 @@ def state_of(results: "Results") -> str:
     view = results._view
     return digest(
         [
+            _EDITION,
             view.manifest,
             len(view.runs),
             len(view.final_scores),
@@ -85,7 +92,25 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
     # A child takes a second or two to start, which a short report would not earn back.
     children = min(available_cores(), len(results.problems) - 1, _MOST_CHILDREN)
     with Press(children if children > 1 else 0) as press:
-        _write(results, Gallery(results, settings), Writer(location, prefix, press), progress)
+        writer = Writer(location, prefix, press)
+        writer.contents.check("index.html")
+        _write(results, Gallery(results, settings), writer, progress)
+        removed = writer.close(state=state_of(results), study=results.name)
+    if notice := _replaced(results, writer.contents.notes.get("study", results.name), removed):
+        warnings.warn(notice, Notice, stacklevel=3)
+
+
+def _replaced(results: "Results", study: str, removed: list[str]) -> str | None:
+    """What has gone with the report that was in the folder, if that is more than an older copy of this one."""
+    if study == results.name and not removed:
+        return None
+    words = "this report replaces " + ("an earlier one" if study == results.name else f"that of {study}")
+    if removed:
+        words += f", and {counted(len(removed), 'file')} that only that one had went with it: {listed(removed, 3)}"
+    with contextlib.suppress(FileNotFoundError):
+        results._location.read(f"earlier/1/{MANIFEST}")
+        words += f". Earlier studies are kept in {results._location}/earlier, and `moosweep report` takes each of them"
+    return words
 
 
 def _write(results: "Results", gallery: Gallery, writer: Writer, progress: Progress) -> None:
@@ -140,4 +165,3 @@ def _write(results: "Results", gallery: Gallery, writer: Writer, progress: Progr
         failures=failures.reset_index().to_dict("records"),
     )
     writer.write("index.html", page)
-    writer.close(state=state_of(results))

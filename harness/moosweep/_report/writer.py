@@ -13,9 +13,9 @@ import jinja2
 from matplotlib.figure import Figure
 
 from moosweep._plugins.identity import digest
+from moosweep._report.contents import Contents
 from moosweep._report.press import KINDS, Press
 from moosweep._store.location import Location
-from moosweep._store.manifest import read_rebuildable, write_json
 
 
 @dataclass(frozen=True)
@@ -55,16 +55,17 @@ def template(name: str) -> jinja2.Template:
 
 
 class Writer:
-    """Writes a page's files, and removes those of an earlier version of it that are no longer made."""
+    """Gathers a page's files, and at `close` puts them in place of those of its earlier version, and of no others."""
 
     def __init__(self, location: Location, prefix: str, press: Press) -> None:
         self._press = press
         self._pictures: list[Picture] = []
-        self.location, self.prefix, self.written = location, prefix, list[str]()
+        self._files: dict[str, bytes] = {}
+        self.contents = Contents(location, prefix)
 
     def write(self, name: str, content: str | bytes) -> None:
-        self.location.write(self.prefix + name, content.encode() if isinstance(content, str) else content)
-        self.written.append(name)
+        self._files[name] = content.encode() if isinstance(content, str) else content
+        self.contents.check(name, self._files[name])
 
     def picture(self, figure: Figure | None, name: str, caption: str) -> Picture | None:
         if figure is None:
@@ -79,11 +80,8 @@ class Writer:
         self._pictures.append(Picture(f"figures/{name}", caption, width, self._press.render(figure, keep)))
         return self._pictures[-1]
 
-    def close(self, **notes: Any) -> None:
+    def close(self, **notes: Any) -> list[str]:
+        """Returns the names of the earlier version's files that were removed."""
         for picture in self._pictures:
             picture.inlined.result()
-        earlier = (read_rebuildable(self.location, f"{self.prefix}contents.json") or {}).get("files", [])
-        for name in set(earlier) - set(self.written):
-            if re.fullmatch(r"(figures|tables)/[\w.-]+", name):
-                self.location.delete(self.prefix + name)
-        write_json(self.location, f"{self.prefix}contents.json", {"files": sorted(self.written), **notes})
+        return self.contents.replace(self._files, **notes)

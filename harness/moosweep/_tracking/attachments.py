@@ -1,15 +1,17 @@
 """Pictures and the report as MLflow artifacts. They are slow to make, so `ui` and `track` add them, not `run`."""
 
+import contextlib
 import tempfile
 from pathlib import Path
 from typing import Any
 
+from moosweep._errors import InputError, StorageError
+from moosweep._report.contents import Contents
 from moosweep._report.gallery import Gallery
 from moosweep._report.page import state_of
 from moosweep._report.statistics import Settings
 from moosweep._report.style import rendered
 from moosweep._results import Results
-from moosweep._store.manifest import read_rebuildable
 from moosweep._tracking.book import Book, Record
 from moosweep._tracking.records import parent_key
 
@@ -29,9 +31,12 @@ def attach(book: Book, results: Results) -> None:
                     book.client.set_tag(book.runs[key].id, tag, value)
 
         def page() -> bytes:
-            if (read_rebuildable(location, "report/contents.json") or {}).get("state") != state:
-                results.report()
-            return location.read("report/index.html")
+            # The folder may be read-only, or its report may hold files that are not to be replaced.
+            with contextlib.suppress(InputError, StorageError, FileNotFoundError):
+                if Contents(location, "report/").notes.get("state") != state:
+                    results.report()
+                return location.read("report/index.html")
+            return Path(results.report(Path(folder, "report"))).read_bytes()
 
         report = book.put(Record("report", "report", {"moosweep.kind": "report"}))
         upload("report", "report.html", page)

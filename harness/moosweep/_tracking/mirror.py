@@ -11,6 +11,8 @@ from moosweep._tracking.client import keys_for
 from moosweep._tracking.records import CellRecords, parent_key, preparation_record
 from moosweep._tracking.target import VIEW, Target
 
+_NOTICES = "moosweep.notices"
+
 
 class Mirror:
     def __init__(self, client: Any, target: Target, results: Results) -> None:
@@ -53,6 +55,9 @@ class Mirror:
 
     def _put(self, cell: CellRecords) -> None:
         parent = cell.parent()
+        notices = ". ".join(self.results._caveats.notices(problem=cell.cell["problem"]))
+        if notices or (parent.key in self.book.runs and _NOTICES in self.book.runs[parent.key].tags):
+            parent.tags[_NOTICES] = notices[:4000]
         self.book.put_all([parent])
         if self.with_children:
             self.book.put_all(list(cell.children(self.book.runs[parent.key].id)))

@@ -24,7 +24,7 @@ VIEW = "moosweep"  # the key of the saved view of the runs table
 
 @dataclass(frozen=True)
 class Target:
-    """A server, or else SQLite in `home`, which is the results folder unless that is in S3."""
+    """A server, or else SQLite in `home`, which is the results folder unless that is in S3 or read-only."""
 
     server: str | None
     home: Path
@@ -37,10 +37,11 @@ class Target:
             raise InputError(
                 f"the tracking URI '{server}' is neither a server (http://HOST:PORT) nor a database (sqlite:///FILE)"
             )
-        if isinstance(location, Folder):
+        if isinstance(location, Folder) and _is_writable(location.path):
             return cls(server, location.path, limit)
+        key = location.address if isinstance(location, Folder) else str(location)
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        return cls(server, cache / "moosweep" / digest(str(location)), limit)
+        return cls(server, cache / "moosweep" / digest(key), limit)
 
     def note(self, runs: int) -> str | None:
         if runs <= self.limit:
@@ -67,6 +68,12 @@ class Target:
         """Without any password."""
         parts = urllib.parse.urlsplit(self.uri)
         return self.uri.replace(parts.netloc, parts.netloc.rpartition("@")[2], 1)
+
+
+def _is_writable(folder: Path) -> bool:
+    """The folder, and what MLflow already has in it. One that is yet to be made counts."""
+    paths = [folder, *(folder / name for name in ("mlflow.db", "mlflow-artifacts", ".mlflow.lock"))]
+    return all(os.access(path, os.W_OK) for path in paths if os.access(path, os.F_OK))
 
 
 def sqlite_uri(path: Path) -> str:
