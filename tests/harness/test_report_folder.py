@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import moosweep
+from moosweep._report.latex import document
 from moosweep._store.location import Folder
 from moosweep._tracking.target import Target
 from support import ROOT, write
@@ -60,6 +61,17 @@ def test_a_report_whose_list_has_no_digests_is_refreshed(tmp_path):
     with pytest.warns(moosweep.Notice, match="figures/gone.png"):
         planned(tmp_path).report(progress=False)
     assert b"old" not in snapshot(tmp_path / "report").values()
+
+
+def test_an_unfinished_report_without_a_list_is_replaced_in_the_results_folder_only(tmp_path):
+    results = planned(tmp_path)
+    for folder in ("report", "paper"):
+        write(tmp_path / folder / "tables" / "all.tex", document(["igd"]))
+        write(tmp_path / folder / "tables" / "igd.tex", "old")
+    results.report(progress=False)
+    assert b"old" not in snapshot(tmp_path / "report").values()
+    with pytest.raises(moosweep.InputError, match="is not from a moosweep report"):
+        results.report(tmp_path / "paper", progress=False)
 
 
 def test_an_interrupted_report_does_not_stand_in_the_way_of_the_next(tmp_path, monkeypatch):

@@ -47,7 +47,7 @@ class Caveats:
     def _findings_on(self, indicator: str, problem: str) -> dict[Callable[[str, str], str], str]:
         """The figures that are worth a notice, by the function that words it."""
         front = self._front(problem)
-        if front is None:
+        if front is None or self._results._measures[indicator]["pairwise"]:
             return {}
         method = self._results.method(indicator, problem)
         found: dict[Callable[[str, str], str], str | None] = {_stale_notice: self._dominated(problem)}

@@ -11,6 +11,7 @@ from moosweep._store.location import Location
 from moosweep._store.manifest import write_json
 
 _LIST = "contents.json"
+_BESIDE_THE_PAGE = r"(figures|tables)/[\w.-]+"
 
 
 def _digest(content: bytes) -> str:
@@ -28,6 +29,7 @@ class Contents:
         self._location, self._prefix = location, prefix
         self._known: dict[str, str | None] = {}
         self.notes: dict[str, Any] = {}
+        self._unlisted = False
         if (stored := self._read(_LIST)) is None:
             return
         try:
@@ -53,11 +55,17 @@ class Contents:
             "move it away, or give another folder with --out"
         )
 
+    def adopt_unfinished(self, name: str, start: str) -> None:
+        """A report that stopped before its list is known by how one file starts. Its tables and figures may go."""
+        self._unlisted = not self._known and (self._read(name) or b"").startswith(start.encode())
+
     def _is_own(self, name: str, stored: bytes) -> bool:
         return name in self._known and self._known[name] in (None, _digest(stored))
 
     def check(self, name: str, content: bytes | None = None) -> None:
         """Raises InputError if writing this file would destroy someone else's."""
+        if self._unlisted and re.fullmatch(_BESIDE_THE_PAGE, name):
+            return
         stored = self._read(name)
         if stored not in (None, content) and not self._is_own(name, stored or b""):
             raise self._in_the_way(name)
@@ -67,7 +75,7 @@ class Contents:
         stale = [
             name
             for name in sorted(self._known.keys() - files.keys())
-            if re.fullmatch(r"(figures|tables)/[\w.-]+", name)
+            if re.fullmatch(_BESIDE_THE_PAGE, name)
             and (stored := self._read(name)) is not None
             and self._is_own(name, stored)
         ]

@@ -7,6 +7,10 @@ from collections.abc import Iterable, Sequence
 from moosweep._report.formats import Entry, Grid, Line, column_blocks, entry_words
 
 _LATEX_WIDTH, _LATEX_ROWS = 82, 44  # characters and rows that fit a page at footnote size
+PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{booktabs}
+\extrafloats{200}"""
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*-`'"},
@@ -110,11 +114,5 @@ def latex(grid: Grid) -> str:
 
 def document(names: Iterable[str]) -> str:
     """A document that compiles the tables in the files of these names."""
-    preamble = [
-        r"\documentclass{article}",
-        r"\usepackage[margin=2cm]{geometry}",
-        r"\usepackage{booktabs}",
-        r"\extrafloats{200}",
-    ]
     body = [f"\\input{{{name}.tex}}\n\\clearpage" for name in names] or ["There are no tables."]
-    return "\n".join([*preamble, r"\begin{document}", *body, r"\end{document}", ""])
+    return "\n".join([PREAMBLE, r"\begin{document}", *body, r"\end{document}", ""])

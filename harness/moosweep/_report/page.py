@@ -11,7 +11,7 @@ from moosweep._plugins.identity import digest
 from moosweep._progress import Progress
 from moosweep._report import answer, formats
 from moosweep._report.gallery import PER_PROBLEM, Gallery
-from moosweep._report.latex import document
+from moosweep._report.latex import PREAMBLE, document
 from moosweep._report.press import Press
 from moosweep._report.statistics import Settings, Table
 from moosweep._report.writer import Picture, Writer, file_names, template
@@ -93,6 +93,8 @@ def write_report(results: "Results", location: Location, prefix: str, settings: 
     children = min(available_cores(), len(results.problems) - 1, _MOST_CHILDREN)
     with Press(children if children > 1 else 0) as press:
         writer = Writer(location, prefix, press)
+        if f"{location.address}/{prefix}".rstrip("/") == f"{results._location.address}/report":
+            writer.contents.adopt_unfinished("tables/all.tex", PREAMBLE)
         writer.contents.check("index.html")
         _write(results, Gallery(results, settings), writer, progress)
         removed = writer.close(state=state_of(results), study=results.name)
