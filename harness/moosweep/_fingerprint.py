@@ -29,8 +29,10 @@ class Fingerprint:
 
     Attributes:
         homes: the modules of all code that was met.
+        files: the files in which the user's functions were written.
         importable: the user's modules that another process must import to rebuild the value.
         imports: for each import inside a function, the function's package and the name as it is written.
+        names: the names of globals and attributes in the user's functions.
         texts: every short string and path that was met, since any may name a file or a module.
     """
 
@@ -41,8 +43,10 @@ class Fingerprint:
         stand_in: Callable[[Any], Any] = lambda value: None,
     ) -> None:
         self.homes: set[str] = set()
+        self.files: set[str] = set()
         self.importable: set[str] = set()
         self.imports: set[tuple[str, str]] = set()
+        self.names: set[str] = set()
         self.texts: set[str] = set()
         self.has_own_code = False
         self._opaque, self._stand_in = opaque, stand_in
@@ -119,9 +123,11 @@ class Fingerprint:
         scope = function.__globals__
         if not self._is_own(function, scope.get("__name__") or function.__module__ or "__main__"):
             return [function.__qualname__, cells]
+        self.files.add(function.__code__.co_filename)
         codes = list(_nested(function.__code__))
         self.imports.update((scope.get("__package__") or "", name) for code in codes for name in _imports(code))
         names = sorted({name for code in codes for name in code.co_names} - {"__file__", "__name__"})
+        self.names.update(names)
         used = {name: scope[name] for name in names if name in scope}
         modules = [item for item in (*used.values(), *cells) if isinstance(item, types.ModuleType)]
         attributes = []

@@ -3,13 +3,21 @@
 import functools
 import importlib.metadata
 import os
+import re
 import sys
 import sysconfig
+import traceback
+from collections.abc import Iterable
 from pathlib import Path
 
 GROUP = "moosweep.plugins"
 _BUILT_IN = ("moosweep", "moosweep_algorithms", "moosweep_indicators", "moosweep_problems")
 _LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib")})
+_SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/", "/usr/lib/", "/usr/bin/", "/bin/", "/lib/")
+COPIES = "moosweep-plugins-"  # starts the name of the folder in which a node keeps its copies of the user's files
+_COPY = rf".*/{COPIES}[^/]+/[0-9a-f]+"
+_ELSEWHERE = rf"/({'|'.join(_BUILT_IN)})/(_|compiled\.py)|/lib/python3\.|\.pyx$"  # as another machine has them
+_UNDER_EVERY_RUN = ("numpy", "numba", "llvmlite", "pydantic")  # the built-ins' ids do without their versions too
 
 
 @functools.cache
@@ -55,3 +63,47 @@ def _installed_in(folder: str) -> set[tuple[str, ...]]:
     records = Path(folder).glob("*.dist-info/RECORD")
     lines = (line for record in records for line in record.read_text(errors="replace").splitlines())
     return {(line.partition(",")[0].partition("/")[0],) for line in lines}
+
+
+def is_system_file(file: str) -> bool:
+    """Whether a file belongs to a library, a cache or the machine, and so is no part of a user's study."""
+    cached = "__pycache__" in file or file.endswith((".pyc", ".nbi", ".nbc"))
+    interpreter = os.path.dirname(file) == os.path.dirname(sys.executable)  # noqa: PTH120
+    return cached or interpreter or file.startswith(_SYSTEM_FOLDERS) or _is_ours(file) or is_library_file(file)
+
+
+def _is_ours(file: str) -> bool:
+    """An installed plug-in package may lie in its checkout."""
+    homes = (getattr(sys.modules.get(package), "__file__", None) or "" for package in installed_packages())
+    return any(file == home or (home.endswith("__init__.py") and file.startswith(home[:-11])) for home in homes)
+
+
+def user_place(failure: BaseException | str) -> str:
+    """The file and the line of the user's code where an exception or a stored traceback arose, if it names one."""
+    text = failure if isinstance(failure, str) else "".join(traceback.format_exception(failure))
+    places = [
+        f"{re.sub(_COPY, '', file)}:{line}"
+        for file, line in re.findall(r'^ *File "([^<].*)", line (\d+)', text, re.MULTILINE)
+        if not (is_system_file(file) or re.search(_ELSEWHERE, file))
+    ]
+    return places[0 if "most recent call first" in text else -1] if places else ""
+
+
+def library_versions(packages: Iterable[str]) -> dict[str, str]:
+    """By distribution, for the import packages whose versions are not recorded in another way."""
+    versions = {}
+    for package in sorted(set(packages) - {*_BUILT_IN, *_UNDER_EVERY_RUN, *sys.stdlib_module_names}):
+        for name in [package] if version_of(package) else _distributions().get(package, ()):
+            versions[name] = version_of(name)
+    return versions
+
+
+def version_of(distribution: str) -> str:
+    """Empty if it is not installed."""
+    try:
+        return importlib.metadata.version(distribution)
+    except (importlib.metadata.PackageNotFoundError, ValueError):
+        return ""
+
+
+_distributions = functools.cache(importlib.metadata.packages_distributions)

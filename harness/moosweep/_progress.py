@@ -10,6 +10,7 @@ from rich import progress
 from rich.console import Console
 
 from moosweep._errors import counted
+from moosweep._terminal import fitted
 
 _LINE_EVERY = 15.0
 
@@ -27,7 +28,7 @@ class Progress:
         self._printed = 0.0
 
     def say(self, message: str) -> None:
-        self._console.print(message)
+        self._console.print(fitted(message, sys.__stderr__ if self._bar and sys.__stderr__ else sys.stderr))
 
     @contextlib.contextmanager
     def stage(self, title: str, total: int, unit: str) -> Iterator[None]:

@@ -1,12 +1,14 @@
 """A sweep from Python. It is checked before anything that only running needs is imported."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from moosweep._execution.submitted import lasting
-from moosweep._store.location import locate
+from moosweep._store.location import Location, locate
 from moosweep._store.manifest import Imports
-from moosweep._sweep.planner import Source, plan
+from moosweep._sweep.planner import Source, plan_for
+from moosweep._sweep.record import read_ledger
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ def run(
     tracking_uri: str | None = None,
     track_limit: int = CHILD_LIMIT,
     progress: bool = True,
+    rerun: str | Sequence[str] = (),
 ) -> "Results":
     """Run a sweep, or what is missing of it, and return its results.
 
@@ -35,10 +38,13 @@ def run(
         address: a Ray cluster to join. Without one, Ray is started here.
         tracking_uri: an MLflow server. The default is MLFLOW_TRACKING_URI, or else SQLite in `out`.
         track_limit: the most runs that MLflow gets one by one. A larger sweep logs only summaries.
+        rerun: labels of algorithms or problems whose stored runs are to be made again, or of indicators.
     """
     kept = lasting(out)
     location = locate(kept)
-    checked = plan(sweep, Imports.read(location))
+    labels = [rerun] if isinstance(rerun, str) else rerun
+    planned_on = _planning_basis(location)
+    checked = plan_for(sweep, location, labels)
 
     from moosweep._execution.driver import carry_out, check_sendable
     from moosweep._progress import Progress
@@ -50,10 +56,14 @@ def run(
     check_sendable(checked, workers, address)
     target = Target.chosen(location, tracking_uri, track_limit) if tracking else None
     with location.lock():
-        if len(Imports.read(location).cells) != sum(bool(cell.imported) for cell in checked.cells):
-            checked = plan(sweep, Imports.read(location))  # an import came in between
+        if _planning_basis(location) != planned_on:  # an import or another sweep came in between
+            checked = plan_for(sweep, location, labels)
         carry_out(checked, location, address, workers, target, reporter)
 
     from moosweep._results import Results
 
     return Results(location)
+
+
+def _planning_basis(location: Location) -> object:
+    return Imports.read(location), read_ledger(location).to_json()

@@ -169,4 +169,5 @@ def test_version_1_opens_whole(tmp_path):
     )
     assert "mean rank" in str(results.table())
     moosweep.run(out / "sweep.yaml", out, tracking=False)
-    assert pq.read_table(out / "runs").num_rows == 9  # the ids still match, so nothing ran again
+    added = [row for row in pq.read_table(out / "runs").to_pylist() if row not in runs]
+    assert [row["algorithm"] for row in added] == ["nsga2"] * 4  # the other ids still match; NSGA-II was corrected

@@ -15,6 +15,7 @@ import typer
 
 import moosweep
 from moosweep._cli import catalogue, exchange, optimal, reproduce, results, run, score, tracking, train
+from moosweep._cli.printing import say
 from moosweep._errors import InputError, Notice, StorageError
 
 app = typer.Typer(
@@ -68,7 +69,7 @@ def main() -> None:
 
     def show(message: Any, category: type[Warning], *place: Any, **options: Any) -> None:
         if category is Notice:
-            print(f"Warning: {message}", file=sys.stderr)
+            say(f"Warning: {message}")
         else:
             usual(message, category, *place, **options)
 
@@ -79,7 +80,7 @@ def main() -> None:
     try:
         app(prog_name="moosweep")
     except (InputError, StorageError, PermissionError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        say(f"Error: {error}")
         sys.exit(1 if isinstance(error, StorageError) else 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from moosweep._errors import counted
+from moosweep._terminal import fitted
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -22,26 +23,34 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]], most: int 
 
 def print_failures(results: "Results") -> int:
     """Returns the exit status."""
-    failures = results.failures().fillna({"indicator": ""})
+    from moosweep._origins import user_place
+
+    failures = results.failures().fillna({"indicator": "", "traceback": ""})
     groups = list(failures.groupby(["algorithm", "problem", "indicator"], sort=False))
     for (algorithm, problem, indicator), rows in groups[:10]:
         what, first = f"scoring by {indicator} " if indicator else "", rows.iloc[0]
+        place = user_place(first["traceback"])
         say(
             f"Failed: {what}{counted(len(rows), 'run')} of {algorithm} on {problem}; "
-            f"seed {first['seed']} (run {first['run_id']}): {first['cause']}"
+            f"seed {first['seed']} (run {first['run_id']}): {first['cause']}{place and f', at {place}'}"
         )
     if len(groups) > 10:
         say(f"… and failures of {len(groups) - 10} more pairs")
     if groups:
         say(
-            "Run the sweep again to retry, or debug one with: "
-            f"moosweep replay {quoted(results._location)} {failures['run_id'].iloc[0]}"
+            "Run the sweep again to retry, or debug one with:\n"
+            f"  moosweep replay {quoted(results._location)} {failures['run_id'].iloc[0]}"
         )
     return int(bool(groups))
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(fitted(message, sys.stderr), file=sys.stderr, flush=True)
+
+
+def show(message: str) -> None:
+    """Prose that is part of a command's output."""
+    print(fitted(message, sys.stdout), flush=True)
 
 
 def quoted(path: object) -> str:

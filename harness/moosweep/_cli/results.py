@@ -7,12 +7,14 @@ import typer
 
 import moosweep
 from moosweep._cli.options import Directory
-from moosweep._cli.printing import print_failures, print_table
-from moosweep._errors import counted
+from moosweep._cli.printing import print_failures, print_table, show
+from moosweep._errors import counted, listed
 
 
 def status(directory: Directory) -> None:
     """Show how far a sweep has come, and what failed."""
+    from moosweep._store.earlier import kept
+
     results = moosweep.load(directory)
     counts = results.status()
     print_table(list(counts.columns), counts.to_numpy().tolist(), 200)
@@ -22,11 +24,14 @@ def status(directory: Directory) -> None:
         f"{total['failed']:,} failed, {total['missing']:,} missing."
     )
     if superseded := len(results._view.stored_runs) - results._view.runs["run_id"].nunique():
-        print(
+        show(
             f"Also kept, but in no table: {counted(superseded, 'run')} from earlier versions of the sweep or its code."
         )
+    for place, manifest in kept(results._location):
+        algorithms, problems = listed(manifest["algorithms"]), listed([item["label"] for item in manifest["problems"]])
+        show(f"An earlier study is in {results._location}/{place}: {manifest['name']}, {algorithms} on {problems}.")
     for notice in results.notices():
-        print(f"Note: {notice}")
+        show(f"Note: {notice}")
     results.scores()  # warns of damaged files
     print_failures(results)
 
@@ -43,7 +48,7 @@ def report(
     out: Annotated[str | None, typer.Option(metavar="DIR", help="Write here, instead of DIR/report.")] = None,
 ) -> None:
     """Write the report: one offline page, with its tables and figures as files."""
-    from moosweep._report.answer import headline
+    from moosweep._report.answer import findings
 
     results = moosweep.load(directory)
     settings: dict[str, Any] = {
@@ -54,7 +59,9 @@ def report(
         "alpha": alpha,
     }
     for indicator in results.indicators[:3]:
-        print(headline(results.table(indicator, **settings)), flush=True)
+        show(findings(results.table(indicator, **settings)))
+    for notice in results._caveats.notices():
+        show(f"Note: {notice}")
     print(f"Wrote {results.report(out, **settings)}")
 
 
@@ -67,5 +74,5 @@ def replay(
     from moosweep._execution.replay import replay as replay_run
 
     replayed = replay_run(moosweep.load(directory), run_id, sweep)
-    print(replayed.words)
+    show(replayed.words)
     raise typer.Exit(0 if replayed.same else 1)

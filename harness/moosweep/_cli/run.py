@@ -2,14 +2,16 @@
 
 import shlex
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from moosweep._cli.options import Address, DryRun, NoTracking, OutUnlessDry, TrackingUri, TrackLimit, Workers
-from moosweep._cli.printing import print_failures, print_table, quoted, say
+from moosweep._cli.printing import print_failures, print_table, quoted, say, show
 from moosweep._errors import InputError, counted
+from moosweep._terminal import fitted
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
@@ -28,22 +30,34 @@ def run(
     no_tracking: NoTracking = False,
     track_limit: TrackLimit = CHILD_LIMIT,
     dry_run: DryRun = False,
+    rerun: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Make this algorithm's or this problem's runs again. Repeatable."),
+    ] = None,
 ) -> None:
     """Run a sweep, or what is missing of it."""
     if dry_run:
-        preview(sweep, out)
+        preview(sweep, out, rerun or ())
         return
-    results = carry_out(sweep, out, workers, address, not no_tracking, tracking_uri, track_limit)
+    results = carry_out(sweep, out, workers, address, not no_tracking, tracking_uri, track_limit, rerun or ())
+    said = list(results._view.manifest["notices"])
     if results.indicators and len(results._view.cells) <= _MOST_CELLS_SHOWN:
-        print(f"\n{results.table()}\n")
-    for notice in results.notices()[len(results._view.manifest["notices"]) :][:10]:
+        table = results.table()
+        print(f"\n{table}\n")
+        said += table._caveats
+    for notice in [notice for notice in results.notices() if notice not in said][:10]:
         say(f"Note: {notice}")
     where = quoted(results._location)
-    print(f"Every indicator, with tests and plots:  moosweep report {where}")
+    _offer("Every indicator, with tests and plots:", f"moosweep report {where}")
     if not no_tracking:
         server = f" --tracking-uri {quoted(tracking_uri)}" if tracking_uri else ""
-        print(f"Open MLflow:                            moosweep ui {where}{server}")
+        _offer("Open MLflow:", f"moosweep ui {where}{server}")
     raise typer.Exit(print_failures(results))
+
+
+def _offer(purpose: str, command: str) -> None:
+    line = f"{purpose:40}{command}"
+    show(line if fitted(line, sys.stdout) == line else f"{purpose}\n  {command}")
 
 
 def carry_out(
@@ -54,6 +68,7 @@ def carry_out(
     tracking: bool,
     uri: str | None,
     limit: int,
+    rerun: Sequence[str] = (),
 ) -> "Results":
     from moosweep._run import run as run_sweep
 
@@ -61,30 +76,45 @@ def carry_out(
         raise InputError("give a results folder with --out")
     try:
         return run_sweep(
-            sweep, out, workers=workers, address=address, tracking=tracking, tracking_uri=uri, track_limit=limit
+            sweep,
+            out,
+            workers=workers,
+            address=address,
+            tracking=tracking,
+            tracking_uri=uri,
+            track_limit=limit,
+            rerun=rerun,
         )
     except KeyboardInterrupt:
-        say(
-            "\nInterrupted. What had finished is saved; to resume, run the same command: "
-            f"moosweep {shlex.join(sys.argv[1:])}"
-        )
+        command = shlex.join(_resuming(sys.argv[1:]))
+        say(f"\nInterrupted. What had finished is saved; to resume, run:\n  moosweep {command}")
         raise typer.Exit(130) from None
 
 
-def preview(sweep: "Source", out: str | None) -> None:
-    from moosweep._store.location import locate
-    from moosweep._store.manifest import MANIFEST, Imports, read_rebuildable
-    from moosweep._sweep.planner import plan
+def _resuming(arguments: Sequence[str]) -> list[str]:
+    """A rerun that has begun goes on by itself, and would start over if it were asked for again."""
+    pairs = zip(["", *arguments], arguments, strict=False)
+    return [word for before, word in pairs if before != "--rerun" and word.partition("=")[0] != "--rerun"]
 
+
+def preview(sweep: "Source", out: str | None, rerun: Sequence[str] = ()) -> None:
+    from moosweep._store.location import locate
+    from moosweep._sweep.planner import plan, plan_for
+
+    if rerun and not out:
+        raise InputError("--rerun needs the results folder, with --out")
     location = locate(out) if out else None
-    checked = plan(sweep, Imports.read(location) if location else None)
+    checked = plan_for(sweep, location, rerun) if location else plan(sweep)
     missing = {cell: cell.seeds for cell in checked.cells if cell.algorithm}
-    if location and (manifest := read_rebuildable(location, MANIFEST)):
+    lines = [f"Note: {notice}" for notice in checked.notices]
+    if location:
         from moosweep._execution.running import missing_seeds
         from moosweep._store.parquet import Store
         from moosweep._store.view import View
+        from moosweep._sweep.succession import Succession
 
-        missing = missing_seeds(checked, View(Store(location), manifest))
+        succession = Succession(checked, location)
+        missing, lines = missing_seeds(checked, View(Store(location), succession.manifest)), succession.lines
     rows = [
         [cell.label, cell.case.label, f"{cell.budget:,}", len(cell.seeds), len(missing.get(cell, ()))]
         for cell in checked.cells
@@ -98,5 +128,5 @@ def preview(sweep: "Source", out: str | None) -> None:
     print(f"Scored by: {', '.join(measure.label for measure in checked.cases[0].measures) or 'nothing'}.")
     if prepared := dict.fromkeys(name for cell in missing for name in cell.preparations):
         print(f"Prepared first: {', '.join(prepared)}.")
-    for notice in checked.notices:
-        print(f"Note: {notice}")
+    for line in lines:
+        show(line)

@@ -14,6 +14,7 @@ import pyarrow as pa
 from moosweep._errors import described
 from moosweep._execution.work import Rows, Work
 from moosweep._jit import compile_clock
+from moosweep._plugins.uses import Use
 from moosweep._store.rows import SCHEMAS, table
 
 
@@ -34,6 +35,7 @@ class Outcome:
     node: str = ""
     node_id: str = ""
     refusal: str = ""
+    used: Sequence[Use] = ()
 
     def table(self, dataset: str) -> Any:
         stream = self.rows.get(dataset)

@@ -1,15 +1,16 @@
-"""What a worker must share with the driver: the installed code, and the sweep's plug-in files."""
+"""What a worker must share with the driver: the installed code, and the user's files."""
 
 import functools
 import hashlib
 import importlib.metadata
 import importlib.util
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from moosweep._plugins import registry
+from moosweep._origins import version_of
+from moosweep._plugins import registry, serving, uses
+from moosweep._plugins.bundle import Bundle
 from moosweep._plugins.files import PluginFile
 
 
@@ -19,12 +20,25 @@ class Context:
 
     key: str
     plugins: Sequence[PluginFile]
+    bundles: Sequence[Bundle]  # of code that lives in the driver's script, or that it has imported
     paths: Sequence[str]
     code: dict[str, str]
+    libraries: dict[str, str]  # that the user's code and the bridges use, with their versions
+
+    def differences(self) -> list[str]:
+        """What is not here as it is on the driver. A library that is missing fails only what imports it."""
+        other = [name for name, version in self.code.items() if installed_code().get(name) != version]
+        return sorted(
+            {*other, *(name for name in self.libraries if version_of(name) not in ("", self.libraries[name]))}
+        )
 
     def enter(self) -> None:
-        sys.path += [path for path in self.paths if path not in sys.path and Path(path).is_dir()]
+        serving.forget(everything=True)
+        serving.extend_path(self.paths)
         registry.discover()
+        for bundle in self.bundles:
+            uses.listen()
+            serving.serve(bundle)
         with registry.layer():
             for plugin in self.plugins:
                 plugin.load()

@@ -1,9 +1,11 @@
 """Carrying out a checked plan, from the repair of the store to MLflow's last word."""
 
 import contextlib
+import functools
+from collections.abc import Callable
 
 from moosweep._cores import available_cores
-from moosweep._errors import InputError, counted
+from moosweep._errors import InputError, counted, listed
 from moosweep._execution.cluster import is_running
 from moosweep._execution.embedded import available_memory
 from moosweep._execution.interrupts import Interrupts
@@ -13,12 +15,12 @@ from moosweep._execution.scheduler import Scheduler
 from moosweep._execution.scoring import score_missing
 from moosweep._execution.submitted import in_submitted_job
 from moosweep._execution.workspace import Workspace
+from moosweep._plugins.ledger import Ledger
 from moosweep._progress import Progress
 from moosweep._store.location import Location
-from moosweep._store.manifest import MANIFEST, read_rebuildable, write_json
 from moosweep._store.parquet import Appender, Store
 from moosweep._sweep.plan import Plan
-from moosweep._sweep.record import manifest_of
+from moosweep._sweep.succession import Succession, store_ledger
 from moosweep._tracking.feeder import Feeder
 from moosweep._tracking.target import Target
 
@@ -54,13 +56,14 @@ def carry_out(
     reporter: Progress,
 ) -> None:
     """The caller holds the location's lock."""
-    manifest = manifest_of(checked, read_rebuildable(location, MANIFEST))
     store = Store(location)
     for name in store.repair():
         reporter.say(
             f"{location}/{name} was damaged; it is now in {location}/damaged, and what it held will be made again"
         )
-    write_json(location, MANIFEST, manifest)
+    succession = Succession(checked, location)
+    succession.store()
+    remember = functools.partial(store_ledger, checked.ledger, location)
     appender = Appender(store)
     with Interrupts() as interrupts, contextlib.ExitStack() as stack:
 
@@ -69,12 +72,12 @@ def carry_out(
             interrupts.check()
 
         feeder = stack.enter_context(Feeder(location, target)) if target else None
-        with Scheduler(address, workers, checked.plugins, tick, reporter.say) as scheduler:
-            space = Workspace(checked, manifest, appender, scheduler, reporter)
+        with Scheduler(address, workers, checked.plugins, tick, reporter.say, checked.ledger, remember) as scheduler:
+            space = Workspace(checked, succession.manifest, appender, scheduler, reporter)
             view = space.view()
             reporter.say(f"{checked.name}: {counted(checked.runs, 'run')}, {len(view.runs):,} already stored")
-            for notice in checked.notices:
-                reporter.say(f"Note: {notice}")
+            for line in succession.lines:
+                reporter.say(line)
             if target and (note := target.note(checked.runs)):
                 reporter.say(note)
             try:
@@ -84,6 +87,8 @@ def carry_out(
                 scheduler.drain()
                 appender.flush()
                 raise
+            finally:
+                _report_changed_files(checked.ledger, remember, reporter)
             appender.flush()
             for dataset in ("runs", "scores", "failures"):
                 store.compact(dataset, at=8)
@@ -91,3 +96,17 @@ def carry_out(
                 feeder.finish()  # while Ray shuts down
         if feeder and (problem := feeder.wait(interrupts.check, reporter.say)):
             reporter.say(f"Warning: {problem}. The results are whole; `moosweep track {location}` catches up")
+
+
+def _report_changed_files(ledger: Ledger, remember: Callable[[], None], reporter: Progress) -> None:
+    if edited := sorted(map(str, ledger.spoil_edited())):
+        remember()
+        reporter.say(
+            f"Warning: {listed(edited)} changed while the runs were made, so they may have seen either version. "
+            "Run the sweep again to replace them"
+        )
+    if outputs := sorted(map(str, ledger.presumed_outputs)):
+        reporter.say(
+            f"Note: {listed(outputs)} changed while the runs' programs were at work, and so counts as their output. "
+            "An edit to it reruns nothing; --rerun does"
+        )

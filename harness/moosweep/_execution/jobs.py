@@ -1,6 +1,9 @@
 """A job: many items for one piece of work, and where their results go."""
 
+import io
 import itertools
+import marshal
+import types
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -49,8 +52,17 @@ class InProcess:
                 job.deliver(batch, gathered(attempts(job.work, batch, None, "driver")))
 
 
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """cloudpickle drops the name of a function's file, by which failures and uses of files are traced to it."""
+        if isinstance(value, types.CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
 def pickled(work: object) -> bytes:
     try:
-        return bytes(cloudpickle.dumps(work))
+        _Pickler(stream := io.BytesIO()).dump(work)
+        return stream.getvalue()
     except Exception as error:
         raise InputError(f"a plug-in holds something that cannot be sent to a worker: {described(error)}") from None

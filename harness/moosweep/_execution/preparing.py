@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import traceback
 from collections.abc import Mapping
 from typing import Any
 
@@ -41,7 +42,7 @@ def prepare(preparations: Mapping[str, Preparation], executor: Executor, progres
             try:
                 result = combined(work, [part["part"] for part in sorted(parts[key], key=lambda part: part["shard"])])
             except Exception as error:
-                failed(key, 0, Failure(described(error)))
+                failed(key, 0, Failure(described(error), traceback.format_exc()))
             else:
                 nodes = collections.Counter(part["node"] for part in parts[key])
                 records[key] = {"name": work.name, "settings": plain(work), "nodes": nodes, "result": result}

@@ -8,12 +8,10 @@ import numpy as np
 from moosweep._contracts.run import Run
 from moosweep._errors import InputError
 from moosweep._execution.work import reference_front
-from moosweep._plugins.identity import preparation_key
 from moosweep._results import Results
 from moosweep._solve import execute, prepare
-from moosweep._store.manifest import Imports
 from moosweep._store.rows import matrix
-from moosweep._sweep.planner import plan
+from moosweep._sweep.planner import plan_for
 from moosweep._sweep.record import stored_document
 
 
@@ -39,7 +37,7 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     if view.cells[row["algorithm"], row["problem"]]["imported"]:
         raise InputError(f"{name} was imported from another tool, so it cannot be run here")
     try:
-        checked = plan(sweep or stored_document(view.manifest), Imports.read(results._location))
+        checked = plan_for(sweep or stored_document(view.manifest), results._location)
     except InputError as error:
         raise InputError(f"{error}{'' if sweep else '. If the sweep file has moved, give --sweep'}") from None
     cells = [cell for cell in checked.cells if cell.id == row["cell"]]
@@ -48,9 +46,9 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     if cell is None or cell.algorithm is None:
         raise InputError(f"the sweep no longer has {name}")
     stored = results._prepared_records()
-    keys = {name: preparation_key(work) for name, work in cell.preparations.items()}
     prepared = {
-        name: stored[key]["result"] if key in stored else prepare(cell.preparations[name]) for name, key in keys.items()
+        name: stored[key]["result"] if key in stored else prepare(cell.preparations[name])
+        for name, key in cell.prepared.items()
     }
     front = reference_front(cell.case) if cell.stop else None
     result = execute(

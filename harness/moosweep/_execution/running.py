@@ -14,7 +14,6 @@ from moosweep._execution.jobs import Job
 from moosweep._execution.preparing import Records, stored_or_prepared
 from moosweep._execution.work import Runs, run_key
 from moosweep._execution.workspace import Workspace
-from moosweep._plugins.identity import preparation_key
 from moosweep._store.view import View
 from moosweep._sweep.plan import Cell, Measure, Plan
 
@@ -37,7 +36,7 @@ def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
 
 def run_missing(space: Workspace, view: View) -> None:
     missing = missing_seeds(space.plan, view)
-    wanted = {preparation_key(work): work for cell in missing for work in cell.preparations.values()}
+    wanted = {cell.prepared[name]: work for cell in missing for name, work in cell.preparations.items()}
     prepared = stored_or_prepared(wanted, space.store.location, space.executor, space.progress)
     orphans = _orphaned_scores(view) if missing else []
 
@@ -75,8 +74,8 @@ def _job(
         space.record_failures([{**run_key(cell, seed), **asdict(failure)}])
 
     results = {}
-    for name, work in cell.preparations.items():
-        record = prepared[preparation_key(work)]
+    for name, key in cell.prepared.items():
+        record = prepared[key]
         if isinstance(record, Failure):
             for seed in seeds:
                 failed(seed, record)

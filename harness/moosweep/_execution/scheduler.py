@@ -17,6 +17,7 @@ from moosweep._execution.context import Context, installed_code
 from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
 from moosweep._execution.worker import perform
 from moosweep._plugins.files import PluginFile
+from moosweep._plugins.ledger import Ledger
 
 _SHORTEST, _LONGEST = 0.3, 1.2  # seconds of work in a batch
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
@@ -32,7 +33,10 @@ class _Batch:
 
 
 class Scheduler(contextlib.ExitStack):
-    """Starts Ray when there first is something to do. `tick` is called often, and may raise to stop."""
+    """Starts Ray when there first is something to do. `tick` is called often, and may raise to stop.
+
+    The `ledger` hears which files the work used, and `on_learning` is called before results that taught it something.
+    """
 
     def __init__(
         self,
@@ -41,6 +45,8 @@ class Scheduler(contextlib.ExitStack):
         plugins: Sequence[PluginFile],
         tick: Callable[[], None],
         say: Callable[[str], None],
+        ledger: Ledger | None = None,
+        on_learning: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__()
         self._address = address
@@ -48,6 +54,8 @@ class Scheduler(contextlib.ExitStack):
         self._plugins = plugins
         self._tick = tick
         self._say = say
+        self._ledger = ledger or Ledger()
+        self._on_learning = on_learning
         self._task: Any = None
         self._started = time.monotonic()
         self._refused: dict[str, str] = {}
@@ -64,7 +72,15 @@ class Scheduler(contextlib.ExitStack):
         self._tick()
         import ray
 
-        self._context = Context(uuid.uuid4().hex, self._plugins, [path for path in sys.path if path], installed_code())
+        inputs = self._ledger.in_use.values()
+        self._context = Context(
+            uuid.uuid4().hex,
+            self._plugins,
+            [own.bundles[-1] for own in inputs],
+            [path for path in sys.path if path],
+            installed_code(),
+            {name: version for own in inputs for name, version in own.libraries.items()},
+        )
         self._context_reference = ray.put(self._context)
         # Ray would retry a task that ran out of memory for ever, so retries are ours.
         self._task = ray.remote(max_retries=0, enable_task_events=False)(perform)
@@ -149,6 +165,8 @@ class Scheduler(contextlib.ExitStack):
                 rest = batch.items[outcome.attempted :]
                 size = self._size(batch.job)
                 self._again += [_Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)]
+            if outcome.used and self._ledger.hear(outcome.used):
+                self._on_learning()
             batch.job.deliver(batch.items, outcome)
         return bool(ready)
 

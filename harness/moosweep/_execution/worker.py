@@ -2,12 +2,14 @@
 
 import pickle
 import socket
+from pathlib import Path
 from typing import Any
 
 from moosweep._execution.attempts import Outcome, attempts, gathered
-from moosweep._execution.context import Context, installed_code
+from moosweep._execution.context import Context
 from moosweep._execution.quarantine import quarantined
 from moosweep._execution.work import Work
+from moosweep._plugins import uses
 
 _BATCH_SECONDS = 1.5  # a batch returns after this long, done or not, so that a crash loses little
 _loaded: dict[str, Context] = {}
@@ -30,19 +32,21 @@ def perform(
     node = f"{socket.gethostname()}/{node_id[:8]}"
     if context_key not in _loaded:
         fetched: Context = ray.get(context[0])
-        if other := [name for name, version in fetched.code.items() if installed_code().get(name) != version]:
-            refusal = f"the node {node} has other code than the driver in {', '.join(sorted(other))}"
+        if other := fetched.differences():
+            refusal = f"the node {node} has other code than the driver in {', '.join(other)}"
             return Outcome(node=node, node_id=node_id, refusal=refusal)
         fetched.enter()
         _loaded.clear()
         _loaded[context_key] = fetched
-    if careful:
-        results = quarantined(_loaded[context_key], work, items, timeout, node)
-    else:
-        if work_key not in _works:
-            _works.clear()
-            _works[work_key] = pickle.loads(work)
-        results = attempts(_works[work_key], items, timeout, node, _BATCH_SECONDS)
-    outcome = gathered(results)
+    with uses.recording() as used:
+        if careful:
+            results = quarantined(_loaded[context_key], work, items, timeout, node)
+        else:
+            if work_key not in _works:
+                _works.clear()
+                _works[work_key] = pickle.loads(work)
+            results = attempts(_works[work_key], items, timeout, node, _BATCH_SECONDS)
+        outcome = gathered(results)
     outcome.node, outcome.node_id = node, node_id
+    outcome.used = [use for use in used if use.how == "start" or Path(use.file).is_file()]
     return outcome

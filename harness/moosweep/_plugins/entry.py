@@ -15,6 +15,7 @@ import numpy as np
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from moosweep._errors import InputError, SettingError, described, suggestion
+from moosweep._origins import user_place
 
 Kind = Literal["algorithm", "problem", "indicator", "fitness", "study"]
 REQUIRED = inspect.Parameter.empty
@@ -47,6 +48,7 @@ class Entry:
     source: str = ""
     revision: int = 1
     changes: Mapping[int, str] = dataclasses.field(default_factory=dict, compare=False)  # what each revision changed
+    libraries: tuple[str, ...] = ()  # import packages whose versions decide its numbers
     given: tuple[str, ...] = ()  # arguments of a plain function that are not parameters
     digest: str = ""  # of the plug-in file that defines it, if one does
 
@@ -114,7 +116,7 @@ class Entry:
         try:
             value = self.factory(**settings)
         except Exception as error:
-            cause = str(error) if isinstance(error, ValueError) else described(error)
+            cause = refusal(error)
             raise SettingError(f"{self.name}: {cause}", getattr(error, "parameter", "")) from error
         built = Built(self, settings, value)
         if hasattr(value, "__dict__"):
@@ -150,6 +152,14 @@ class Built:
     def record(self) -> "Built":
         """The same without the object, for the object to carry."""
         return Built(dataclasses.replace(self.entry), self.settings, None)
+
+
+def refusal(error: Exception) -> str:
+    """Why a plug-in could not be built or fitted, with the line of the user's code unless it refused on purpose."""
+    if isinstance(error, InputError):
+        return str(error)
+    place = user_place(error)
+    return f"{error if isinstance(error, ValueError) else described(error)}{place and f', at {place}'}"
 
 
 def _adapter(hint: Any) -> TypeAdapter[Any]:

@@ -1,68 +1,107 @@
-"""What decides a result, as JSON data and as a hash. Stored ids depend on every detail here."""
+"""What decides a result: a name, parameters and a revision. Stored ids depend on every detail here."""
 
+import contextlib
+import contextvars
 import dataclasses
-import enum
-import functools
-import hashlib
-import json
-import types
-from collections.abc import Mapping
-from pathlib import Path, PurePath
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from moosweep._contracts.algorithm import Preparation
-from moosweep._jit import Lazy
-from moosweep._origins import is_library
+from moosweep._contracts.algorithm import Algorithm, Preparation
+from moosweep._contracts.indicator import Fitness, Indicator
+from moosweep._fingerprint import Fingerprint
+from moosweep._origins import is_built_in, is_library
+from moosweep._plugins import json_form
 from moosweep._plugins.defaults import optional_parameters
-from moosweep._plugins.entry import Built, Entry
+from moosweep._plugins.entry import Built
+from moosweep._plugins.inputs import inputs_of
+from moosweep._plugins.ledger import Ledger
+from moosweep._plugins.ledger import digest as digest
 
-_DEEPEST = 12
-
-
-def digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def revision(entry: Entry) -> int | str:
-    """The declared number for installed code; otherwise a hash of the file, or of the live definition."""
-    if entry.digest:
-        return entry.digest
-    if is_library(entry.definition.__module__):
-        return entry.revision
-    return digest(plain(entry.definition))
+_planning = contextvars.ContextVar[tuple[Ledger, Path] | None]("planning", default=None)
 
 
 @dataclasses.dataclass(frozen=True)
 class Identity:
-    """An algorithm, problem or indicator as the manifest records it. Ids leave out the `unnamed` parameters."""
+    """An algorithm, problem or indicator as the manifest records it.
+
+    Attributes:
+        unnamed: the parameters that ids leave out.
+        key: that under which the ledger counts its reruns.
+        rerun: how often its runs have been asked for again.
+        adopted: whether its revision is one that format version 1 gave to the user's code.
+        changes: what each declared revision changed.
+    """
 
     name: str
     params: Mapping[str, Any]
     revision: int | str
     unnamed: frozenset[str] = frozenset()
+    key: str = ""
+    rerun: int = 0
+    adopted: bool = False
+    changes: Mapping[int, str] = dataclasses.field(default_factory=dict)
 
     @property
     def record(self) -> dict[str, Any]:
-        return {"name": self.name, "params": dict(self.params), "revision": self.revision}
+        rerun = {"rerun": self.rerun} if self.rerun else {}
+        return {"name": self.name, "params": dict(self.params), "revision": self.revision, **rerun}
 
     @property
     def hashed(self) -> dict[str, Any]:
         return {**self.record, "params": {key: self.params[key] for key in self.params if key not in self.unnamed}}
 
 
-def identity(built: Built) -> Identity:
-    entry, params = built.entry, plain(built.settings)
+@contextlib.contextmanager
+def planning(ledger: Ledger, folder: Path) -> Iterator[None]:
+    """Give identities as a results folder knows them. Paths among parameters are relative to `folder`."""
+    token = _planning.set((ledger, folder))
+    try:
+        yield
+    finally:
+        _planning.reset(token)
+
+
+def _planned() -> tuple[Ledger, Path]:
+    return _planning.get() or (Ledger(), Path.cwd())
+
+
+def identity(built: Built, ready: bool = False) -> Identity:
+    """Of an entry of a sweep. `ready` says that the value came built, and that the registry's entry only names it."""
+    found = _identity(built, ready)
+    key = digest([built.entry.kind, found.hashed])
+    return dataclasses.replace(found, key=key, rerun=_planned()[0].reruns.get(key, 0))
+
+
+def _identity(built: Built, ready: bool = False) -> Identity:
+    entry, (ledger, folder) = built.entry, _planned()
+    declared = not (ready or entry.digest) and is_library(entry.definition.__module__)
+    unnamed = frozenset[str]() if ready else _unnamed(built, ledger if declared else None)
+    found = Identity(entry.name, plain(built.settings), entry.revision, unnamed, changes=entry.changes)
+    inputs = inputs_of(entry, built.settings, built.value if ready else None, folder, _stand_in)
+    if inputs is None:
+        return found
+
+    def in_version_1() -> int | str:
+        return entry.revision if declared else entry.digest or digest(plain(built.value if ready else entry.definition))
+
+    key = digest([entry.kind, entry.name, found.hashed["params"]])
+    edition = ledger.edition(key, entry.name, inputs, in_version_1)
+    return dataclasses.replace(found, revision=edition.revision, adopted=edition.adopted)
+
+
+def _unnamed(built: Built, ledger: Ledger | None) -> frozenset[str]:
+    """An installed plug-in may gain parameters as a built-in may. The ledger knows which it had at first."""
+    entry = built.entry
     optional = optional_parameters(entry.kind, entry.name, entry.definition, entry.parameters)
-    unnamed = _at_default(built.settings, {name: entry.parameters[name].default for name in optional})
-    return Identity(entry.name, params, revision(entry), unnamed)
+    if ledger and not is_built_in(entry.definition.__module__):
+        first = ledger.parameters.setdefault(f"{entry.kind} {entry.name} {entry.revision}", list(entry.parameters))
+        optional.update(entry.parameters.keys() - first)
+    return _at_default(built.settings, {name: entry.parameters[name].default for name in optional})
 
 
 def _at_default(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> frozenset[str]:
-    return frozenset(
-        name for name, default in defaults.items() if digest(plain(values[name])) == digest(plain(default))
-    )
+    return frozenset(name for name in defaults if digest(plain(values[name])) == digest(plain(defaults[name])))
 
 
 def _fields(value: Any) -> dict[str, Any]:
@@ -78,90 +117,29 @@ def _fields(value: Any) -> dict[str, Any]:
     return {name: item for name, item in values.items() if name not in unnamed}
 
 
-def preparation_key(preparation: Preparation) -> str:
-    return digest([preparation.name, preparation.revision, plain(preparation)])
+def _registered(value: Any) -> dict[str, Any] | None:
+    built = getattr(value, "__dict__", {}).get("_built")
+    return _identity(built).hashed if isinstance(built, Built) else None
 
 
-def plain(value: Any, path: tuple[int, ...] = ()) -> Any:
-    """Any value as JSON data. Code that is not installed stands for its instructions and what they use."""
-    if value is None or isinstance(value, bool | str):
-        return value
-    if isinstance(value, int | float):
-        return int(value) if abs(value) < 2**53 and value == int(value) else value
-    if isinstance(value, np.ndarray | np.generic):
-        if value.size > 10_000 and value.dtype != object:
-            return [list(value.shape), hashlib.sha256(value.tobytes()).hexdigest()]
-        return plain(value.tolist(), path)
-    if isinstance(value, bytes | complex | range | PurePath | enum.Enum):
-        return str(value)
-    if id(value) in path or len(path) > _DEEPEST:
-        return "…"
-    inner = functools.partial(plain, path=(*path, id(value)))
-    if isinstance(value, list | tuple):
-        return [inner(item) for item in value]
-    if isinstance(value, set | frozenset):
-        return sorted((inner(item) for item in value), key=str)
-    if isinstance(value, Mapping):
-        return {str(key): inner(item) for key, item in value.items()}
-    return _plain_object(value, inner)
-
-
-def _plain_object(value: Any, inner: Any) -> Any:
-    if isinstance(value, types.ModuleType):
-        file = None if is_library(value.__name__) else getattr(value, "__file__", None)
-        return hashlib.sha256(Path(file).read_bytes()).hexdigest() if file else value.__name__
-    if isinstance(value, Lazy):
-        return inner(value.function)
-    if isinstance(value, functools.partial):
-        return inner([value.func, value.args, value.keywords])
-    if isinstance(value, types.MethodType):
-        return inner([value.__func__, value.__self__])
-    if isinstance(value, types.CodeType):
-        return inner([value.co_code.hex(), value.co_names, value.co_consts])
-    if isinstance(value, types.FunctionType):
-        return inner(_function_parts(value))
+def _stand_in(value: Any) -> Any:
+    """For a fingerprint: what was built by name is known by its identity, and settings by their fields."""
     if isinstance(value, type):
-        return inner(_class_parts(value))
-    if isinstance(value, property):
-        return inner(value.fget)
-    if hasattr(value, "__wrapped__"):  # staticmethod, functools.cache, numba.njit
-        return inner(value.__wrapped__)
-    state = dict(getattr(value, "__dict__", {}))
-    if isinstance(state.get("_built"), Built):
-        return identity(state["_built"]).hashed
-    if dataclasses.is_dataclass(value):
-        state = _fields(value)
-    elif hasattr(value, "to_numpy"):
-        state = {"values": value.to_numpy()}
-    return {"type": inner(type(value)), **inner(state)}
+        return None
+    settings = isinstance(value, Algorithm | Indicator | Fitness | Preparation) and dataclasses.is_dataclass(value)
+    return _registered(value) or ([type(value), _fields(value)] if settings else None)
 
 
-def _function_parts(function: types.FunctionType) -> Any:
-    cells = []
-    for cell in function.__closure__ or ():
-        try:
-            cells.append(cell.cell_contents)
-        except ValueError:  # not assigned yet
-            cells.append(None)
-    if is_library(function.__module__):
-        return [function.__qualname__, cells]
-    used = {name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__}
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used]
+def plain(value: Any) -> Any:
+    """Any value as JSON data."""
+    return json_form.Converter(_registered, _fields).plain(value)
 
 
-def _names(code: types.CodeType) -> set[str]:
-    nested = [_names(part) for part in code.co_consts if isinstance(part, types.CodeType)]
-    return set(code.co_names).union(*nested)
-
-
-def _class_parts(kind: type) -> Any:
-    if is_library(kind.__module__):
-        return kind.__qualname__
-    own = {
-        name: member
-        for name, member in vars(kind).items()
-        if name in ("__init__", "__call__", "__post_init__") or not name.startswith(("__", "_abc_"))
-    }
-    if dataclasses.is_dataclass(kind):
-        own.pop("__init__", None)  # generated
-    return [kind.__qualname__, kind.__bases__, own]
+def preparation_key(preparation: Preparation, owner: Identity | None = None) -> str:
+    """Where the user's code does the work, it is done again whenever the algorithm that asks for it changes."""
+    code = Fingerprint(preparation, stand_in=_stand_in)
+    if code.has_own_code and not (owner and owner.adopted):
+        key = digest([preparation.name, preparation.revision, code.digest, owner and owner.revision])
+    else:
+        key = digest([preparation.name, preparation.revision, plain(preparation)])
+    return digest([key, owner.rerun]) if owner and owner.rerun else key

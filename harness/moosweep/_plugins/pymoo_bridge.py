@@ -4,18 +4,19 @@ import contextlib
 import copy
 import importlib
 import inspect
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NoReturn, Self
 from unittest import mock
 
 import numpy as np
 
-from moosweep._contracts.algorithm import Algorithm
+from moosweep._contracts.algorithm import Algorithm, Preparation
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
-from moosweep._errors import InputError, described, suggestion
+from moosweep._errors import ExhaustedError, InputError, SettingError, described, suggestion
 from moosweep._geometry import lattice, lattice_divisions, lattice_size, nondominated
+from moosweep._origins import version_of
 from moosweep._plugins.entry import Entry, Kind
 from moosweep.compiled import Floats
 
@@ -57,14 +58,17 @@ def entry_for(kind: Kind, name: str) -> Entry:
         from pymoo.problems import get_problem
 
         sizes = {key: value for key, value in (("n_obj", objectives), ("n_var", variables)) if value}
-        return _problem(get_problem(name.lower(), **sizes, **options))
+        source = get_problem(name.lower(), **sizes, **options)
+        _check_taken(source, {**sizes, **options})
+        return _problem(source)
 
     if kind == "algorithm" and key not in _ALGORITHMS:
         raise InputError(f"pymoo has no algorithm '{name}' that can be run by name; {suggestion(key, _ALGORITHMS)}")
     if kind not in ("algorithm", "problem"):
         raise InputError("only algorithms and problems can come from pymoo")
     factory = algorithm if kind == "algorithm" else problem
-    return Entry(kind, f"pymoo:{key if kind == 'algorithm' else name.lower()}", factory, factory, source=_SOURCE)
+    known_as = f"pymoo:{key if kind == 'algorithm' else name.lower()}"
+    return Entry(kind, known_as, factory, factory, source=_SOURCE, libraries=("pymoo",))
 
 
 def adapted(kind: Kind, value: Any) -> Any:
@@ -75,6 +79,23 @@ def adapted(kind: Kind, value: Any) -> Any:
         size = getattr(value, "pop_size", None) or (100 if directions is None else len(directions))
         return _Wrapped(type(value).__name__, size, template=value)
     raise InputError(f"this pymoo object is no {kind}")
+
+
+def _check_taken(source: Any, options: Mapping[str, Any]) -> None:
+    """pymoo's problems keep any unknown keyword as data, and some ignore the sizes that they are given."""
+    own = [base for base in type(source).__mro__[:-1] if base.__module__ != "pymoo.core.problem"]
+    known = (_parameters(own) - {"n_obj", "n_var"}) | {"objectives", "variables"}
+    for key in options.keys() & source.data.keys() - known - {"n_constr"}:
+        hint = suggestion({"nobj": "objectives", "nvar": "variables"}.get(key.lower(), key), sorted(known))
+        raise SettingError(f"it has no parameter '{key}'; {hint}", key)
+    for key, noun in (("n_obj", "objectives"), ("n_var", "variables")):
+        if options.get(key, getattr(source, key)) != getattr(source, key):
+            raise SettingError(f"it has {getattr(source, key)} {noun}, and cannot have {options[key]}", noun)
+
+
+def _parameters(classes: Iterable[type]) -> set[str]:
+    named = {key for base in classes for key in inspect.signature(base.__init__).parameters}  # type: ignore[misc]
+    return named - {"self", "args", "kwargs"}
 
 
 class _Evaluation:
@@ -136,6 +157,28 @@ def _seeded(seed: int) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
+class _Directions(Preparation):
+    """A lattice, if one has `count` vectors or up to `spare` fewer; else pymoo's energy method, which takes seconds."""
+
+    name = "directions"
+    objectives: int
+    count: int
+    spare: int
+    version: str
+
+    def work(self, shard: int) -> Floats:
+        from pymoo.util.ref_dirs import get_reference_directions
+
+        divisions = lattice_divisions(self.objectives, self.count)
+        if 0 <= self.count - lattice_size(self.objectives, divisions) <= self.spare:
+            return lattice(self.objectives, divisions)
+        return np.asarray(get_reference_directions("energy", self.objectives, self.count, seed=1))
+
+    def combine(self, parts: Sequence[Floats]) -> dict[str, Any]:
+        return {"vectors": parts[0].tolist()}
+
+
+@dataclass(frozen=True)
 class _Wrapped(Algorithm):
     key: str
     population: int
@@ -144,46 +187,48 @@ class _Wrapped(Algorithm):
 
     def resolve(self, problem: Problem) -> Self:
         try:
-            template = self.template or self._made(problem.objectives)
-            copy.deepcopy(template).setup(_outline(problem), termination=("n_eval", self.population))
+            stand_in = np.random.default_rng(0).dirichlet(np.ones(problem.objectives), self.population)
+            self._made(stand_in).setup(_outline(problem), termination=("n_eval", self.population))
         except Exception as error:
             raise InputError(f"pymoo says {described(error)}") from error
-        return replace(self, template=template)
+        return self
 
-    def _made(self, objectives: int) -> Any:
+    def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
+        if self.template is None and self.key in _WITH_DIRECTIONS and "ref_dirs" not in self.options:
+            spare = 0 if self.key in _ONE_PER_DIRECTION else 3
+            return {"directions": _Directions(problem.objectives, self.population, spare, version_of("pymoo"))}
+        return {}
+
+    def _made(self, directions: Floats) -> Any:
+        if self.template is not None:
+            return copy.deepcopy(self.template)
         module, name = _ALGORITHMS[self.key].split(".")
         kind = getattr(importlib.import_module(f"pymoo.algorithms.moo.{module}"), name)
-        known = {key for base in kind.__mro__[:-1] for key in inspect.signature(base.__init__).parameters}
-        known -= {"self", "kwargs"}
+        known = _parameters(kind.__mro__[:-1])
         for key in self.options.keys() - known:
             raise InputError(f"{name} has no parameter '{key}'; {suggestion(key, known)}")
         options = {key: np.array(value) if isinstance(value, list) else value for key, value in self.options.items()}
-        if self.key in _WITH_DIRECTIONS and "ref_dirs" not in options:
-            options["ref_dirs"] = self._directions(objectives)
-        return kind(**options) if self.key in _ONE_PER_DIRECTION else kind(pop_size=self.population, **options)
-
-    def _directions(self, objectives: int) -> Floats:
-        from pymoo.util.ref_dirs import get_reference_directions
-
-        divisions = lattice_divisions(objectives, self.population)
-        spare = self.population - lattice_size(objectives, divisions)
-        if 0 <= spare <= (0 if self.key in _ONE_PER_DIRECTION else 3):
-            return lattice(objectives, divisions)
-        return np.asarray(get_reference_directions("energy", objectives, self.population, seed=1))
+        if self.key in _WITH_DIRECTIONS:
+            options.setdefault("ref_dirs", directions)
+        made = kind(**options) if self.key in _ONE_PER_DIRECTION else kind(pop_size=self.population, **options)
+        return copy.deepcopy(made)  # pymoo's default operators are shared, and some keep state
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
         from pymoo.core.population import Population
 
         problem = run.problem
         seed = int(run.rng.integers(2**31))
-        algorithm = copy.deepcopy(self.template)
+        algorithm = self._made(np.array(run.prepared.get("directions", {}).get("vectors", ())))
         generation = 0
         with _seeded(seed):
             algorithm.setup(_outline(problem), seed=seed, termination=("n_eval", run.budget), verbose=False)
             while run.remaining:
                 asked = algorithm.ask()
-                if asked is None:
-                    raise InputError(f"pymoo's {self.key} made no new solution with {run.remaining} evaluations left")
+                if asked is None or (isinstance(asked, Population) and not len(asked)):
+                    yield _members(algorithm)
+                    raise ExhaustedError(
+                        f"pymoo's {self.key} found no new solution to try, and ended before its budget"
+                    )
                 whole = asked if isinstance(asked, Population) else Population.create(asked)
                 batch = whole[: run.remaining]
                 X = np.clip(np.asarray(batch.get("X"), dtype=np.float64), problem.lower, problem.upper)
@@ -195,12 +240,28 @@ class _Wrapped(Algorithm):
                 if len(batch) == len(whole):
                     algorithm.tell(infills=asked)
                 elif algorithm.is_initialized:
-                    algorithm.tell(infills=batch)
+                    algorithm.tell(infills=_padded(algorithm, batch))
                 else:  # the budget ends inside the first population
                     algorithm.pop = batch
                 if run.spent // self.population > generation or not run.remaining:
-                    generation, members = run.spent // self.population, algorithm.pop
-                    yield members.get("X"), members.get("F"), members.get("CV").ravel()
+                    generation = run.spent // self.population
+                    yield _members(algorithm)
+
+
+def _members(algorithm: Any) -> tuple[Floats, Floats, Floats]:
+    return algorithm.pop.get("X"), algorithm.pop.get("F"), algorithm.pop.get("CV").ravel()
+
+
+def _padded(algorithm: Any, children: Any) -> Any:
+    """GDE3 sets each parent against its own child, so a parent that the budget left without one gets a loser."""
+    from pymoo.algorithms.moo.gde3 import GDE3
+    from pymoo.core.population import Population
+
+    if not isinstance(algorithm, GDE3):
+        return children
+    losers = copy.deepcopy(algorithm.pop[len(children) :])
+    losers.set("F", np.full_like(losers.get("F"), np.inf))
+    return Population.merge(children, losers)
 
 
 def _outline(problem: Problem) -> Any:

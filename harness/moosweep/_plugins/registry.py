@@ -12,6 +12,10 @@ from moosweep._origins import installed_packages as installed_packages
 from moosweep._plugins.entry import Entry, Kind
 
 
+class UnknownNameError(InputError):
+    pass
+
+
 class Registry:
     def __init__(self, below: "Registry | None" = None) -> None:
         self._below = below
@@ -40,10 +44,10 @@ class Registry:
         wanted = name.strip()
         matches = [entry for entry in entries if wanted.lower() in map(str.lower, _spellings(entry))]
         if not matches:
-            hint = suggestion(wanted, [spelling for entry in entries for spelling in _spellings(entry)])
-            if hint.startswith("choose"):
-                hint = "`moosweep list` shows what there is"
-            raise InputError(f"no {kind} is named '{name}'; {hint}")
+            hint = suggestion(wanted, [spelling for entry in entries for spelling in _spellings(entry)], likeness=0.7)
+            if not hint.startswith("did"):
+                hint = "`moosweep list` shows what there is, and your own needs its file under `plugins:` or --plugin"
+            raise UnknownNameError(f"no {kind} is named '{name}'; {hint}")
         if len(matches) == 1:
             return matches[0]
         if shared := _shared_name(matches[0], matches[1]):

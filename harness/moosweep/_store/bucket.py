@@ -37,12 +37,14 @@ class Bucket(Location):
             infos = self.files.get_file_info(fs.FileSelector(f"{self.root}/{folder}", allow_not_found=True))
         except OSError as error:
             raise StorageError(f"could not list {self}/{folder}: {error}") from error
-        return sorted((info for info in infos if info.is_file), key=lambda info: info.base_name)
+        return sorted(infos, key=lambda info: info.base_name)
 
     def sizes(self, folder: str) -> dict[str, int]:
-        return {
-            f"{folder}/{info.base_name}": info.size for info in self._listing(folder) if info.base_name[0] not in "._"
-        }
+        files = [info for info in self._listing(folder) if info.is_file and info.base_name[0] not in "._"]
+        return {f"{folder}/{info.base_name}": info.size for info in files}
+
+    def subfolders(self, folder: str) -> list[str]:
+        return [info.base_name for info in self._listing(folder) if not info.is_file]
 
     def open(self, name: str) -> Any:
         try:

@@ -28,6 +28,10 @@ class Location(abc.ABC):
         """The files directly in a folder, by name in order, hidden ones left out."""
 
     @abc.abstractmethod
+    def subfolders(self, folder: str) -> list[str]:
+        """The last parts of their names."""
+
+    @abc.abstractmethod
     def open(self, name: str) -> Any:
         """A seekable binary file."""
 
@@ -75,6 +79,9 @@ class Folder(Location):
                     if entry.is_file() and not entry.name.startswith((".", "_")):
                         found[f"{folder}/{entry.name}"] = entry.stat().st_size
         return dict(sorted(found.items()))
+
+    def subfolders(self, folder: str) -> list[str]:
+        return [path.name for path in self.path.glob(f"{folder}/*/")]
 
     def open(self, name: str) -> Any:
         try:

@@ -8,7 +8,7 @@ from moosweep._errors import InputError
 from moosweep._store.location import Location
 
 FORMAT = 1
-MANIFEST, IMPORTS = "moosweep.json", "imports.json"
+MANIFEST, IMPORTS, LEDGER = "moosweep.json", "imports.json", "ids.json"
 Manifest = dict[str, Any]
 
 

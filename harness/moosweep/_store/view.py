@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from moosweep._plugins.identity import digest
+from moosweep._store.earlier import Shared
 from moosweep._store.manifest import Manifest
 from moosweep._store.parquet import Store
 from moosweep._store.rows import FRONT_COLUMNS, SCHEMAS, Trace, traces
@@ -42,7 +43,8 @@ class View:
     """Each dataset is read when it is first needed, and once."""
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
-        self.store, self.manifest = store, manifest
+        self.store = Store(Shared(store.location)) if manifest.get("earlier") else store
+        self.manifest = manifest
         self.problems: dict[str, dict[str, Any]] = {problem["label"]: problem for problem in manifest["problems"]}
         self.cells: dict[tuple[str, str], dict[str, Any]] = {
             (cell["algorithm"], cell["problem"]): cell for cell in manifest["cells"]

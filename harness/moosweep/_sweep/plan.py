@@ -8,6 +8,7 @@ from moosweep._contracts.indicator import Comparison, Indicator
 from moosweep._contracts.problem import Problem
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.identity import Identity, digest
+from moosweep._plugins.ledger import Ledger
 from moosweep._stopping import Stop
 from moosweep._sweep.document import Document
 from moosweep._sweep.front_source import FrontSource
@@ -57,6 +58,7 @@ class Cell:
     budget: int = 0
     stop: Stop | None = None
     preparations: Mapping[str, Preparation] = field(default_factory=dict)
+    prepared: Mapping[str, str] = field(default_factory=dict)  # the key of each preparation
     imported: Mapping[int, str] = field(default_factory=dict)
 
 
@@ -69,6 +71,7 @@ class Plan:
     cases: Sequence[Case]
     cells: Sequence[Cell]
     notices: Sequence[str]
+    ledger: Ledger
 
     @property
     def runs(self) -> int:

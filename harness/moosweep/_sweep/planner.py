@@ -9,40 +9,83 @@ from typing import Any, NoReturn
 from moosweep._contracts.indicator import Comparison, Indicator
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.settings import oriented
-from moosweep._errors import InputError, described, suggestion
-from moosweep._plugins import registry
+from moosweep._errors import InputError, SettingError, listed, suggestion
+from moosweep._plugins import registry, serving, uses
+from moosweep._plugins.entry import refusal
 from moosweep._plugins.files import PluginFile
-from moosweep._plugins.identity import Identity, digest, plain
+from moosweep._plugins.identity import Identity, digest, plain, planning, preparation_key
+from moosweep._plugins.ledger import Ledger
 from moosweep._solve import budget_of, fitted
 from moosweep._stopping import Stop
+from moosweep._store.location import Location
 from moosweep._store.manifest import Imports
 from moosweep._sweep.document import Document, Place, read_document
 from moosweep._sweep.front_source import FrontSource, front_source
 from moosweep._sweep.plan import Case, Cell, Measure, Plan
+from moosweep._sweep.record import read_ledger
 from moosweep._sweep.schema import MOST_CELLS, MOST_RUNS, ProblemChoice, validated
+from moosweep._sweep.terms import planned_notices
 from moosweep._sweep.variants import Variant, count, variants, with_overrides
 
 Source = str | Path | Mapping[str, Any] | Document
 
 
-def plan(source: Source, imports: Imports | None = None) -> Plan:
+def plan(source: Source, imports: Imports | None = None, ledger: Ledger | None = None) -> Plan:
     """Raises InputError with the place and the cause. Nothing is run and nothing is written."""
     if not isinstance(source, Document):
         source = read_document(Path(source)) if isinstance(source, str | Path) else Document(source)
-    with registry.layer():
-        return _Planner(source, imports or Imports()).plan()
+    ledger = ledger or Ledger()
+    with registry.layer(), planning(ledger, source.folder), serving.for_planning(), uses.recording() as used:
+        checked = _Planner(source, imports or Imports(), ledger).plan()
+    ledger.hear(used)
+    return checked
+
+
+def plan_for(source: Source, location: Location, rerun: Sequence[str] = ()) -> Plan:
+    """The plan in a results folder, with its imports and its ids. Those that `rerun` labels get new ids."""
+    imports = Imports.read(location)
+    checked = plan(source, imports, read_ledger(location))
+    if not rerun:
+        return checked
+    ledger = read_ledger(location)
+    for key in {key for label in rerun for key in _keys_of(label, checked)}:
+        ledger.reruns[key] = ledger.reruns.get(key, 0) + 1
+    return plan(source, imports, ledger)
+
+
+def _keys_of(label: str, checked: Plan) -> set[str]:
+    """A name stands for all its variants, where it is no label."""
+    native = [cell for cell in checked.cells if cell.algorithm]
+    parts: list[Cell | Case | Measure] = [*native, *(cell.case for cell in native)]
+    parts += [measure for case in checked.cases for measure in case.measures]
+    named = [part for part in parts if part.label == label] or [part for part in parts if part.identity.name == label]
+    if named:
+        return {part.identity.key for part in named}
+    if any(label in (cell.label, cell.case.label) for cell in checked.cells):
+        raise InputError(f"--rerun: the runs of '{label}' were imported, so they cannot be made here")
+    hint = suggestion(label, [part.label for part in parts])
+    raise InputError(f"--rerun: no algorithm, problem or indicator of the sweep is labelled '{label}'; {hint}")
 
 
 def _never_evaluated(X: Any) -> NoReturn:
     raise InputError("this problem is known only by its imported results")
 
 
+def _union_notice(labels: Sequence[str], known: bool) -> str:
+    one = len(labels) == 1
+    unknown = "" if known else " has no known front, so it" if one else " have no known fronts, so each"
+    subject = f"{'each of ' if known and not one else ''}{listed(labels, 20)}{unknown}"
+    return f"{subject} is scored against the non-dominated union of all its runs; those scores change as runs are added"
+
+
 class _Planner:
-    def __init__(self, document: Document, imports: Imports) -> None:
+    def __init__(self, document: Document, imports: Imports, ledger: Ledger) -> None:
         self.document = document
         self.imports = imports
+        self.ledger = ledger
         self.sweep = validated(document)
         self.notices: list[str] = []
+        self.against_union: dict[bool, list[str]] = defaultdict(list)  # by whether the problem has a front
 
     def plan(self) -> Plan:
         document, sweep = self.document, self.sweep
@@ -66,8 +109,10 @@ class _Planner:
             by_case[cell.case.label].append(cell)
         for case in cases:
             self._check_measures(case, by_case[case.label])
+        self.notices += planned_notices(cells)
         name = sweep.name or (document.path.stem if document.path else "sweep")
-        return Plan(name, document, sweep, plugins, cases, cells, self.notices)
+        notices = [*(_union_notice(labels, known) for known, labels in self.against_union.items()), *self.notices]
+        return Plan(name, document, sweep, plugins, cases, cells, notices, self.ledger)
 
     def _check_size(self) -> None:
         sweep = self.sweep
@@ -90,6 +135,8 @@ class _Planner:
     def _plugins(self) -> list[PluginFile]:
         registry.discover()
         plugins: dict[Path, PluginFile] = {}
+        if self.sweep.plugins:
+            serving.forget()
         for i, path in enumerate(self.sweep.plugins):
             try:
                 plugin = PluginFile.read(self.document.folder / path.expanduser())
@@ -120,10 +167,7 @@ class _Planner:
                 ("stop",), f"the stopping rule needs a front, and {label} has none; give it one under front"
             )
         if front.union and any(measure.indicator.needs_front for measure in measures):
-            known = "" if problem.has_front else " has no known front, so it"
-            self.notices.append(
-                f"{label}{known} is scored against {front.description}; those scores change as runs are added"
-            )
+            self.against_union[problem.has_front].append(label)
         return Case(label, problem, identity, front, measures), watched
 
     def _measure(self, variant: Variant, label: str, problem: Problem, front: FrontSource) -> Measure:
@@ -163,7 +207,10 @@ class _Planner:
                 raise document.error((*place, "skip"), f"no algorithm is labelled '{name}'; {suggestion(name, names)}")
         stop, stop_identity = None, None
         if sweep.stop and watched:
-            stop = Stop(watched.indicator, sweep.stop.window, sweep.stop.threshold)
+            try:
+                stop = Stop(watched.indicator, sweep.stop.window, sweep.stop.threshold)
+            except InputError as error:
+                raise document.error(("stop", "indicator"), str(error)) from None
             stop_identity = [watched.id, stop.window, stop.threshold]
         cells, seeds = [], choice.seeds or sweep.seeds
         for variant in with_overrides(document, algorithms, choice.algorithm_params, (*place, "algorithm_params")):
@@ -173,9 +220,12 @@ class _Planner:
             try:
                 algorithm = fitted(built, case.problem)
                 budget = budget_of(algorithm, budgeted.evaluations, budgeted.generations)
+                if stop:  # which scores at least a window of each run's generations
+                    points = getattr(algorithm, "population", 0) or 100
+                    stop.indicator.check(case.problem.objectives, points, len(seeds) * stop.window)
                 preparations = dict(algorithm.prepare(case.problem))
             except Exception as error:
-                cause = error if isinstance(error, ValueError) else InputError(described(error))
+                cause = SettingError(refusal(error), getattr(error, "parameter", ""))
                 raise variant.error(document, cause, f"{variant.label} cannot take {case.label}: ") from error
             if dataclasses.is_dataclass(algorithm) and variant.ready is None:
                 # The parameters as resolved for this problem, with points in the user's signs again.
@@ -183,7 +233,8 @@ class _Planner:
                 resolved = {name: plain(getattr(shown, name)) for name in identity.params if hasattr(shown, name)}
                 identity = dataclasses.replace(identity, params={**identity.params, **resolved})
             key = digest([identity.hashed, case.identity.hashed, budget, stop_identity])
-            cells.append(Cell(key, variant.label, case, seeds, identity, algorithm, budget, stop, preparations))
+            keys = {name: preparation_key(work, identity) for name, work in preparations.items()}
+            cells.append(Cell(key, variant.label, case, seeds, identity, algorithm, budget, stop, preparations, keys))
         return cells
 
     def _imported_case(self, record: Mapping[str, Any]) -> Case:

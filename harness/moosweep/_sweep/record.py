@@ -14,10 +14,13 @@ import numpy as np
 
 from moosweep._errors import InputError
 from moosweep._plugins import registry
-from moosweep._plugins.identity import plain, preparation_key
-from moosweep._store.manifest import Manifest
+from moosweep._plugins.identity import plain
+from moosweep._plugins.ledger import Ledger
+from moosweep._store.location import Location
+from moosweep._store.manifest import LEDGER, MANIFEST, Manifest, NewerFormatError, read_json, read_rebuildable
 from moosweep._sweep.document import Document
 from moosweep._sweep.plan import Case, Cell, Plan
+from moosweep._sweep.terms import population_of
 
 _LIBRARIES = ("moosweep", "numpy", "numba", "moocore", "scipy", "ray", "pyarrow", "pymoo")
 
@@ -41,7 +44,27 @@ def manifest_of(plan: Plan, previous: Manifest | None) -> Manifest:
             "text": plan.document.text,
         },
         "provenance": history,
+        "ids": LEDGER,
     }
+
+
+def read_ledger(location: Location) -> Ledger:
+    """A folder whose manifest names no ledger was written before there was one, and its revisions are taken over."""
+    try:
+        if stored := read_json(location, LEDGER):
+            return Ledger.from_json(stored)
+    except NewerFormatError:
+        raise
+    except (InputError, KeyError, TypeError, AttributeError):
+        raise InputError(
+            f"{location}/{LEDGER} is damaged. Restore it; or delete it, and give --rerun for each of your own "
+            "algorithms and problems whose data has ever changed"
+        ) from None
+    manifest = read_rebuildable(location, MANIFEST)
+    if manifest is None or "ids" in manifest:
+        return Ledger()
+    versions = [entry["versions"] for entry in manifest["provenance"]]
+    return Ledger(version_1={name: sorted({v[name] for v in versions if name in v}) for v in versions for name in v})
 
 
 def stored_document(manifest: Manifest) -> Document:
@@ -97,9 +120,10 @@ def _cell(cell: Cell) -> dict[str, Any]:
         "problem": cell.case.label,
         **cell.identity.record,
         "budget": cell.budget,
+        "population": population_of(cell),
         "stop": cell.stop and {"window": cell.stop.window, "threshold": plain(cell.stop.threshold)},
         "seeds": len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),
-        "prepared": {name: preparation_key(work) for name, work in cell.preparations.items()},
+        "prepared": dict(cell.prepared),
         "imported": list(cell.imported.values()),
     }
 

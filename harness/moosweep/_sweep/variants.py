@@ -1,16 +1,20 @@
 """From the entries of a sweep's lists to labelled variants, and from those to objects."""
 
 import collections
+import contextlib
 import dataclasses
 import itertools
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from moosweep._errors import InputError, SettingError, suggestion
-from moosweep._plugins import registry
+from moosweep._origins import is_library
+from moosweep._plugins import registry, uses
 from moosweep._plugins.declare import CONTRACTS, adopted, entry_from
 from moosweep._plugins.entry import Built, Entry, Kind
 from moosweep._plugins.identity import Identity, digest, identity, plain
@@ -38,7 +42,9 @@ class Variant:
     def build(self, document: Document) -> tuple[Any, Identity]:
         """The object, and what identifies it."""
         if self.ready is not None:
-            return self.ready, Identity(self.entry.name, {}, digest(plain(self.ready)))
+            return self.ready, identity(Built(self.entry, {}, self.ready), ready=True)
+        if not is_library(self.entry.definition.__module__):
+            uses.listen()
         try:
             built = self.entry.build(self.params, document.folder)
         except SettingError as error:
@@ -94,11 +100,24 @@ def _resolved(document: Document, kind: Kind, choice: Choice, place: Place) -> V
         else:
             entry, params, ready = _entry_of_object(kind, given)
     except InputError as error:
-        raise document.error((*place, "name") if document.path else place, str(error)) from None
+        message = str(error)
+        if isinstance(error, registry.UnknownNameError) and (file := _registered_in(document.folder, kind, given)):
+            message = f"no {kind} is named '{given}' yet; {file} registers it, so add that file under `plugins:`"
+        raise document.error((*place, "name") if document.path else place, message) from None
     if ready is not None and (choice.params or choice.grid):
         raise document.error(place, "this object is already built, so it takes no params or grid")
     label = choice.label or (given.strip() if isinstance(given, str) else entry.name)
     return Variant(label, entry, {**params, **choice.params}, place, choice, ready)
+
+
+def _registered_in(folder: Path, kind: Kind, name: str) -> str | None:
+    """A file near the sweep that seems to register this name. It is only read."""
+    call = rf"""register_{kind}\(\s*(name\s*=\s*)?['"]{re.escape(name.strip())}['"]"""
+    for file in itertools.islice(itertools.chain(folder.glob("*.py"), folder.glob("[!.]*/*.py")), 500):
+        with contextlib.suppress(OSError):
+            if file.is_file() and re.search(call, file.read_text(errors="replace"), re.IGNORECASE):
+                return file.relative_to(folder).as_posix()
+    return None
 
 
 def _entry_of_object(kind: Kind, given: Any) -> tuple[Entry, dict[str, Any], Any]:

@@ -1,0 +1,80 @@
+"""Earlier studies of a results folder. Each has a folder of its own, and shares the runs and their scores."""
+
+import contextlib
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NoReturn
+
+from moosweep._errors import InputError
+from moosweep._store.location import Folder, Location, locate
+from moosweep._store.manifest import IMPORTS, LEDGER, MANIFEST, Manifest, read_rebuildable, write_json
+
+_REPLACED = ("references/", "scores/joint-")  # what a later study writes anew, under the same names
+
+
+def kept(location: Location) -> Iterator[tuple[str, Manifest]]:
+    """Each earlier study's place within the results folder, and its manifest."""
+    names = location.subfolders("earlier")
+    for number in sorted(int(name) for name in names if name.isdecimal()):
+        if manifest := read_rebuildable(location, f"earlier/{number}/{MANIFEST}"):
+            yield f"earlier/{number}", manifest
+
+
+def place_for(location: Location, manifest: Manifest) -> str:
+    """Where a study is kept, or would be."""
+    number = 0
+    for place, other in kept(location):
+        if all(other[key] == manifest[key] for key in ("name", "problems", "cells")):
+            return place
+        number = int(place.partition("/")[2])
+    return f"earlier/{number + 1}"
+
+
+def keep(location: Location, manifest: Manifest) -> None:
+    """Copy all that the next study will replace. The manifest comes last, so that a crash leaves no half."""
+    place = place_for(location, manifest)
+    listed = [*location.sizes("references"), *location.sizes("scores")]
+    prepared = {f"prepared/{key}.json" for cell in manifest["cells"] for key in cell["prepared"].values()}
+    for name in [*(name for name in listed if name.startswith(_REPLACED)), *prepared, IMPORTS, LEDGER]:
+        with contextlib.suppress(FileNotFoundError):
+            location.write(f"{place}/{name}", location.read(name))
+    write_json(location, f"{place}/{MANIFEST}", {**manifest, "id": uuid.uuid4().hex, "earlier": True})
+
+
+class Shared(Location):
+    """An earlier study's own files, over those of the results folder that it lies in."""
+
+    def __init__(self, own: Location) -> None:
+        super().__init__(own.shown, own.address)
+        self._own = own
+        if isinstance(own, Folder):
+            self._home: Location = Folder(Path(own.path, "..", "..").resolve())
+        else:
+            path, mark, query = own.address.partition("?")
+            self._home = locate(path.rstrip("/").rsplit("/", 2)[0] + mark + query)
+        if not self._home.sizes("runs"):
+            raise InputError(f"{own} is an earlier study, and opens only inside the results folder that has its runs")
+
+    def sizes(self, folder: str) -> dict[str, int]:
+        shared = {name: size for name, size in self._home.sizes(folder).items() if not name.startswith(_REPLACED)}
+        return self._own.sizes(folder) | shared
+
+    def subfolders(self, folder: str) -> list[str]:
+        return []
+
+    def open(self, name: str) -> Any:
+        return (self._own if name.startswith(_REPLACED) else self._home).open(name)
+
+    def delete(self, name: str) -> NoReturn:
+        raise unchangeable(self)
+
+    def _put(self, name: str, data: bytes) -> NoReturn:
+        raise unchangeable(self)
+
+    def lock(self) -> NoReturn:
+        raise unchangeable(self)
+
+
+def unchangeable(location: Location) -> InputError:
+    return InputError(f"{location} is an earlier study, which stays as it is; give its results folder as --out")

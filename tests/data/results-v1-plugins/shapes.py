@@ -1,0 +1,5 @@
+import numpy as np
+
+
+def curve(X, total):
+    return np.hstack([X, total - X])
