@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from moosweep._contracts.settings import Point, Points, located
     from moosweep._contracts.study import Exhibit, Study
     from moosweep._errors import InputError, Notice
-    from moosweep._files.fronts import read_sets
+    from moosweep._formats.reader import read_sets
     from moosweep._plugins.declare import (
         algorithm,
         describe,
@@ -78,7 +78,7 @@ _HOMES = (
     "_contracts.indicator",
     "_contracts.study",
     "_plugins.declare",
-    "_files.fronts",
+    "_formats.reader",
     "_solve",
     "_results",
     "_run",

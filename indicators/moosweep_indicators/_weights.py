@@ -14,15 +14,24 @@ from moosweep_indicators._designs import Design, designed
 Choice = Design | tuple[tuple[float, ...], ...]
 
 
+def _read(path: Path, options: Mapping[str, Any]) -> Floats:
+    if unknown := set(options) - {"columns", "decimal", "index", "header"}:
+        raise InputError(f"weights has no key '{unknown.pop()}'; its keys are file, columns, decimal, index and header")
+    try:
+        return np.vstack(read_sets(path, blank="skip", **options))
+    except InputError as error:
+        raise getattr(error, "in_sweep", error) from None
+
+
 def _choice(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) and value.lower() in get_args(Design):
         return value.lower()
     if isinstance(value, str | Path | Mapping):
         options: dict[str, Any] = dict(value) if isinstance(value, Mapping) else {"file": value}
         file = str(options.pop("file", ""))
-        if not located(file, info).is_file() or set(options) - {"decimal", "index", "header"}:
+        if not located(file, info).is_file():
             raise InputError(f"'{value}' is neither a file nor one of {', '.join(get_args(Design))}")
-        value = np.vstack(read_sets(located(file, info), blank="skip", **options))
+        value = _read(located(file, info), options)
     try:
         rows = np.array(value, dtype=np.float64)
     except (TypeError, ValueError):

@@ -8,9 +8,14 @@ import typer
 import moosweep
 from moosweep._cli.options import (
     Blank,
+    Columns,
     Decimal,
     Directory,
+    FrontColumns,
+    FrontDecimal,
     FrontFile,
+    FrontHeader,
+    FrontIndex,
     Header,
     Index,
     Maximise,
@@ -19,6 +24,7 @@ from moosweep._cli.options import (
     TrackingUri,
     names_from,
     objective_numbers,
+    reading,
 )
 from moosweep._cli.printing import print_failures, quoted, say
 from moosweep._cli.tracking import catch_up
@@ -26,43 +32,51 @@ from moosweep._errors import InputError, StorageError, counted, suggestion
 
 
 def import_(
-    sources: Annotated[
-        list[Path], typer.Argument(metavar="SOURCE...", help="Front files, or folders in jMetal's or export's layout.")
-    ],
+    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE...", help="Front files, or folders of them.")],
     out: Out,
     algorithm: Annotated[
-        str | None, typer.Option(metavar="LABEL", help="Default: from the folder's or the file's name.")
+        str | None, typer.Option(metavar="LABEL", help="Default: from the file, or its or its folder's name.")
     ] = None,
     problem: Annotated[
-        str | None, typer.Option(metavar="LABEL", help="Default: from the folder's name, in jMetal's layout.")
+        str | None, typer.Option(metavar="LABEL", help="Default: from the file, or jMetal's folder.")
     ] = None,
     indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Score by this too. Repeatable.")] = None,
     front: FrontFile = None,
     evaluations: Annotated[int | None, typer.Option(min=1, help="What each run spent.")] = None,
     maximise: Maximise = None,
+    columns: Columns = None,
     decimal: Decimal = None,
     index: Index = None,
     header: Header = None,
     blank: Blank = None,
+    front_columns: FrontColumns = None,
+    front_decimal: FrontDecimal = None,
+    front_index: FrontIndex = None,
+    front_header: FrontHeader = None,
     tracking_uri: TrackingUri = None,
     no_tracking: NoTracking = False,
 ) -> None:
     """Bring another tool's runs into a results folder, and score them like its own."""
-    from moosweep._execution.importer import Request, import_runs
+    from moosweep._execution.import_rows import Request
+    from moosweep._execution.importer import import_runs
     from moosweep._progress import Progress
     from moosweep._store.location import locate
     from moosweep._tracking.target import Target
 
     location = locate(out)
-    reading = {"decimal": decimal, "index": index, "header": header, "blank": blank}
-    target = None if no_tracking else Target.chosen(location, tracking_uri)
-    import_runs(
-        Request(
-            sources, algorithm, problem, names_from(indicator), front, objective_numbers(maximise), evaluations, reading
-        ),
-        location,
-        Progress(),
+    request = Request(
+        sources,
+        algorithm,
+        problem,
+        names_from(indicator),
+        front,
+        objective_numbers(maximise),
+        evaluations,
+        reading(columns, decimal, index, header, blank),
+        reading(front_columns, front_decimal, front_index, front_header),
     )
+    target = None if no_tracking else Target.chosen(location, tracking_uri)
+    import_runs(request, location, Progress())
     results = moosweep.load(out)
     if target:
         try:

@@ -1,13 +1,25 @@
 """The command optimal."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-import moosweep
-from moosweep._cli.options import Params, Plugins, ProblemParams, indicators_from, load_plugins, params_from
-from moosweep._cli.printing import print_table
+from moosweep._cli.options import (
+    Columns,
+    Decimal,
+    Header,
+    Index,
+    Params,
+    Plugins,
+    ProblemParams,
+    indicators_from,
+    load_plugins,
+    params_from,
+    reading,
+)
+from moosweep._cli.printing import print_table, say
 from moosweep._errors import InputError
 
 
@@ -19,12 +31,19 @@ def optimal(
     indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="r2 or hv. Default: both.")] = None,
     param: Params = None,
     problem_param: ProblemParams = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    index: Index = None,
+    header: Header = None,
     plugin: Plugins = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The plot, as .png, .pdf or .svg.")] = Path("optimal.png"),
 ) -> None:
     """Find and plot the μ points of a two-objective front that an indicator scores best."""
     import numpy as np
 
+    from moosweep._formats.contents import summaries
+    from moosweep._formats.fronts import read_front
+    from moosweep._formats.options import on_command_line
     from moosweep._plugins import registry
     from moosweep._report import front_plots, style
     from moosweep._store.location import Folder
@@ -34,8 +53,11 @@ def optimal(
         raise InputError(f"--out must end in .png, .pdf or .svg, not '{out.suffix}'")
     basis: Any
     if Path(front).is_file() or Path(front).suffix:
-        basis = whole = np.vstack(moosweep.read_sets(front, objectives=2, blank="skip"))
-        names, maximise = ("f1", "f2"), (False, False)
+        with on_command_line():
+            contents = read_front(Path(front), replace(reading(columns, decimal, index, header), objectives=2))
+        say(f"Read {summaries([contents])[0]}")
+        basis = whole = contents.points
+        names, maximise = contents.names or ("f1", "f2"), contents.maximise or (False, False)
     else:
         entry = registry.active().find("problem", front)
         basis = entry.build(
@@ -44,8 +66,8 @@ def optimal(
         whole, names, maximise = basis.front(), basis.names, basis.maximise
     sets = {}
     for name, scorer in indicators_from(indicator or ["r2", "hv"], params_from(param)).items():
-        best = scorer.optimal(basis, points)
-        label = f"{name} = {scorer(best, basis):.9g}"
+        best = scorer.optimal(basis, points, maximise=maximise)
+        label = f"{name} = {scorer(best, basis, maximise=maximise):.9g}"
         sets[label] = best
         print(label)
         print_table(names, [[f"{value:.9g}" for value in point] for point in best])

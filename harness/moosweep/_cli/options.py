@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from moosweep._errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from moosweep._formats.options import Options
 
 _OUT = "The results folder, or an s3:// address."
 Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results folder, or an s3:// address.")]
@@ -42,6 +45,19 @@ Header = Annotated[
     bool | None,
     typer.Option("--header/--no-header", help="Whether a first row of 0,1,… names the columns.", show_default=False),
 ]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="mass,cost|2,3", help="The objectives' columns, by name or by number from 1."),
+]
+FrontColumns = Annotated[str | None, typer.Option(metavar="mass,cost|2,3", help="As --columns, for the front.")]
+FrontDecimal = Annotated[str | None, typer.Option(metavar="point|comma", help="As --decimal, for the front.")]
+FrontIndex = Annotated[
+    bool | None, typer.Option("--front-index/--no-front-index", help="As --index, for the front.", show_default=False)
+]
+FrontHeader = Annotated[
+    bool | None,
+    typer.Option("--front-header/--no-front-header", help="As --header, for the front.", show_default=False),
+]
 Blank = Annotated[str | None, typer.Option(metavar="split|skip", help="Whether an empty line ends a set.")]
 Maximise = Annotated[
     str | None,
@@ -54,6 +70,12 @@ ProblemParams = Annotated[
 OutUnlessDry = Annotated[str | None, typer.Option("--out", metavar="DIR", help=_OUT)]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Check the sweep and show what would run.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print a JSON list.")]
+
+
+def reading(columns: str | None, decimal: Any, index: bool | None, header: bool | None, blank: Any = None) -> "Options":
+    from moosweep._formats.options import Options
+
+    return Options(None, columns, decimal, index, header, blank)
 
 
 def names_from(given: Sequence[str] | None) -> list[str]:

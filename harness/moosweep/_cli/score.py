@@ -1,10 +1,8 @@
 """The command score."""
 
 import json
-import math
-import warnings
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -12,8 +10,13 @@ import moosweep
 from moosweep._cli.options import (
     AsJson,
     Blank,
+    Columns,
     Decimal,
+    FrontColumns,
+    FrontDecimal,
     FrontFile,
+    FrontHeader,
+    FrontIndex,
     Header,
     Index,
     Maximise,
@@ -25,9 +28,10 @@ from moosweep._cli.options import (
     numbers,
     objective_numbers,
     params_from,
+    reading,
 )
 from moosweep._cli.printing import print_table, say
-from moosweep._errors import InputError, Notice
+from moosweep._errors import InputError
 
 
 def score(
@@ -41,65 +45,50 @@ def score(
     reference: Annotated[str | None, typer.Option(metavar="1.1,1.1", help="The reference point of hv.")] = None,
     param: Params = None,
     maximise: Maximise = None,
+    columns: Columns = None,
     decimal: Decimal = None,
     index: Index = None,
     header: Header = None,
     blank: Blank = None,
+    front_columns: FrontColumns = None,
+    front_decimal: FrontDecimal = None,
+    front_index: FrontIndex = None,
+    front_header: FrontHeader = None,
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
     """Score front files. Indicators that compare set each file's n-th set beside the others' n-th."""
-    import numpy as np
+    from moosweep._files.scored_files import ScoredFiles
 
     load_plugins(plugin)
     if front and problem:
         raise InputError("give either --front or --problem")
     params = {**params_from(param), **({"reference": numbers(reference, "--reference")} if reference else {})}
     indicators = indicators_from(indicator, params)
-    reading: dict[str, Any] = {"decimal": decimal, "index": index, "header": header, "blank": blank}
-    basis: Any = moosweep.problem(problem, **params_from(problem_param)) if problem else None
-    objectives = basis.objectives if basis else len(params["reference"]) if reference else None
-    if front:
-        basis = np.vstack(moosweep.read_sets(front, objectives=objectives, **{**reading, "blank": "skip"}))
-        objectives = basis.shape[1]
-    sets = [moosweep.read_sets(file, objectives=objectives, **reading) for file in files]
-    maximised = objective_numbers(maximise)
-    rows = []
     for name, scorer in indicators.items():
-        if scorer.needs_front and basis is None:
+        if scorer.needs_front and not (front or problem):
             or_point = ", or --reference" if hasattr(scorer, "reference") else ""
             raise InputError(f"{name} needs a reference front: give --front or --problem{or_point}")
-        for place, (file, own) in enumerate(zip(files, sets, strict=True)):
-            for i, F in enumerate(own):
-                others = [other[i] for k, other in enumerate(sets) if k != place and i < len(other)]
-                value = _scored(scorer, F, basis, others, maximised, f"{file}, set {i + 1}")
-                rows.append(
-                    {
-                        "file": str(file),
-                        "set": i + 1,
-                        "indicator": name,
-                        "value": value if math.isfinite(value) else None,
-                    }
-                )
+    scored = ScoredFiles(
+        files,
+        reading(columns, decimal, index, header, blank),
+        front=front,
+        front_options=reading(front_columns, front_decimal, front_index, front_header),
+        problem=moosweep.problem(problem, **params_from(problem_param)) if problem else None,
+        objectives=len(params["reference"]) if reference else None,
+        maximised=objective_numbers(maximise),
+    )
+    for line in scored.account():
+        say(f"Read {line}")
+    rows = [row for name, scorer in indicators.items() for row in scored.rows(name, scorer)]
+    for notice in scored.notices():
+        say(f"Note: {notice}")
     if as_json:
         print(json.dumps(rows, indent=1))
-    else:
-        print_table(
-            list(rows[0]),
-            [[*list(row.values())[:3], "–" if row["value"] is None else f"{row['value']:.10g}"] for row in rows],
-        )
-
-
-def _scored(scorer: Any, F: Any, basis: Any, others: list[Any], maximised: list[int], place: str) -> float:
-    if not set(maximised) <= set(range(1, F.shape[1] + 1)):
-        raise InputError(f"--maximise counts objectives from 1 to {F.shape[1]}")
-    flags = [i + 1 in maximised for i in range(F.shape[1])] if maximised else None
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", Notice)
-        try:
-            value = scorer(F, basis, maximise=flags, others=others if isinstance(scorer, moosweep.Comparison) else ())
-        except ValueError as error:
-            raise InputError(f"{place}: {error}") from None
-    for notice in caught:
-        say(f"Note: {place}: {notice.message}")
-    return float(value)
+        return
+    labels = [key for key in max(rows, key=len) if key != "value"]
+    values = ["–" if row["value"] is None else f"{row['value']:.10g}" for row in rows]
+    print_table(
+        [*labels, "value"],
+        [[*(row.get(key, "") for key in labels), value] for row, value in zip(rows, values, strict=True)],
+    )

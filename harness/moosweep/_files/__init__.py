@@ -1,1 +1,1 @@
-"""Files that people bring or take away: text, fronts, other tools' layouts."""
+"""Files that people bring or take away: text, CSV for spreadsheets, and folders of runs."""

@@ -1,5 +1,6 @@
 """Results as tidy CSV, and fronts in jMetal's and moocore's layouts."""
 
+import json
 import re
 import urllib.parse
 from collections.abc import Sequence
@@ -9,14 +10,14 @@ from typing import Any
 import pandas as pd
 
 from moosweep._errors import InputError
-from moosweep._files.layouts import INDEX
-from moosweep._files.spreadsheet import csv_text
+from moosweep._files.export_index import COLUMNS, INDEX
+from moosweep._files.spreadsheet import csv_text, guarded
 from moosweep._results import Results
 from moosweep._store.location import Folder
 from moosweep.compiled import Floats
 
 Runs = list[dict[Any, Any]]
-_INDEXED = ["algorithm", "problem", "seed", "evaluations", "seconds", "points", "objectives", "file", "set", "run_id"]
+_PLAIN_NAME = re.compile(r"[^\W\d][\w ()/.-]*")
 
 
 def path_names(labels: Sequence[str]) -> dict[str, str]:
@@ -61,13 +62,18 @@ def _write_moocore(target: Folder, algorithm: str, problem: str, runs: Runs) -> 
 def _write_csv(target: Folder, algorithm: str, problem: str, runs: Runs) -> None:
     file = f"fronts/{algorithm}/{problem}.csv"
     if kept := _sets_of(file, runs):
-        target.write(file, _tidy(kept, "F"))
+        target.write(file, _tidy(kept, "F", json.loads(kept[0]["names"])))
         if all(run["X"].size for run in kept):
-            target.write(f"solutions/{algorithm}/{problem}.csv", _tidy(kept, "X"))
+            variables = [f"x{i + 1}" for i in range(kept[0]["X"].shape[1])]
+            target.write(f"solutions/{algorithm}/{problem}.csv", _tidy(kept, "X", variables))
 
 
-def _tidy(runs: Runs, column: str) -> bytes:
-    header = ",".join(["seed", *(f"{column.lower()}{i + 1}" for i in range(runs[0][column].shape[1]))])
+def _cell(name: str) -> str:
+    return name if _PLAIN_NAME.fullmatch(name) else '"' + guarded(" ".join(name.split())).replace('"', '""') + '"'
+
+
+def _tidy(runs: Runs, column: str, names: Sequence[str]) -> bytes:
+    header = ",".join(["seed", *map(_cell, names)])
     rows = (f"{run['seed']},{line}" for run in runs for line in _lines(run[column], ",").splitlines(keepends=True))
     return f"{header}\n{''.join(rows)}".encode()
 
@@ -84,13 +90,14 @@ def export(results: Results, out: Path, layout: str) -> int:
     algorithms, problems = path_names(results.algorithms), path_names(results.problems)
     index = []
     for _, cell in results.runs(fronts=True).groupby(["algorithm", "problem"], sort=False):
-        runs = cell.to_dict("records")
-        algorithm, problem = runs[0]["algorithm"], runs[0]["problem"]
+        algorithm, problem = cell.iloc[0][["algorithm", "problem"]]
+        record = results._view.problems[problem]
+        senses = " ".join("max" if flag else "min" for flag in record["maximise"])
+        runs = cell.assign(objectives=senses, names=json.dumps(record["objectives"])).to_dict("records")
         LAYOUTS[layout](target, algorithms[algorithm], problems[problem], runs)
-        senses = " ".join("max" if flag else "min" for flag in results._view.problems[problem]["maximise"])
-        index += [{**run, "objectives": senses} for run in runs]
+        index += runs
     if layout == "csv":
         target.write("scores.csv", csv_text(results.scores()).encode())
         target.write("checkpoints.csv", csv_text(results.scores(checkpoints=True)).encode())
-    target.write(INDEX, csv_text(pd.DataFrame(index, columns=_INDEXED).astype({"set": "Int64"})).encode())
+    target.write(INDEX, csv_text(pd.DataFrame(index, columns=[*COLUMNS, "names"]).astype({"set": "Int64"})).encode())
     return len(index)

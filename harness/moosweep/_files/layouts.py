@@ -1,133 +1,191 @@
 """Finding another tool's runs: which file holds which algorithm, problem and seed."""
 
-import csv
-import functools
-import io
-import math
 import re
 import urllib.parse
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from moosweep._errors import InputError
-from moosweep._files.spreadsheet import unguarded
-from moosweep._files.text import read_text
-from moosweep.compiled import Floats
+from moosweep._errors import InputError, counted
+from moosweep._files.export_index import exported_runs, is_export
+from moosweep._files.foreign_run import ForeignRun
+from moosweep._formats import jmetal
+from moosweep._formats.contents import Contents, PointSet, listed, summaries
+from moosweep._formats.options import NoPointsError, Options
+from moosweep._formats.packing import plain_name
+from moosweep._formats.reader import read_together
+from moosweep._store.manifest import MANIFEST
 
-INDEX = "runs.csv"  # says which set of which file is which run, so that import loses nothing
-# Given a file and the label of its problem, if it holds objectives.
-Reader = Callable[[Path, str | None], list[Floats]]
-_JMETAL_RUN = re.compile(r"FUN[._]?(\d+)(\.(csv|tsv|txt))?", re.IGNORECASE)
-_BESIDE_RUNS = re.compile(r"(VAR|BEST_|MEDIAN_|TIME|QualityIndicatorSummary|README)", re.IGNORECASE)
-_FRONT_FILES = {".csv", ".tsv", ".txt", ".dat", ".npy", ".pf", ".out"}
-
-
-@dataclass(frozen=True, eq=False)
-class ForeignRun:
-    algorithm: str
-    problem: str
-    file: Path
-    F: Floats
-    seed: int | None = None
-    X: Floats | None = None
-    evaluations: int | None = None
-    seconds: float = math.nan
-    maximise: tuple[bool, ...] | None = None
+# A fault in a file of these names stops the import. Any other file is read if it can be.
+_POINTS = re.compile(r".*(\.(csv|tsv|txt|npy|npz|pf|out|set|res|adat|xlsx|mat|\d+)|[._]dat)", re.IGNORECASE)
+_NO_POINTS = re.compile(
+    r"(readme|licen[cs]e|makefile).*|~\$.*|.*~|"
+    r".*\.(md|rst|html?|tex|pdf|png|jpe?g|svg|eps|py|pyc|ipynb|m|r|jl|java|sh|ya?ml|toml|ini|cfg|xml|log|bak|info)",
+    re.IGNORECASE,
+)
 
 
-def find_runs(source: Path, algorithm: str | None, problem: str | None, read: Reader) -> Iterator[ForeignRun]:
-    """`algorithm` and `problem` replace what the paths say, and are needed where these say nothing."""
-    if not source.exists():
-        raise InputError(f"{source}: no such file or directory")
-    if (source / INDEX).is_file() and '"objectives","file","set"' in read_text(source / INDEX).partition("\n")[0]:
-        yield from _indexed(source, algorithm, problem, read)
-        return
-    files = (
-        sorted((path for path in source.rglob("*") if path.is_file() and path.name[0] != "."), key=_natural)
-        if source.is_dir()
-        else [source]
-    )
-    jmetal = [(path, int(match[1])) for path in files if (match := _JMETAL_RUN.fullmatch(path.name))]
-    for path, number in jmetal:
-        folders = [urllib.parse.unquote(folder.name) for folder in path.absolute().parents[:2]]
-        labels = algorithm or folders[-1], problem or folders[0]
-        if not path.stat().st_size:  # jMetal's way to say that nothing was feasible
-            yield ForeignRun(*labels, path, np.empty((0, 0)), number + 1)
-            continue
-        F = np.vstack(read(path, labels[1]))
-        yield ForeignRun(*labels, path, F, number + 1, _solutions(path, len(F)))
-    if jmetal:
-        return
-    if source.is_dir():
-        files = [
-            path
-            for path in files
-            if (path.suffix.lower() in _FRONT_FILES or path.suffix[1:].isdigit()) and not _BESIDE_RUNS.match(path.name)
-        ]
-    if not files:
-        raise InputError(
-            f"{source}: found no front files (FUN0.csv, FUN.0, or names that end in {', '.join(sorted(_FRONT_FILES))})"
-        )
-    if not problem:
-        raise InputError(f"{source}: these paths do not say which problem the runs are on; give --problem")
-    for path in files:
-        for F in read(path, problem):
-            yield ForeignRun(algorithm or urllib.parse.unquote(path.stem), problem, path, F)
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    source: Path
+
+    @property
+    def must_be_read(self) -> bool:
+        return self.path == self.source or jmetal.seed_of(self.path) is not None
+
+
+class Search:
+    """`algorithm` and `problem` replace what the paths say, and are needed where these and the files say nothing."""
+
+    def __init__(self, algorithm: str | None, problem: str | None, ignored: Collection[Path] = ()) -> None:
+        self.algorithm, self.problem = algorithm, problem
+        self.ignored = {path.resolve() for path in ignored}
+        self.runs: list[ForeignRun] = []
+        self.read: list[Contents] = []
+        self.skipped: dict[Path, str] = {}
+        self.notices: list[str] = []
+
+    def look(self, sources: Sequence[Path], options_for: Callable[[str | None], Options]) -> None:
+        """`options_for` gives the reader's options for the label of a problem."""
+        files: list[_File] = []
+        for source in sources:
+            if not source.exists():
+                raise InputError(f"{source}: no such file or directory")
+            files += [_File(path, source) for path in (self._files_in(source) if source.is_dir() else [source])]
+        results = read_together([(file.path, options_for(self._problem_by_path(file.path))) for file in files])
+        for file, result in zip(files, results, strict=True):
+            self._take(file, result)
+        for source in sources:
+            if not any(source == run.file or source in run.file.parents for run in self.runs):
+                raise InputError("\n".join([f"{source}: found no front files", *self._skips()]))
+        self._note_pooling()
+
+    def account(self) -> list[str]:
+        """What was read, what was skipped, and what may have been meant otherwise."""
+        read = [f"Read {line}" for line in summaries(self.read)]
+        return [*read, *self._skips(), *(f"Note: {notice}" for notice in self.notices)]
+
+    def _skips(self) -> list[str]:
+        by_cause = defaultdict(list)
+        for path, cause in self.skipped.items():
+            by_cause[cause].append(str(path))
+        return [f"Skipped {', '.join(paths)}: {cause}" for cause, paths in by_cause.items()]
+
+    def _files_in(self, folder: Path) -> list[Path]:
+        files = sorted(self._walk(folder), key=_natural)
+        if study := [path for path in files if jmetal.seed_of(path)]:
+            cause = "beside jMetal's FUN files, others are imported only when they are named"
+            self.skipped |= dict.fromkeys((path for path in files if not jmetal.seed_of(path)), cause)
+        return study or files
+
+    def _walk(self, folder: Path) -> Iterator[Path]:
+        if is_export(folder):
+            runs, read = exported_runs(folder, self.algorithm, self.problem)
+            self.runs += runs
+            self.read += read
+            return
+        for path in sorted(folder.iterdir(), key=_natural):
+            if cause := self._cause_to_skip(path):
+                self.skipped[path] = cause
+            elif path.is_dir():
+                yield from self._walk(path)
+            else:
+                yield path
+
+    def _cause_to_skip(self, path: Path) -> str | None:
+        if path.name.startswith(".") or path.name == "__MACOSX":
+            return "hidden"
+        if path.is_dir():
+            return "a link to a folder" if path.is_symlink() else "a results folder" * (path / MANIFEST).exists()
+        if not path.is_file():
+            return "not a regular file"
+        if path.resolve() in self.ignored:
+            return "the reference front"
+        if holds := jmetal.other_contents(path):
+            return f"{holds}, by the name"
+        return "no front file, by the name" if _NO_POINTS.fullmatch(plain_name(path).name) else None
+
+    def _problem_by_path(self, path: Path) -> str | None:
+        return self.problem or (jmetal.labels_of(path)["problem"] if jmetal.seed_of(path) else None)
+
+    def _take(self, file: _File, result: Contents | InputError) -> None:
+        path, seed = file.path, jmetal.seed_of(file.path)
+        if seed and isinstance(result, NoPointsError) and not path.stat().st_size:
+            self._take_jmetal(path, seed, None)  # jMetal's way to say that nothing was feasible
+        elif isinstance(result, InputError):
+            is_broken = _POINTS.fullmatch(plain_name(path).name) and not isinstance(result, NoPointsError)
+            if file.must_be_read or is_broken:
+                raise result
+            cause = str(getattr(result, "cause", result)).removeprefix(str(path))
+            self.skipped[path] = re.sub(r"^:(\d+):", r"line \1:", cause).lstrip(": ")
+        elif seed:
+            self._take_jmetal(path, seed, result)
+        else:
+            self.read.append(result)
+            self.runs += self._loose_runs(result, file.source)
+
+    def _take_jmetal(self, path: Path, seed: int, contents: Contents | None) -> None:
+        labels = jmetal.labels_of(path)
+        algorithm, problem = self.algorithm or labels["algorithm"], self.problem or labels["problem"]
+        F = contents.points if contents else np.empty((0, 0))
+        X = jmetal.solutions(path, len(F)) if contents else None
+        if X is not None:
+            self.skipped.pop(jmetal.variables_file(path), None)
+        elif jmetal.variables_file(path) in self.skipped:
+            self.skipped[jmetal.variables_file(path)] = "not a row of real variables for each point"
+        self.read += [contents] if contents else []
+        self.runs.append(ForeignRun(algorithm, problem, path, F, seed, X, names=contents.names if contents else ()))
+
+    def _loose_runs(self, contents: Contents, source: Path) -> Iterator[ForeignRun]:
+        path = contents.path
+        given = {"algorithm": self.algorithm, "problem": self.problem}
+        for key in filter(given.get, given):
+            if len(named := list(dict.fromkeys(members.keys.get(key, "") for members in contents.sets))) > 1:
+                raise InputError(f"{path}: --{key} would pool the {key}s {listed(named)} of this file; leave it out")
+        by_name = urllib.parse.unquote(plain_name(path).stem)
+        for members, seed in zip(contents.sets, _seeds(contents.sets), strict=True):
+            labels = {**members.labels, **members.keys}
+            if not (problem := self.problem or labels.get("problem")):
+                raise InputError(f"{source}: these paths do not say which problem the runs are on; give --problem")
+            yield ForeignRun(
+                self.algorithm or labels.get("algorithm") or by_name,
+                problem,
+                path,
+                members.F,
+                X=members.X,
+                evaluations=members.evaluations,
+                maximise=contents.maximise,
+                names=contents.names,
+                wished_seed=seed,
+                file_label="" if self.algorithm else by_name,
+            )
+
+    def _note_pooling(self) -> None:
+        folders = defaultdict(set)
+        for run in self.runs:
+            if run.algorithm == run.file_label:
+                folders[run.algorithm].add(run.file.parent)
+        if shared := [label for label, own in folders.items() if len(own) > 1]:
+            self.notices.append(
+                f"files of one name in different folders count as one algorithm ({listed(shared)}); "
+                "to keep them apart, import each folder with its own --algorithm"
+            )
+        for key, label in (("algorithm", self.algorithm), ("problem", self.problem)):
+            named = {{**members.labels, **members.keys}.get(key) for contents in self.read for members in contents.sets}
+            if label and len(own := sorted(filter(None, named))) > 1:
+                self.notices.append(f"the files name {counted(len(own), key)} ({listed(own)}), all taken as {label}")
+
+
+def _seeds(sets: Sequence[PointSet]) -> list[int | None]:
+    """From a column of seeds, or else of runs. Where those count from 0, run 0 is seed 1."""
+    cells = [members.keys.get("seed") or members.keys.get("run") or "" for members in sets]
+    shift = "0" in cells and "seed" not in sets[0].keys
+    return [int(cell) + shift if re.fullmatch("[0-9]{1,18}", cell) else None for cell in cells]
 
 
 def _natural(path: Path) -> list[str]:
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
-
-
-def _solutions(front: Path, rows: int) -> Floats | None:
-    """The VAR file beside a FUN file, if it holds real variables: jMetal also writes bit strings there."""
-    path = front.with_name("VAR" + front.name[3:])
-    try:
-        X = (
-            np.loadtxt(io.StringIO(read_text(path).replace(",", " ")), ndmin=2)
-            if path.is_file() and path.stat().st_size
-            else None
-        )
-    except ValueError:
-        return None
-    return X if X is not None and len(X) == rows and np.isfinite(X).all() else None
-
-
-def _indexed(source: Path, algorithm: str | None, problem: str | None, read: Reader) -> Iterator[ForeignRun]:
-    sets_in = functools.lru_cache(2)(read)
-    for line, row in enumerate(csv.DictReader(io.StringIO(read_text(source / INDEX))), 2):
-        try:
-            labels = algorithm or unguarded(row["algorithm"]), problem or unguarded(row["problem"])
-            maximise = tuple(word == "max" for word in row["objectives"].split())
-            path = source / unguarded(row["file"])
-            F, X = np.empty((0, len(maximise))), None
-            if int(row["points"]):
-                F = sets_in(path, None)[int(row["set"]) - 1]
-                X = (
-                    _solutions(path, len(F))
-                    if _JMETAL_RUN.fullmatch(path.name)
-                    else _tidy_solutions(source, path, int(row["set"]))
-                )
-            yield ForeignRun(
-                *labels, path, F, int(row["seed"]), X, int(row["evaluations"]), float(row["seconds"] or "nan"), maximise
-            )
-        except InputError:
-            raise
-        except (KeyError, IndexError, TypeError, ValueError):
-            raise InputError(f"{source / INDEX}:{line}: this row is not as `moosweep export` wrote it") from None
-
-
-def _tidy_solutions(source: Path, front: Path, number: int) -> Floats | None:
-    path = source.joinpath("solutions", *front.parts[-2:])
-    if front.suffix != ".csv" or not path.is_file():
-        return None
-    table = _numbers(path, path.stat().st_mtime_ns)
-    return table[table[:, 0] == np.unique(table[:, 0])[number - 1], 1:]
-
-
-@functools.lru_cache(1)
-def _numbers(path: Path, modified: int) -> Floats:
-    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)

@@ -2,9 +2,10 @@
 
 import csv
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 
@@ -18,8 +19,10 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(frame: pd.DataFrame, header: bool = True) -> str:
+def csv_text(frame: "pd.DataFrame", header: bool = True) -> str:
     """Text is quoted, and numbers keep every digit."""
+    import pandas as pd
+
     texts = {name: frame[name].map(guarded) for name in frame.columns if not pd.api.types.is_numeric_dtype(frame[name])}
     safe = frame.assign(**texts).rename(columns=guarded)
     return safe.to_csv(index=False, header=header, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")

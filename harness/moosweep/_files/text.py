@@ -14,11 +14,11 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, *, limit: int | None = None, fallback: str | None = None) -> str:
-    """A file's text, with \\n for every line end.
+class NotTextError(InputError):
+    """The bytes are of some binary format."""
 
-    Bytes that are not Unicode are read in the `fallback` code page, or else refused with their line.
-    """
+
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(-1 if limit is None else limit + 1)
@@ -26,6 +26,19 @@ def read_text(path: Path, *, limit: int | None = None, fallback: str | None = No
         raise InputError(f"{path}: {error.strerror.lower() if error.strerror else error}") from None
     if limit is not None and len(data) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit:,} bytes")
+    return data
+
+
+def read_text(path: Path, *, limit: int | None = None, fallback: str | None = None) -> str:
+    """A file's text, with \\n for every line end.
+
+    Bytes that are not Unicode are read in the `fallback` code page, or else refused with their line.
+    """
+    return decoded(read_bytes(path, limit), path, fallback)
+
+
+def decoded(data: bytes, path: Path, fallback: str | None = None) -> str:
+    """As `read_text`, from bytes that are already in hand."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding)
@@ -38,8 +51,9 @@ def read_text(path: Path, *, limit: int | None = None, fallback: str | None = No
             ) from None
         text = data.decode(fallback, errors="replace")
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        raise NotTextError(f"{path}: this is not a text file")
+    # Python's csv module ends its lines with \r\r\n in a file that Windows opened as text.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
 def _unmarked(data: bytes) -> str:
@@ -51,8 +65,8 @@ def _unmarked(data: bytes) -> str:
     if first.startswith("#") and "coding:" in first:
         try:
             name = first.partition("coding:")[2].split()[0]
-            b"a".decode(name, "replace")
-        except (LookupError, IndexError):
+            b"\xe4".decode(name, "replace")
+        except (LookupError, IndexError, ValueError):
             return "utf-8"
         return name
     return "utf-8"

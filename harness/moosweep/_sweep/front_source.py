@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from moosweep._contracts.indicator import Front, front_of
-from moosweep._contracts.points import checked_points
+from moosweep._contracts.indicator import Front, front_of, is_built_in, true_front
+from moosweep._contracts.points import checked_points, without_dominated
 from moosweep._contracts.problem import Problem
-from moosweep._errors import InputError, described
-from moosweep._files.fronts import read_sets
+from moosweep._errors import InputError, counted, described
+from moosweep._formats.fronts import read_front
+from moosweep._formats.options import DoubtError, Options
 from moosweep._plugins.identity import digest, plain
-from moosweep._plugins.registry import installed_packages
 from moosweep.compiled import Floats
 
 
@@ -48,26 +46,36 @@ def front_source(given: Any, problem: Problem, identity: Mapping[str, Any], fold
 
 
 def _sampled(sample: int | str | None, words: str, problem: Problem, identity: Mapping[str, Any]) -> FrontSource:
-    # An installed package's front may need the compiler, which would slow every start; `moosweep check` tries those.
-    package = getattr(problem._front, "__module__", "").partition(".")[0]
-    if package not in installed_packages():
+    notice = None
+    if not is_built_in(problem):  # those may need the compiler, which would slow every start
         try:
-            problem.front(min(sample, 100) if isinstance(sample, int) else sample or 100)
+            notice = true_front(problem, sample)[1]
         except Exception as error:
             raise InputError(f"its front is not usable: {described(error)}") from error
+    if notice:
+        return FrontSource(
+            digest([identity, sample, "non-dominated"]), f"{words} of the true front", sample, notices=(notice,)
+        )
     return FrontSource(digest([identity, sample]), f"{words} of the true front", sample)
 
 
 def _given(options: dict[str, Any], problem: Problem, folder: Path) -> FrontSource:
-    if unknown := set(options) - {"file", "decimal", "index", "header"}:
-        raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, decimal, index and header")
+    if unknown := set(options) - {"file", "columns", "decimal", "index", "header"}:
+        raise InputError(f"front has no key '{unknown.pop()}'; its keys are file, columns, decimal, index and header")
+    account = None
     if isinstance(file := options.pop("file", None), str | Path):
         path = folder / Path(file).expanduser()
-        points = np.vstack(read_sets(path, objectives=problem.names, blank="skip", **options))
-        description = f"the file {path.name}"
+        try:
+            contents = read_front(path, Options(problem.names, **options), problem=problem)
+        except DoubtError as doubt:
+            raise doubt.in_sweep from None
+        points, description = contents.points, f"the file {path.name}"
+        account = f"the front is {counted(len(points), 'point')} from {path.name}; {contents.account()}"
     else:
         points = checked_points(file, "the front")
         description = "points given with the sweep"
     if points.shape[1] != problem.objectives:
         raise InputError(f"the front has {points.shape[1]} columns for {problem.objectives} objectives")
-    return FrontSource(digest(plain(points)), description, points=points)
+    points, dropped = without_dominated(points, problem._signs)
+    notices = tuple(filter(None, (account, dropped)))
+    return FrontSource(digest(plain(points)), description, points=points, notices=notices)

@@ -1,0 +1,54 @@
+"""A reference front from a file: all its sets as one."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from moosweep._contracts.problem import Problem
+from moosweep._errors import InputError
+from moosweep._formats.contents import Contents, PointSet, listed
+from moosweep._formats.options import DoubtError, Options
+from moosweep._formats.reader import read
+from moosweep._geometry import spans
+from moosweep.compiled import Floats
+
+_NEAR = 0.02  # of a true front's extent
+
+
+def read_front(path: Path, own: Options, *, problem: Problem | None = None, runs: Options | None = None) -> Contents:
+    """`own` are the front's options. A doubt that they leave is put to the problem, and to the options of the runs."""
+    try:
+        contents = read(path, replace(own, blank="skip"))
+    except DoubtError as doubt:
+        option = doubt.option
+        answer = None if option == "columns" or runs is None else getattr(runs, option)
+        if option == "header" and answer is not False:
+            answer = _is_header(read_front(path, replace(own, header=False), runs=runs).points, problem, answer)
+        if answer is None:
+            raise
+        return read_front(path, replace(own, **{option: answer}), problem=problem, runs=runs)
+    problems = list(dict.fromkeys(members.keys["problem"] for members in contents.sets if "problem" in members.keys))
+    if len(problems) > 1:
+        raise InputError(f"{path}: a front belongs to one problem, and this file has {listed(problems)}")
+    return replace(contents, sets=[PointSet(contents.points)], remarks_on_sets=())
+
+
+def _is_header(points: Floats, problem: Problem | None, runs_have_one: bool | None) -> bool | None:
+    """Whether the first row, 0, 1, …, is a header; None where that stays in doubt."""
+    row, rest = points[0], points[1:]
+    if runs_have_one and ((row <= rest).all() or (row == rest).all(axis=1).any()):
+        return True  # it would blot out the whole front, or is there twice
+    if problem and problem.has_front and _lie_on(problem.front(), points):
+        return bool((row == rest).all(axis=1).any())
+    return None
+
+
+def _lie_on(front: Floats, points: Floats) -> bool:
+    """Whether the first point is one of the front's own, and the others are close to it."""
+    from scipy.spatial import KDTree
+
+    extent = spans(front.min(axis=0), front.max(axis=0))
+    with np.errstate(over="ignore"):
+        distances, _ = KDTree(front / extent).query(np.clip(points / extent, -1e100, 1e100))
+    return bool(distances[0] < 1e-9 and distances.max() < _NEAR)

@@ -1,0 +1,168 @@
+"""From a file to its sets of points: first the format, then the columns and the sets."""
+
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from moosweep._errors import InputError, counted
+from moosweep._files.text import NotTextError, decoded, read_bytes
+from moosweep._formats import (
+    coco,
+    delimited,
+    iohprofiler,
+    json_text,
+    matlab,
+    moea_framework,
+    numpy_arrays,
+    optuna,
+    vocabulary,
+    workbook,
+)
+from moosweep._formats.columns import objective_columns
+from moosweep._formats.contents import Contents, listed
+from moosweep._formats.dialect import lines_of
+from moosweep._formats.options import Blank, Columns, Decimal, DoubtError, NoPointsError, Options, own_names
+from moosweep._formats.packing import unpacked
+from moosweep._formats.sets import key_columns, sets_of
+from moosweep._formats.table import Table
+from moosweep.compiled import Floats
+
+_HEAD = 100  # lines, within which a format shows itself
+
+
+def read_sets(
+    path: str | Path,
+    *,
+    objectives: int | Sequence[str] | None = None,
+    decimal: Decimal | None = None,
+    index: bool | None = None,
+    header: bool | None = None,
+    blank: Blank | None = None,
+    columns: Columns | None = None,
+) -> list[Floats]:
+    """The sets of points in a file, one point a row. The format is found from the content.
+
+    The last five options are needed only where the file is ambiguous, and the error then names the one to give. Its
+    attribute `in_sweep` is the same error in the words of a sweep file, where the options are keys beside `file`.
+
+    Args:
+        objectives: how many there must be, or their names. A header with these names, or else with f1, f2, …,
+            picks and orders the columns.
+        decimal: the decimal mark.
+        index: whether the first column numbers the rows.
+        header: whether a first row of 0, 1, … names the columns.
+        blank: whether an empty or comment line between rows splits sets, or is skipped.
+        columns: the objectives' columns, by name or by number from 1. The name of a sheet or an array may come first.
+    """
+    contents = read(Path(path), Options(objectives, columns, decimal, index, header, blank))
+    return [members.F for members in contents.sets]
+
+
+def read(path: Path, options: Options) -> Contents:
+    tables, options = _tables(path, options)
+    first, *others = [_contents(path, table, options) for table in tables]
+    for table, other in zip(tables[1:], others, strict=True):
+        if len(other.columns) != len(first.columns):
+            widths = f"{counted(len(other.columns), 'objective')}, and {tables[0].source} has {len(first.columns)}"
+            raise DoubtError(f"{table.source} has {widths}, so name the one to read", "columns")
+    parts = [first, *(other.in_order(first.names) for other in others)]
+    contents = replace(
+        first,
+        sets=[members for part in parts for members in part.sets],
+        left_out=list(dict.fromkeys(words for part in parts for words in part.left_out)),
+        remarks=list(dict.fromkeys(words for part in parts for words in part.remarks)),
+        remarks_on_sets=list(dict.fromkeys(words for part in parts for words in part.remarks_on_sets)),
+        settled=frozenset().union(*(part.settled for part in parts)),
+    )
+    return contents if options.picks else contents.in_order(options.names)
+
+
+def _tables(path: Path, options: Options) -> tuple[list[Table], Options]:
+    """The file's tables, and the options that are left once its sheets or arrays are chosen."""
+    data = unpacked(read_bytes(path), path)
+    if isinstance(data, zipfile.ZipFile):
+        is_office = "[Content_Types].xml" in data.namelist()
+        return (workbook.read if is_office else numpy_arrays.read_npz)(path, data, options)
+    if data.startswith(numpy_arrays.MAGIC):
+        return [numpy_arrays.read_npy(path, data)], options
+    if matlab.recognises(path, data):
+        return matlab.read(path, data, options)
+    try:
+        # Only names and titles can hold letters, so a wrong code page cannot change a number.
+        text = decoded(data, path, fallback="cp1252")
+    except NotTextError as error:
+        raise NoPointsError(f"{error}, nor a workbook, a NumPy file or a MATLAB file") from None
+    del data
+    if json_text.recognises(text):
+        return json_text.read(path, text, options)
+    lines = lines_of(text)
+    del text
+    if coco.recognises(lines[:_HEAD]):
+        return [coco.read(str(path), lines)], options
+    if moea_framework.recognises(lines[:_HEAD]):
+        return [moea_framework.read(str(path), lines, options)], options
+    return [delimited.read(str(path), lines, options)], options
+
+
+def _contents(path: Path, table: Table, options: Options) -> Contents:
+    if optuna.recognises(table):
+        optuna.annotate(table, options)
+    elif iohprofiler.recognises(table):
+        iohprofiler.annotate(table, path, options)
+    objectives = objective_columns(table, options)
+    sets = sets_of(table, objectives, options)
+    used = {*objectives, *key_columns(table, objectives).values()}
+    others = [column for column in range(len(table.columns)) if column not in used]
+    if others := [column for column in others if (table.names and table.names[column]) or not table.is_empty(column)]:
+        table.left_out.insert(
+            0, f"column{'s' * (len(others) > 1)} {listed([table.title(column) for column in others])}"
+        )
+    if not table.constraints_applied and any(_may_be_violated(table, column) for column in others):
+        table.remarks.append("constraints are not applied, so infeasible rows count too")
+    senses = dict(zip(table.objectives or (), table.maximise, strict=False))
+    maximise = [senses.get(column, False) for column in objectives]
+    return Contents(
+        path,
+        sets,
+        [table.title(column) for column in objectives],
+        _names(table, objectives),
+        maximise if any(maximise) else (),
+        table.format,
+        table.left_out,
+        table.remarks,
+        table.remarks_on_sets,
+        frozenset(table.settled),
+        bool(options.picks),
+    )
+
+
+def _may_be_violated(table: Table, column: int) -> bool:
+    values = (
+        table.plain_numbers(column) if table.names and vocabulary.CONSTRAINT.fullmatch(table.keys[column]) else None
+    )
+    return values is not None and bool(values.any())
+
+
+def _names(table: Table, objectives: Sequence[int]) -> Sequence[str]:
+    """The header's names for the objectives, if they can serve as such."""
+    names = [table.names[column] for column in objectives] if table.names else []
+    usable = len(set(filter(None, names))) == len(objectives) and "".join(names).isprintable()
+    return own_names(names) if usable and not table.names_are_remark and not iohprofiler.recognises(table) else ()
+
+
+def read_together(files: Sequence[tuple[Path, Options]]) -> list[Contents | InputError]:
+    """Files for which the options were given at once, so that each option settles a doubt only where there is one."""
+
+    def attempt(path: Path, options: Options, shared: set[str]) -> Contents | InputError:
+        try:
+            return read(path, replace(options, shared=frozenset(shared if len(files) > 1 else ())))
+        except InputError as error:
+            return error
+
+    shared = {"columns", "decimal", "index", "header", "blank"}
+    results = [attempt(path, options, shared) for path, options in files]
+    asked = any(isinstance(result, Contents) and "blank" in result.settled for result in results)
+    if len(files) > 1 and files[0][1].blank and not asked:  # then it can only be meant for all
+        return [attempt(path, options, shared - {"blank"}) for path, options in files]
+    return results

@@ -1,0 +1,82 @@
+"""The rows of a table as sets: by the columns that tell runs apart, by the format's blocks, or at the gaps."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from moosweep._errors import InputError
+from moosweep._formats import vocabulary
+from moosweep._formats.contents import PointSet, listed
+from moosweep._formats.moocore_sets import starts_after_gaps
+from moosweep._formats.options import Options
+from moosweep._formats.table import Table
+from moosweep.compiled import Floats
+
+
+def key_columns(table: Table, objectives: Sequence[int]) -> dict[str, int]:
+    """The columns named algorithm, problem, seed, run or set."""
+    found: dict[str, int] = {}
+    for column, name in enumerate(table.keys):
+        if name in vocabulary.RUN_KEYS and column not in objectives and not table.is_empty(column):
+            found.setdefault(vocabulary.RUN_KEYS[name], column)
+    return {key: found[key] for key in dict.fromkeys(vocabulary.RUN_KEYS.values()) if key in found}
+
+
+def sets_of(table: Table, objectives: Sequence[int], options: Options) -> list[PointSet]:
+    F, X = table.numbers(objectives, options), _variables(table, objectives)
+    keys = key_columns(table, objectives)
+    cells = {key: _labels(table, column, key) for key, column in keys.items()}
+    gaps = [] if keys.keys() & {"seed", "run", "set"} else starts_after_gaps(table, options)
+    if keys:
+        table.remarks_on_sets.append(
+            f"sets are told apart by {listed([table.names[column] for column in keys.values()])}"
+        )
+    sets = []
+    for block, end in zip(table.blocks, [*(block.start for block in table.blocks[1:]), len(table)], strict=True):
+        for start, stop in itertools.pairwise([block.start, *(row for row in gaps if block.start < row < end), end]):
+            for labels, rows in _groups(cells, start, stop):
+                sets.append(PointSet(F[rows], None if X is None else X[rows], labels, block.labels, block.evaluations))
+    return sets
+
+
+def _variables(table: Table, objectives: Sequence[int]) -> Floats | None:
+    """The solutions, if the table has them as real numbers."""
+    named = [column for column, key in enumerate(table.keys) if vocabulary.VARIABLE.fullmatch(key)]
+    named.sort(key=lambda column: int(re.sub(r"\D", "", table.keys[column])[:9]))
+    columns = [table.plain_numbers(column) for column in table.variables or named if column not in objectives]
+    real = [values for values in columns if values is not None]
+    return np.column_stack(real) if real and len(real) == len(columns) else None
+
+
+def _labels(table: Table, column: int, key: str) -> Sequence[str]:
+    """A column's cells. As a run's number, 1.0 and 01 are 1."""
+    texts = table.texts(column)
+    if "" in texts:
+        raise InputError(f"{table.place(texts.index(''))}: a cell is empty, in column {table.names[column]}")
+    pattern = r"(.*)" if key in ("algorithm", "problem") else r"\+?0*(\d+?)([.,]0*)?"
+    plain = {text: match[1] if (match := re.fullmatch(pattern, text)) else text for text in set(texts)}
+    return [plain[text] for text in texts]
+
+
+def _groups(
+    cells: Mapping[str, Sequence[str]], start: int, stop: int
+) -> Iterator[tuple[dict[str, str], slice | list[int]]]:
+    """The rows that share their keys. Numbers come in their order, and words in the file's."""
+    if not cells:
+        yield {}, slice(start, stop)
+        return
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for row, labels in enumerate(zip(*(column[start:stop] for column in cells.values()), strict=True), start):
+        groups.setdefault(labels, []).append(row)
+    ranks = [_ranks(labels) for labels in zip(*groups, strict=True)]
+    for labels in sorted(groups, key=lambda labels: [rank[label] for rank, label in zip(ranks, labels, strict=True)]):
+        yield dict(zip(cells, labels, strict=True)), groups[labels]
+
+
+def _ranks(labels: Sequence[str]) -> dict[str, float]:
+    try:
+        return {label: float(label.replace(",", ".")) for label in labels}
+    except ValueError:
+        return {label: place for place, label in enumerate(dict.fromkeys(labels))}

@@ -1,0 +1,36 @@
+"""What the name of a column says about it. Names come here as `table.folded` leaves them."""
+
+import re
+from collections.abc import Sequence
+
+RUN_KEYS = {"algorithm": "algorithm", "algo": "algorithm", "problem": "problem"} | {
+    name: name for name in ("seed", "run", "set")
+}
+INDEX = re.compile(r"|index|id|idx|#|no\.?|nr\.?|row|unnamed: 0(\.\d+)?")
+LABEL = re.compile(r"(design|solution|point|individual|candidate)([ _]?(id|name|no\.?))?|name|label|(note|comment)s?")
+COUNTER = re.compile(r"(function[ _])?eval(uation)?s?|n_?evals?|n?fes?|(n_)?gen|generation|iter(ation)?|trial|number")
+VARIABLE = re.compile(r"(x|var|variable)[ _]?\d+")
+CONSTRAINT = re.compile(r"(g|con|constr|constraint)[ _]?\d+|cv|(constraint[ _])?violation")
+_OBJECTIVE = re.compile(r"(f|obj|objective)[ _.]?[(\[]?(\d{1,4})[)\]]?( ?[(\[].*[)\]])?")
+_UNIT = re.compile(
+    r"|[(\[].*[)\]]|[-=:–%°$€£]+|units?|eur|usd|gbp|min|max|[kmµμncg]?(g|m|s|n|pa|w|wh|j|hz|v|l|t|h)[23²³]?(/\w+)?"
+)
+
+
+def numbered_objectives(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The number and the place of each column such as f0, F_1, obj2 or f3 (kg), if there are several of one kind."""
+    matches = [(match, place) for place, name in enumerate(names) if (match := _OBJECTIVE.fullmatch(name))]
+    for stem in ("f", "obj", "objective"):
+        found = sorted((int(match[2]), place) for match, place in matches if match[1] == stem)
+        if len(found) > 1:
+            return found
+    return []
+
+
+def is_bookkeeping(name: str) -> bool:
+    """Whether a column of this name tells rows or runs apart."""
+    return bool(name) and (name in RUN_KEYS or any(kind.fullmatch(name) for kind in (INDEX, LABEL, COUNTER)))
+
+
+def are_units(names: Sequence[str]) -> bool:
+    return all(map(_UNIT.fullmatch, names))
