@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from moosweep._errors import InputError, Notice, StorageError, suggestion
+from moosweep._errors import InputError, Notice, StorageError, counted, suggestion
 from moosweep._report.caveats import Caveats
 from moosweep._store.location import Folder, Location, locate
 from moosweep._store.manifest import read_manifest, read_prepared
@@ -48,6 +48,7 @@ class Results:
         self._location = location
         self._view = View(Store(location), manifest)
         self._warned = set[str]()
+        self._references: dict[str, Any] = {}
         self.name: str = manifest["name"]
         self.algorithms: list[str] = list(manifest["algorithms"])
         self.problems: list[str] = list(self._view.problems)
@@ -118,16 +119,21 @@ class Results:
         entry = self._view.problems[self._known("problem", label)]
         return entry["name"], dict(entry["params"])
 
+    def _reference(self, problem: str) -> Any:
+        """Read once, when it is there."""
+        self._references[problem] = self._references.get(problem) or self._view.reference(problem)
+        return self._references[problem]
+
     def reference_front(self, problem: str) -> Floats | None:
         """The front that a problem's runs were scored against. It is stored once its runs are in."""
-        stored = self._view.reference(self._known("problem", problem))
+        stored = self._reference(self._known("problem", problem))
         return matrix(stored[0]["front"][0], len(self._view.problems[problem]["objectives"])) if stored else None
 
     def method(self, indicator: str, problem: str) -> dict[str, Any]:
         """What lies behind a score: the indicator's parameters, the front, the scaling and the reference point."""
         entry = self._view.problems[self._known("problem", problem)]
         measure = next(m for m in entry["indicators"] if m["label"] == self._known("indicator", indicator))
-        stored = self._view.reference(problem)
+        stored = self._reference(problem)
         details = json.loads(stored[0]["methods"][0].as_py()).get(measure["id"], {}) if stored else {}
         return {
             "indicator": measure["name"],
@@ -172,7 +178,7 @@ class Results:
         lines = list(self._view.manifest["notices"])
         lines += [notice for notice in self._caveats.notices() if notice not in lines]
         for notice, own in places.items():
-            more = f" and {len(own) - 4} more pairs" if len(own) > 4 else ""
+            more = f" and {counted(len(own) - 4, 'more pair')}" if len(own) > 4 else ""
             lines.append(f"{notice}. Runs: {', '.join(own[:4])}{more}")
         return lines
 

@@ -106,5 +106,6 @@ def worded(found: Sequence[Difference]) -> list[str]:
     """One notice for each term, however many problems it is unequal on."""
     return [
         f"Unequal {term} {grouped({one.problem: one.figures for one in found if one.term == term}, '. Also ')}"
-        for term in dict.fromkeys(one.term for one in found)
+        for term in _TERMS
+        if any(one.term == term for one in found)
     ]

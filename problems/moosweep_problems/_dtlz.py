@@ -226,7 +226,7 @@ def dtlz7(
 
     def r_metric() -> Floats:
         """The R-metric paper's sample, which lies 3 under the true front. It serves only to reproduce that paper."""
-        F = lifted(grid(np.linspace(0, 1, 100), 2)) - np.array([0, 0, 3])
+        F: Floats = lifted(grid(np.linspace(0, 1, 100), 2)) - np.array([0, 0, 3])
         return F[nondominated(F)]
 
     evaluate = CompiledObjectives(_dtlz7, objectives)

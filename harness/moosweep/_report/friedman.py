@@ -12,7 +12,7 @@ _DRAWS = 19_999
 
 
 def _too_few(ranks: Floats) -> bool:
-    return min(ranks.shape) < 2
+    return len(ranks) < 2 or len(ranks.T) < 2
 
 
 def chi_square_p(ranks: Floats) -> float:

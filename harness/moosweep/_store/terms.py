@@ -32,7 +32,7 @@ def stored_terms(view: View, cells: Collection[tuple[str, str]]) -> dict[str, di
 def _imported_variables(view: View, run_ids: Collection[str]) -> dict[str, int]:
     """Of the runs that came with their variables."""
     files = set(view.runs.loc[view.runs["run_id"].isin(run_ids), "file"])
-    widths = {}
+    widths: dict[str, int] = {}
     for rows in view.store.rows_of(files, run_ids, ["run_id", "X"]):
         rows = rows.filter(pc.greater(pc.list_value_length(rows["X"]), 0))
         widths |= {run.as_py(): len(X[0]) for run, X in zip(rows["run_id"], rows["X"], strict=True)}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from moosweep._plugins.identity import digest
+from moosweep._report.summaries import mean_and_deviation, median_and_iqr
 from moosweep._store.view import seeds_of
 from moosweep._tracking.book import Record
 from moosweep._tracking.client import keys_for
@@ -67,7 +68,8 @@ class CellRecords:
         finals = self.scores.drop_duplicates(["run_id", "indicator"], keep="last").dropna(subset="value")
         for label, values in finals.groupby("indicator", sort=False)["value"]:
             key = self.keys[label]
-            summary |= {key: values.median(), f"{key}.mean": values.mean(), f"{key}.sd": values.std()}
+            mean, sd = mean_and_deviation(values.to_numpy())
+            summary |= {key: median_and_iqr(values.to_numpy())[0], f"{key}.mean": mean, f"{key}.sd": sd}
         series = {key: [(self.cell["budget"], value)] for key, value in summary.items() if not math.isnan(value)}
         tags = {"moosweep.kind": "parent"}
         status = "FINISHED" if self.whole else "RUNNING"
