@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from moosweep._errors import listed
+
 _MOST_GROUPS = 3  # of problems with the same figures, in one notice
-_MOST_NAMES = 4
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,6 @@ class Difference:
     term: str
     problem: str
     figures: str
-
-
-def listed(names: Iterable[str], most: int = _MOST_NAMES) -> str:
-    """'a', 'a and b', 'a, b and c', or 'a, b, c and 5 others'."""
-    shown = list(names)
-    if len(shown) > most:
-        shown[most - 1 :] = [f"{len(shown) - most + 1:,} others"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def _span(values: Iterable[int]) -> str:

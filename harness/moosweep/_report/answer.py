@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from moosweep._errors import counted
+from moosweep._errors import counted, listed
 from moosweep._report.formats import number
 from moosweep._report.statistics import Table
-from moosweep._terms import listed
 
 
 @dataclass(frozen=True)

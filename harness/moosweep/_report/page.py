@@ -1,12 +1,11 @@
 """The report: one page that needs nothing else, with its tables and figures as files beside it."""
 
-import contextlib
 import warnings
 from typing import TYPE_CHECKING, Any
 
 import moosweep
 from moosweep._cores import available_cores
-from moosweep._errors import Notice, counted
+from moosweep._errors import Notice, counted, listed
 from moosweep._plugins.identity import digest
 from moosweep._progress import Progress
 from moosweep._report import answer, formats
@@ -15,9 +14,8 @@ from moosweep._report.latex import PREAMBLE, document
 from moosweep._report.press import Press
 from moosweep._report.statistics import Settings, Table
 from moosweep._report.writer import Picture, Writer, file_names, template
+from moosweep._store.earlier import kept
 from moosweep._store.location import Location
-from moosweep._store.manifest import MANIFEST
-from moosweep._terms import listed
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -106,12 +104,11 @@ def _replaced(results: "Results", study: str, removed: list[str]) -> str | None:
     """What has gone with the report that was in the folder, if that is more than an older copy of this one."""
     if study == results.name and not removed:
         return None
-    words = "this report replaces " + ("an earlier one" if study == results.name else f"that of {study}")
+    words = "this report replaces " + ("an earlier one" if study == results.name else f"that of the study '{study}'")
     if removed:
-        words += f", and {counted(len(removed), 'file')} that only that one had went with it: {listed(removed, 3)}"
-    with contextlib.suppress(FileNotFoundError):
-        results._location.read(f"earlier/1/{MANIFEST}")
-        words += f". Earlier studies are kept in {results._location}/earlier, and `moosweep report` takes each of them"
+        words += f", and removes {counted(len(removed), 'file')} of it: {listed(removed, 3)}"
+    if places := [f"{results._location}/{place}" for place, _ in kept(results._location)]:
+        words += f". `moosweep report` also draws the earlier studies of this folder: {listed(places[::-1])}"
     return words
 
 

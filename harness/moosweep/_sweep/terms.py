@@ -4,10 +4,11 @@ import collections
 import numbers
 from collections.abc import Sequence
 
+from moosweep._errors import listed
 from moosweep._store.location import Location
 from moosweep._store.manifest import Manifest
 from moosweep._sweep.plan import Cell
-from moosweep._terms import Terms, differences, listed, worded
+from moosweep._terms import Terms, differences, worded
 
 
 def population_of(cell: Cell) -> int | None:
