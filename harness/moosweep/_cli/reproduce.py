@@ -21,7 +21,11 @@ from moosweep._errors import InputError, suggestion
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from moosweep._sweep.planner import Source
+
+_MOST_CELLS_SHOWN = 30
 
 
 def reproduce(
@@ -53,21 +57,31 @@ def reproduce(
         preview(document, out)
         return
     results = carry_out(document, out, workers, address, not no_tracking, tracking_uri, track_limit)
-    from moosweep._report.formats import number
-    from moosweep._report.scorecard import tally, write_reproduction
+    from moosweep._report.scorecard import write_reproduction
 
     card = write_reproduction(results, study, entry.source)
     if card is not None:
-        ran = card[card["verdict"] != "not run"]
-        shown = ran if len(ran) <= 60 else ran[ran["verdict"] == "worse"]
-        columns = ["table", "problem", "algorithm", "indicator", "published", "ours", "our_runs", "verdict"]
-        rows = shown.assign(ours=[number(value, 5) for value in shown["ours"]])[columns].to_numpy().tolist()
-        print_table(columns, rows, 60)
-        counts = tally(card).reset_index()
-        print()
-        print_table(list(counts.columns), counts.to_numpy().tolist())
+        _print_scorecard(card)
     print(f"\nEvery cell and figure: {results._location}/reproduction/index.html")
     raise typer.Exit(print_failures(results))
+
+
+def _print_scorecard(card: "DataFrame") -> None:
+    """The share that matches, the counts by table, and the cells: all of a few, or else some that disagree."""
+    from moosweep._report.formats import number
+    from moosweep._report.scorecard import headline, tally
+
+    print("", *headline(card), "", sep="\n")
+    counts = tally(card).reset_index()
+    print_table(list(counts.columns), counts.to_numpy().tolist())
+    cells = card[card["verdict"] != "not run"]
+    if len(cells) > _MOST_CELLS_SHOWN:
+        cells = cells[cells["verdict"] != "matches"].sort_values("verdict", ascending=False, kind="stable")
+    if len(cells):
+        columns = ["table", "problem", "algorithm", "indicator", "published", "ours", "our_runs", "verdict"]
+        rows = cells.assign(ours=[number(value, 5) for value in cells["ours"]])[columns].to_numpy().tolist()
+        print()
+        print_table(columns, rows, _MOST_CELLS_SHOWN)
 
 
 def _shortened(path: Path, seeds: int | None, patterns: list[str]) -> "Source":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from moosweep._contracts.study import Study
+from moosweep._errors import counted
 from moosweep._files.spreadsheet import csv_text
 from moosweep._report import formats
 from moosweep._report.press import Press
@@ -27,6 +28,15 @@ def tolerance(printed: str, sd: float, statistic: str) -> float:
     last_digit = 10.0 ** int(decimal.Decimal(printed).as_tuple().exponent)
     # A bare 0 was printed to five decimals like its neighbours; a unit of 1 would let anything match.
     return max(0.0 if math.isnan(sd) else sd, 0.01 * value, last_digit if value else 1e-5)
+
+
+def can_hardly_fail(cells: pd.DataFrame) -> "pd.Series[bool]":
+    """A published 0, which any failure matches, or a mean whose tolerance reaches from 0 to twice its value.
+
+    A median's deviation is no part of its tolerance, so it does not count here.
+    """
+    value = cells["published"].astype(float).abs()
+    return (value == 0) | ((cells["statistic"] != "median") & (cells["sd"] >= value))
 
 
 def scorecard(results: "Results", study: Study) -> pd.DataFrame:
@@ -54,19 +64,53 @@ def scorecard(results: "Results", study: Study) -> pd.DataFrame:
             verdict = "matches" if abs(gap) <= allowed * (1 + 1e-9) else "better" if lead > 0 else "worse"
         rows.append((ours, values.std(), int(values.notna().sum()), allowed, verdict))
     ours_frame = pd.DataFrame(rows, columns=["ours", "our_sd", "our_runs", "tolerance", "verdict"])
-    return pd.concat([cells.rename(columns={"value": "published"}), ours_frame], axis=1)
+    card = pd.concat([cells.rename(columns={"value": "published"}), ours_frame], axis=1)
+    return card.assign(can_hardly_fail=can_hardly_fail(card))
+
+
+def _share(verdicts: "pd.Series[str]", wanted: tuple[str, ...] = ("matches",)) -> str:
+    """Of the cells that were run."""
+    ran = verdicts[verdicts != "not run"]
+    return f"{ran.isin(wanted).mean():.1%}" if len(ran) else "–"
 
 
 def tally(card: pd.DataFrame) -> pd.DataFrame:
     """Verdicts by table, and in all."""
-    counts = pd.crosstab(card["table"], card["verdict"]).reindex(
-        index=card["table"].unique(), columns=list(VERDICTS), fill_value=0
-    )
-    counts.loc["all"] = counts.sum()
-    good = counts["matches"] + counts["better"]
-    return counts.assign(
-        **{"match or better": [f"{a / b:.1%}" if b else "–" for a, b in zip(good, good + counts["worse"], strict=True)]}
-    )
+    rows = {}
+    for name, cells in [*card.groupby("table", sort=False), ("all", card)]:
+        verdicts, easy = cells["verdict"], cells["can_hardly_fail"]
+        rows[name] = {
+            "match": _share(verdicts),
+            **{verdict: int((verdicts == verdict).sum()) for verdict in VERDICTS},
+            "can hardly fail": int((easy & (verdicts != "not run")).sum()),
+            "match without those": _share(verdicts[~easy]),
+            "match or better": _share(verdicts, ("matches", "better")),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("table")
+
+
+def headline(card: pd.DataFrame) -> list[str]:
+    """The scorecard in sentences, of which the first gives the share of cells that match."""
+    ran = card[card["verdict"] != "not run"]
+    if ran.empty:
+        return ["None of the published cells was run."]
+    verdicts, easy = ran["verdict"], ran["can_hardly_fail"]
+    matches = verdicts == "matches"
+    scope = "" if len(ran) == len(card) else " that were run"
+    lines = [
+        f"{_share(verdicts)} of the published cells{scope} match: {matches.sum():,} of {len(ran):,}. "
+        f"The rest disagree, {(verdicts == 'better').sum():,} for the better and "
+        f"{(verdicts == 'worse').sum():,} for the worse."
+    ]
+    if easy.any():
+        lines.append(
+            "Cells that can hardly fail have a published 0, or a deviation as large as their mean. "
+            f"Of those, {matches[easy].sum():,} of {easy.sum():,} match; "
+            f"of the others, {matches[~easy].sum():,} of {(~easy).sum():,} ({_share(verdicts[~easy])})."
+        )
+    if short := int((ran["our_runs"] < ran["runs"]).sum()):
+        lines.append(f"Ours has fewer scored runs than the paper in {counted(short, 'cell')}.")
+    return lines
 
 
 def write_reproduction(results: "Results", study: Study, source: str) -> pd.DataFrame | None:
@@ -86,6 +130,7 @@ def write_reproduction(results: "Results", study: Study, source: str) -> pd.Data
         source=source,
         exhibits=exhibits,
         number=formats.number,
+        headline=[] if card is None else headline(card),
         tally=None if card is None else tally(card),
         tables={name: rows.to_dict("records") for name, rows in ran},
     )
