@@ -1,59 +1,81 @@
 """The study of the R2-EMOA paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-import moosweep
 from moosweep import Exhibit, Study, register_study
-from moosweep_algorithms._studies.shared import FOLDER, panels
+from moosweep_algorithms._studies.r2_optima import Instance, by_weight_count, shifts, side_by_side
+from moosweep_algorithms._studies.shared import FOLDER, GREY, panels, scores_by_seed
 from moosweep_indicators._r2 import SOURCE
 
 if TYPE_CHECKING:
     from moosweep import Results
 
+_OWN_INDICATOR = {"R2-EMOA weights": "R2 weights", "R2-EMOA angles": "R2 angles"}
 
-def optimal_distributions(results: "Results") -> Iterator[Exhibit]:
+
+def gaps(results: "Results", instances: Sequence[Instance]) -> Exhibit:
     import pandas as pd
 
-    count, scores, gaps = len(results.problems), results.scores(), []
-    fronts, places = panels(3, count, 2.2, 2.0)
-    boxes, grid = panels(2, count, 2.2, 1.5, sharey=True)
-    for column, label in enumerate(results.problems):
-        name, params = results.problem(label)
-        problem = moosweep.problem(name, **params)
-        indicators = {
-            key: moosweep.indicator("r2", **results.method(key, label)["params"]) for key in results.indicators
-        }
-        for row, (key, indicator) in enumerate(
-            {**indicators, "HV": moosweep.indicator("hv", reference=[11, 11])}.items()
-        ):
-            best = indicator.optimal(problem, 10)
-            places[row, column].plot(*problem.front().T, ".", color="#C4C4C4", markersize=1.5)
-            places[row, column].plot(*best.T, "o", color="black", markersize=3.5)
-            places[row, column].set_title(f"{label}, {key}")
-            for place, algorithm in enumerate(results.algorithms if key in indicators else ()):
-                own = scores[
-                    (scores["problem"] == label) & (scores["indicator"] == key) & (scores["algorithm"] == algorithm)
-                ]
-                gap = own["value"].to_numpy() - (optimum := indicator(best))
-                gaps.append((label, key, algorithm, optimum, gap.min(), np.median(gap)))
-                grid[row, column].plot(
+    figure, grid = panels(len(results.indicators), len(instances), 2.2, 1.5, sharey=True)
+    rows = []
+    for instance, column in zip(instances, grid.T, strict=True):
+        for key, axes in zip(results.indicators, column, strict=True):
+            optimum = instance.indicators[key](instance.optima[key])
+            for place, algorithm in enumerate(results.algorithms):
+                gap = scores_by_seed(results, key, algorithm, instance.label) - optimum
+                rows.append((instance.label, key, algorithm, optimum, gap.min(), gap.median()))
+                axes.plot(
                     gap, np.full(len(gap), place), "o", color=results.colour(algorithm), markersize=3.5, alpha=0.6
                 )
-                grid[row, column].set(xscale="log", title=f"{label}, {key}", ylim=(2.6, -0.6), xlim=(1e-9, 1))
+            axes.set(xscale="log", title=f"{instance.label}, {key}", ylim=(2.6, -0.6), xlim=(1e-9, 1))
     grid[0, 0].set_yticks(range(len(results.algorithms)), results.algorithms)
+    table = pd.DataFrame(rows, columns=["problem", "indicator", "algorithm", "optimum", "least gap", "median gap"])
+    return Exhibit("gaps", "Figure 10: each run's R2 less that of the optimal 10-distribution.", figure, table)
+
+
+def final_populations(results: "Results", instances: Sequence[Instance]) -> Iterator[Exhibit]:
+    import pandas as pd
+
+    disconnected = [instance for instance in instances if len(instance.pieces) > 1]
+    if not disconnected:
+        return
+    figure, grid = panels(len(disconnected), len(_OWN_INDICATOR), 3.6, 2.7)
+    rows = []
+    for instance, pair in zip(disconnected, grid, strict=True):
+        borders = [(a[-1, 0] + b[0, 0]) / 2 for a, b in zip(instance.pieces, instance.pieces[1:], strict=False)]
+        for (algorithm, key), axes in zip(_OWN_INDICATOR.items(), pair, strict=True):
+            for piece in instance.pieces:
+                axes.plot(*piece.T, color=GREY, linewidth=1, zorder=0)
+            fronts = results.fronts(algorithm, instance.label)
+            scores = scores_by_seed(results, key, algorithm, instance.label)
+            for seed, F in fronts.items():
+                reached = len(set(np.searchsorted(borders, F[:, 0])))
+                rows.append((instance.label, algorithm, seed, scores.get(seed), reached, len(instance.pieces)))
+                axes.plot(*F.T, "o", color=results.colour(algorithm), markersize=6, alpha=0.3, markeredgewidth=0)
+            if len(scores):
+                axes.plot(*fronts[scores.index[scores.argmin()]].T, "o", color="black", markersize=3)
+            axes.set(title=f"{instance.label}, {algorithm}", xlabel="f1", ylabel="f2")
     yield Exhibit(
-        "optimal-distributions",
-        "Figures 8 and 9: the optimal 10-distributions for R2 with 500 weights, and for HV at (11, 11).",
-        fronts,
+        "final-populations",
+        "Figure 11: the final populations of all runs on the disconnected fronts. The best by its own R2 is black.",
+        figure,
+        pd.DataFrame(rows, columns=["problem", "algorithm", "seed", "R2", "pieces reached", "pieces"]),
     )
-    table = pd.DataFrame(gaps, columns=["problem", "indicator", "algorithm", "optimum", "least gap", "median gap"])
-    yield Exhibit("gaps", "Figure 10: each run's R2 less that of the optimal 10-distribution.", boxes, table)
+
+
+def exhibits(results: "Results") -> Iterator[Exhibit]:
+    instances = [Instance(results, label) for label in results.problems]
+    yield from by_weight_count(instances)
+    yield from shifts(instances)
+    yield side_by_side(instances)
+    yield gaps(results, instances)
+    yield from final_populations(results, instances)
 
 
 @register_study("r2-emoa", source=SOURCE)
 def study() -> Study:
-    """Figures 8 to 10: the optimal 10-distributions, and how near R2-EMOA comes. The paper has no table."""
-    return Study(FOLDER / "r2-emoa.yaml", exhibits=optimal_distributions)
+    """Figures 4 to 11: the optimal 10-distributions, and how near R2-EMOA comes. The paper has no table."""
+    return Study(FOLDER / "r2-emoa.yaml", exhibits=exhibits)

@@ -4,9 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pandas import Series
+
     from moosweep import Results
 
 FOLDER = Path(__file__).parent
+GREY = "#C4C4C4"
 
 
 def panels(rows: int, columns: int, width: float = 2.6, height: float = 2.3, **options: Any) -> tuple[Any, Any]:
@@ -20,3 +23,12 @@ def means_table(results: "Results", indicator: str, algorithms: list[str], probl
     scores = results.scores()
     table = scores[scores["indicator"] == indicator].pivot_table("value", "problem", "algorithm")
     return table.reindex(index=problems, columns=algorithms).rename_axis(columns=None).reset_index()
+
+
+def scores_by_seed(results: "Results", indicator: str, algorithm: str, problem: str) -> "Series[float]":
+    """The final scores of the runs that have one."""
+    scores = results.scores()
+    own = scores[
+        (scores["indicator"] == indicator) & (scores["algorithm"] == algorithm) & (scores["problem"] == problem)
+    ]
+    return own.set_index("seed")["value"].dropna()
