@@ -11,7 +11,8 @@ algorithms:
   - {name: r2-ibea, label: R2-IBEA, params: {weights: lattice, crossover_rate: 1, crossover_index: 30}}
   - {name: mombi, label: MOMBI}
   - {name: mombi-asf, label: MOMBI-ASF}
-  - {name: mombi2, label: MOMBI-II}
+  # Parents are uniformly random, as in the author's code. The paper says binary tournaments, which is the default.
+  - {name: mombi2, label: MOMBI-II, params: {tournament: 1}}
   - {name: moead, label: MOEA/D, grid: {scalarising: [tchebycheff, pbi, asf]}}
 
 indicators:
@@ -61,3 +62,30 @@ problems:
   - {<<: *scaling, label: scaling-m6, params: {objectives: 6}, algorithm_params: {population: 126}}
   - {<<: *scaling, label: scaling-m7, params: {objectives: 7}, algorithm_params: {population: 84}}
   - {<<: *scaling, label: scaling-m8, params: {objectives: 8}, algorithm_params: {population: 120}}
+  # Figure 3: MOMBI-II alone on DTLZ1 with five objectives. The values that are tried are ours.
+  - <<: &sampling
+      name: dtlz1
+      params: {objectives: 5}
+      front: 46376
+      generations: 600
+      skip: [Dp-DDE, NSGA-III, R2-MOGA, R2-IBEA, MOMBI, MOMBI-ASF, MOEA/D]
+    label: thresholds-0.005-0.00001
+    algorithm_params: {alpha: 0.005, epsilon: 0.00001}
+  - {<<: *sampling, label: thresholds-0.005-0.001, algorithm_params: {alpha: 0.005, epsilon: 0.001}}
+  - {<<: *sampling, label: thresholds-0.005-0.1, algorithm_params: {alpha: 0.005, epsilon: 0.1}}
+  - {<<: *sampling, label: thresholds-0.05-0.00001, algorithm_params: {alpha: 0.05, epsilon: 0.00001}}
+  - {<<: *sampling, label: thresholds-0.05-0.001, algorithm_params: {alpha: 0.05, epsilon: 0.001}}
+  - {<<: *sampling, label: thresholds-0.05-0.1, algorithm_params: {alpha: 0.05, epsilon: 0.1}}
+  - {<<: *sampling, label: thresholds-0.5-0.00001, algorithm_params: {alpha: 0.5, epsilon: 0.00001}}
+  - {<<: *sampling, label: thresholds-0.5-0.001, algorithm_params: {alpha: 0.5, epsilon: 0.001}}
+  - {<<: *sampling, label: thresholds-0.5-0.1, algorithm_params: {alpha: 0.5, epsilon: 0.1}}
+  - {<<: *sampling, label: thresholds-5-0.00001, algorithm_params: {alpha: 5, epsilon: 0.00001}}
+  - {<<: *sampling, label: thresholds-5-0.001, algorithm_params: {alpha: 5, epsilon: 0.001}}
+  - {<<: *sampling, label: thresholds-5-0.1, algorithm_params: {alpha: 5, epsilon: 0.1}}
+  - {<<: *sampling, label: record-1, algorithm_params: {record: 1}}
+  - {<<: *sampling, label: record-2, algorithm_params: {record: 2}}
+  - {<<: *sampling, label: record-3, algorithm_params: {record: 3}}
+  - {<<: *sampling, label: record-5, algorithm_params: {record: 5}}
+  - {<<: *sampling, label: record-10, algorithm_params: {record: 10}}
+  - {<<: *sampling, label: record-20, algorithm_params: {record: 20}}
+  - {<<: *sampling, label: record-50, algorithm_params: {record: 50}}
