@@ -7,11 +7,14 @@ import numpy as np
 
 import moosweep
 from moosweep import Exhibit, Study, register_study
+from moosweep_algorithms._studies.r_metric_courses import courses
 from moosweep_algorithms._studies.shared import FOLDER, panels
 from moosweep_indicators._r_metric import SOURCE
 
 if TYPE_CHECKING:
     from moosweep import Results
+
+_SWEEP = FOLDER / "r-metric.yaml"
 
 
 def effect_of_delta(results: "Results") -> Iterator[Exhibit]:
@@ -44,7 +47,12 @@ def effect_of_delta(results: "Results") -> Iterator[Exhibit]:
     yield Exhibit("delta", "Figure 12: mean R-IGD and R-HV on ZDT1 as the region of interest grows.", figure, table)
 
 
+def exhibits(results: "Results") -> Iterator[Exhibit]:
+    yield from effect_of_delta(results)
+    yield from courses(results, _SWEEP)
+
+
 @register_study("r-metric", source=SOURCE)
 def study() -> Study:
-    """Tables I to III, and figure 12: the effect of Δ."""
-    return Study(FOLDER / "r-metric.yaml", FOLDER / "r-metric.csv", effect_of_delta)
+    """Tables I to III, figure 12 on the effect of Δ, and section VI-C on the R-metric as a stopping rule."""
+    return Study(_SWEEP, FOLDER / "r-metric.csv", exhibits)
