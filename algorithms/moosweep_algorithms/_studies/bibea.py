@@ -8,6 +8,7 @@ import numpy as np
 
 import moosweep
 from moosweep import Exhibit, Study, register_study
+from moosweep._geometry import nondominated
 from moosweep_algorithms._studies.shared import FOLDER, means_table, panels
 from moosweep_indicators._fitness import SOURCE
 
@@ -63,10 +64,10 @@ def pooled_coverage(results: "Results") -> "DataFrame":
     coverage, rows = moosweep.indicator("coverage"), []
     for problem, rival in itertools.product(results.problems, ("IBEA-eps2 v=5", "IBEA-HD2 v=5", "NSGA-II v=5")):
         sets = {label: list(results.fronts(label, problem).values()) for label in ("BIBEA v=5", rival)}
-        for one, other in itertools.permutations(sets, 2):
-            rows += [
-                (problem, one, f"C[{other}]", coverage(np.vstack(sets[one]), others=[F]), True) for F in sets[other]
-            ]
+        for one, other in itertools.permutations(sets, 2) if all(sets.values()) else ():
+            pooled = np.vstack(sets[one])
+            pooled = pooled[nondominated(pooled)]
+            rows += [(problem, one, f"C[{other}]", coverage(pooled, others=[F]), True) for F in sets[other]]
     return pd.DataFrame(rows, columns=["problem", "algorithm", "indicator", "value", "larger_is_better"])
 
 

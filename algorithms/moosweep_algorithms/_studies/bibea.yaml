@@ -36,12 +36,12 @@ problems:
   - {name: zdt6, front: jmetal}
   - {name: dtlz1, seeds: 10, generations: 200, front: jmetal}
   - {name: dtlz2, seeds: 10, generations: 200, front: jmetal}
-  # jMetal's 4,000 points on DTLZ3 and DTLZ4 cannot be generated. Their volume and span are known,
-  # so HVR is comparable; IGD is from other samples of that size, and only approximate.
-  - {name: dtlz3, seeds: 10, generations: 500, front: jmetal, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
+  # jMetal's 4,000 points on DTLZ3 and DTLZ4 can be rebuilt only nearly, so distances to them are approximate.
+  # HVR takes the volume and the span of its own files.
+  - {name: dtlz3, seeds: 10, generations: 500, front: jmetal-thinned, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
   - name: dtlz4
     seeds: 10
     generations: 200
-    front: jmetal
+    front: jmetal-thinned
     indicator_params: {HVR: {front_volume: 0.42115, ideal: [0.022, 0, 0], nadir: [1, 0.989, 0.989]}}
   - {name: dtlz7, seeds: 10, generations: 200, front: jmetal}

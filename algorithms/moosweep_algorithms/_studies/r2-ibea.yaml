@@ -32,11 +32,11 @@ problems:
   - {name: zdt6, front: jmetal}
   - {name: dtlz1, front: jmetal}
   - {name: dtlz2, front: jmetal}
-  # jMetal's 4,000 points on DTLZ3 and DTLZ4 cannot be generated. Their volume and span are known,
-  # so HVR is comparable; the distances are to other samples of that size, and only approximate.
-  - {name: dtlz3, front: jmetal, evaluations: 50000, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
+  # jMetal's 4,000 points on DTLZ3 and DTLZ4 can be rebuilt only nearly, so distances to them are approximate.
+  # HVR takes the volume and the span of its own files.
+  - {name: dtlz3, front: jmetal-thinned, evaluations: 50000, indicator_params: {HVR: {front_volume: 0.46416, ideal: [0, 0, 0], nadir: [1, 1, 1]}}}
   - name: dtlz4
-    front: jmetal
+    front: jmetal-thinned
     indicator_params: {HVR: {front_volume: 0.42115, ideal: [0.022, 0, 0], nadir: [1, 0.989, 0.989]}}
   - {name: dtlz7, front: jmetal}
   - {name: dtlz1, label: dtlz1-m5, params: {objectives: 5}, front: 2000}
