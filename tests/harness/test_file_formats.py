@@ -96,12 +96,12 @@ def test_platypus_and_plain_json(tmp_path):
 @pytest.mark.parametrize("save", [npz, matlab, lambda **arrays: matlab(do_compression=True, **arrays)])
 def test_named_arrays(tmp_path, save):
     found = contents(tmp_path, save(X=np.ones((2, 5)), F=A, seed=3))
-    assert found.points.tolist() == A and "X, seed" in found.account()
+    assert found.points.tolist() == A and "X and seed" in found.account()
     assert sets(tmp_path, save(front=A, reference=[9, 9])) == [A]
     assert sets(tmp_path, save(run1=A, run2=A)) == [A, A]
     assert sets(tmp_path, save(f2=[4, 3], f1=[1.5, 2], X=np.ones((2, 2)))) == [A]
     either = save(ours=A, theirs=np.ones((2, 3)))
-    with pytest.raises(InputError, match=r"ours, theirs may hold the objectives.*--columns"):
+    with pytest.raises(InputError, match=r"ours and theirs may hold the objectives.*--columns"):
         sets(tmp_path, either)
     assert sets(tmp_path, either, columns="ours") == [A]
     assert sets(tmp_path, either, columns="theirs,1,3") == [[[1, 1], [1, 1]]]
@@ -144,7 +144,7 @@ def test_workbooks(tmp_path):
     assert sets(tmp_path, workbook(run1=A, run2=B)) == [A, B]
     assert sets(tmp_path, workbook(ours=A, theirs=B), columns="theirs") == [B]
     assert sets(tmp_path, workbook(a=[[1.234, 2]]), decimal="comma") == [[[1.234, 2]]]
-    with pytest.raises(InputError, match="any of the sheets ours, theirs"):
+    with pytest.raises(InputError, match="any of the sheets ours and theirs"):
         sets(tmp_path, workbook(ours=A, theirs=B))
     with pytest.raises(InputError, match=r"results\[a\]:2: '#UNCALCULATED!' is not a number"):
         sets(tmp_path, workbook(a=[["x", "y", "z"], [1, 2, "=A2+B2"]]))

@@ -52,6 +52,8 @@ def read(tmp_path, content, **options):
         "| a | b |\n|---|---|\n| 0.5 | 1.25 |\n| 1e-10 | 2.5 |\n| -3 | 4.75 |\n",
         "% from MATLAB\n0.5D+00 1.25\n1.0D-10 2.5\n-3 4.75\n",
         "a\t\tb\n0\t\t0.5\t\t1.25\n1\t\t1e-10\t2.5\n2\t\t-3\t\t4.75\n",
+        "design,a,b\nx,0.5,1.25\ny,1e-10,2.5\nz,-3,4.75\nTotal,-2.5,8.5\n",
+        "f1,f2,\n0.5,1.25,0\n1e-10,2.5,1\n-3,4.75,2\n",
         "# first run\n0.5 1.25\n1e-10 2.5\n-3 4.75\n",
     ],
 )
@@ -123,6 +125,17 @@ def test_a_first_row_that_belongs_to_the_front_is_a_point(tmp_path):
     even = "".join(f"{i / 100:g},{1 - (i / 100) ** 0.5:g}\n" for i in range(85))
     for text in ("0,1\n0.5,0.5\n1,0\n", "0,1\n1,1\n", "0 1\n0.5 0.5\n\n2 2\n", even):
         assert read(tmp_path, text)[0][0] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    "text", ["1 250,5;2", "1\u202f250,5\t2", "1 250,5\t2", "1.250,5;2", '"1,250.5",2', "1'250.5 2"]
+)
+def test_thousands_in_groups(tmp_path, text):
+    assert read(tmp_path, text) == [[[1250.5, 2]]]
+
+
+def test_a_space_between_columns_marks_no_thousands(tmp_path):
+    assert read(tmp_path, "1 250,5\n2 125,25\n") == [[[1, 250.5], [2, 125.25]]]
 
 
 def test_repeated_rows_are_kept(tmp_path):
@@ -244,7 +257,7 @@ def test_an_option_settles_a_doubt_only_in_the_files_that_have_it(tmp_path):
     options = ["--header", "--index", "--blank", "skip", "--decimal", "comma"]
     values, said = scores(*files, "--indicator", "hv", "--reference", "3,3", *options)
     assert values == [3, 3, 3, 8, 3, 2, 2, 3]
-    assert "wide: 1 set, 2 points; the objectives are columns 2, 3; left out: column 1" in said
+    assert "wide: 1 set, 2 points; the objectives are columns 2 and 3; left out: column 1" in said
     assert scores(files[5], files[5], "--indicator", "hv", "--reference", "3,3", "--blank", "skip")[0] == [3, 3]
 
 
@@ -266,7 +279,7 @@ def test_named_columns_are_matched_between_files(tmp_path):
     assert scores(one, "--indicator", "igd", "--front", other)[0] == [0]
     wide = write(tmp_path / "c", "time,cost,mass\n5,8,1\n")
     assert scores(wide, "--indicator", "igd", "--front", wide, "--columns", "mass,cost")[0] == [0]
-    with pytest.raises(InputError, match="its objectives are cost, weight, and those expected are mass, cost"):
+    with pytest.raises(InputError, match="its objectives are cost and weight, and those expected are mass and cost"):
         scores(one, write(other, "cost,weight\n8,1\n"), "--indicator", "hv", "--reference", "2,10")
 
 

@@ -64,7 +64,7 @@ def test_columns_name_the_algorithm_the_problem_and_the_seed(tmp_path):
     file = write(tmp_path / "all.csv", "problem,f1,f2,Algorithm,seed\nP,1,2,A,7\nP,3,4,B,7\nQ,5,6,A,0\nP,2,1,A,7\n")
     expected = {("A", "P", 7): [[1, 2], [2, 1]], ("B", "P", 7): [[3, 4]], ("A", "Q", 0): [[5, 6]]}
     assert imported(tmp_path / "out", file)[0] == imported(tmp_path / "out", file)[0] == expected
-    with pytest.raises(InputError, match="--algorithm would pool the algorithms A, B"):
+    with pytest.raises(InputError, match="--algorithm would pool the algorithms A and B"):
         imported(tmp_path / "out", file, "--algorithm", "C")
     runs, said = imported(tmp_path / "out", write(tmp_path / "A.csv", "run,f1,f2\n7,9,9\n"), "--problem", "P")
     assert runs == {**expected, ("A", "P", 8): [[9, 9]]} and "already has a run with the seed 7" in said

@@ -10,15 +10,17 @@ from moosweep._execution.scoring import score_missing
 from moosweep._execution.workspace import Workspace
 from moosweep._formats.options import on_command_line
 from moosweep._progress import Progress
+from moosweep._store import earlier
 from moosweep._store.location import Location
-from moosweep._store.manifest import MANIFEST, Imports, Manifest, read_json, write_json
+from moosweep._store.manifest import MANIFEST, Imports, Manifest, read_json
 from moosweep._store.parquet import Appender, Store
 from moosweep._store.rows import table
 from moosweep._store.view import View
 from moosweep._sweep.document import Document, spelled
 from moosweep._sweep.plan import Plan
 from moosweep._sweep.planner import plan
-from moosweep._sweep.record import manifest_of, stored_document
+from moosweep._sweep.record import manifest_of, read_ledger, stored_document
+from moosweep._sweep.succession import Succession
 
 
 def import_runs(request: Request, location: Location, progress: Progress) -> None:
@@ -37,16 +39,18 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
         appender = Appender(store)
         appender.add("runs", table("runs", [row for row in rows if row["run_id"] not in stored]))
         appender.flush()
+        succession = Succession(checked, location) if checked else None
+        if succession:
+            succession.store()  # first, so that a study which this displaces keeps its own imports
         importer.imports.write(location)
         replaced = f", of which {importer.rows.replaced} replace earlier ones" if importer.rows.replaced else ""
         progress.say(f"Imported {counted(len(rows), 'run')}{replaced}")
-        if checked is None:
+        if checked is None or succession is None:
             progress.say("This sweep is made of Python objects: run its script again to score them")
             return
-        write_json(location, MANIFEST, manifest)
-        for notice in checked.notices:
-            progress.say(f"Note: {notice}")
-        score_missing(Workspace(checked, manifest, appender, InProcess(), progress))
+        for line in succession.lines:
+            progress.say(line)
+        score_missing(Workspace(checked, succession.manifest, appender, InProcess(), progress))
         appender.flush()
 
 
@@ -54,6 +58,8 @@ class _Importer:
     def __init__(self, request: Request, location: Location) -> None:
         self.request, self.location = request, location
         self.previous: Manifest | None = read_json(location, MANIFEST)
+        if self.previous and self.previous.get("earlier"):
+            raise earlier.unchangeable(location)
         self.imports = Imports.read(location)
         self.rows = ImportRows(request, str(location), self.previous, self.imports)
 
@@ -62,7 +68,7 @@ class _Importer:
             rows = self.rows.make()
         if self.previous and self.previous["sweep"]["data"] is None:
             return None, rows
-        return plan(self._document(), self.imports), rows
+        return plan(self._document(), self.imports, read_ledger(self.location)), rows
 
     def _document(self) -> Document:
         """The folder's sweep, or an empty one, with the indicators that were asked for."""

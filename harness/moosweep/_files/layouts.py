@@ -13,7 +13,7 @@ from moosweep._errors import InputError, counted
 from moosweep._files.export_index import exported_runs, is_export
 from moosweep._files.foreign_run import ForeignRun
 from moosweep._formats import jmetal
-from moosweep._formats.contents import Contents, PointSet, listed, summaries
+from moosweep._formats.contents import Contents, PointSet, in_words, summaries
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.packing import plain_name
 from moosweep._formats.reader import read_together
@@ -145,7 +145,7 @@ class Search:
         given = {"algorithm": self.algorithm, "problem": self.problem}
         for key in filter(given.get, given):
             if len(named := list(dict.fromkeys(members.keys.get(key, "") for members in contents.sets))) > 1:
-                raise InputError(f"{path}: --{key} would pool the {key}s {listed(named)} of this file; leave it out")
+                raise InputError(f"{path}: --{key} would pool the {key}s {in_words(named)} of this file; leave it out")
         by_name = urllib.parse.unquote(plain_name(path).stem)
         for members, seed in zip(contents.sets, _seeds(contents.sets), strict=True):
             labels = {**members.labels, **members.keys}
@@ -171,13 +171,13 @@ class Search:
                 folders[run.algorithm].add(run.file.parent)
         if shared := [label for label, own in folders.items() if len(own) > 1]:
             self.notices.append(
-                f"files of one name in different folders count as one algorithm ({listed(shared)}); "
+                f"files of one name in different folders count as one algorithm ({in_words(shared)}); "
                 "to keep them apart, import each folder with its own --algorithm"
             )
         for key, label in (("algorithm", self.algorithm), ("problem", self.problem)):
             named = {{**members.labels, **members.keys}.get(key) for contents in self.read for members in contents.sets}
             if label and len(own := sorted(filter(None, named))) > 1:
-                self.notices.append(f"the files name {counted(len(own), key)} ({listed(own)}), all taken as {label}")
+                self.notices.append(f"the files name {counted(len(own), key)} ({in_words(own)}), all taken as {label}")
 
 
 def _seeds(sets: Sequence[PointSet]) -> list[int | None]:

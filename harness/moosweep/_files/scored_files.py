@@ -13,7 +13,7 @@ from moosweep._contracts.indicator import Comparison, Indicator
 from moosweep._contracts.points import signs_of, without_dominated
 from moosweep._contracts.problem import Problem
 from moosweep._errors import InputError, Notice, counted
-from moosweep._formats.contents import Contents, PointSet, listed, summaries
+from moosweep._formats.contents import Contents, PointSet, in_words, summaries
 from moosweep._formats.fronts import read_front
 from moosweep._formats.options import Options, on_command_line, own_names
 from moosweep._formats.reader import read_together
@@ -50,7 +50,7 @@ class ScoredFiles:
                 if isinstance(result, InputError):
                     raise result
                 self.files.append(result)
-            known = own_names(problem.names) if problem else ()
+            known: Sequence[str] = own_names(problem.names) if problem else ()
             names = known or next((file.names for file in self._all() if file.names), ())
             self.files = [file.in_order(names) for file in self.files]
         self.basis: Problem | Floats | None = problem
@@ -82,7 +82,7 @@ class ScoredFiles:
         for file, own in zip(self.files, turns, strict=True):
             problems = list(dict.fromkeys(members.keys.get("problem", "") for members in file.sets))
             if len(problems) > 1 and indicator.needs_front:
-                self._note(str(file.path), f"the sets of {listed(problems)} are all scored against one front")
+                self._note(str(file.path), f"the sets of {in_words(problems)} are all scored against one front")
             for number, (members, turn) in enumerate(zip(file.sets, own, strict=True), 1):
                 others = [other.F for other in rivals[turn] if other is not members]
                 value = self._value(indicator, members.F, others, f"{file.path}, set {number}")

@@ -10,7 +10,7 @@ _GROUPED = {
     "point": r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?",
     "comma": r"[1-9]\d{0,2}(\.\d{3})+(,\d+)?",
 }
-_SPACED = r"[1-9]\d{0,2}(['’]\d{3})+([.,]\d+)?"
+_SPACED = r"[1-9]\d{0,2}([ '’]\d{3})+([.,]\d+)?"
 _FLAGS = re.IGNORECASE | re.ASCII
 _NUMBER = re.compile(rf"[+-]?({'|'.join([_PLAIN, *_GROUPED.values(), _SPACED])})", _FLAGS)
 _MISSING = re.compile(r"n/?a|<na>|null|none|missing|#.*[!?A]", _FLAGS)
@@ -51,4 +51,4 @@ def number(cell: str, decimal: Decimal) -> float | None:
     group = "," if decimal == "point" else "."
     if group in cell and not re.fullmatch(rf"[+-]?{_GROUPED[decimal]}", cell):
         return None
-    return float(cell.lower().translate(str.maketrans(",d", ".e", "'’") | {ord(group): None}))
+    return float(cell.lower().translate(str.maketrans(",d", ".e", " '’") | {ord(group): None}))

@@ -7,7 +7,7 @@ import numpy as np
 
 from moosweep._errors import InputError, counted, suggestion
 from moosweep._formats import vocabulary
-from moosweep._formats.contents import listed
+from moosweep._formats.contents import in_words
 from moosweep._formats.options import DoubtError, NoPointsError, Options
 from moosweep._formats.table import Table, folded, printable
 
@@ -28,7 +28,7 @@ def objective_columns(table: Table, options: Options) -> list[int]:
 
 
 def _titles(table: Table, columns: Sequence[int]) -> str:
-    return listed([table.title(column) for column in columns])
+    return in_words([table.title(column) for column in columns])
 
 
 def _picked(table: Table, options: Options) -> list[int]:

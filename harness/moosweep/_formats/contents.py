@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from moosweep._errors import counted
+from moosweep._errors import counted, listed
 from moosweep._formats.options import DoubtError
 from moosweep._formats.table import folded, printable
 from moosweep.compiled import Floats
@@ -59,8 +59,8 @@ class Contents:
         """How it was read, in words that files of one layout have in common."""
         maximised = [column for column, flag in zip(self.columns, self.maximise, strict=False) if flag]
         clauses = [
-            f"the objectives are columns {listed(self.columns)}" + (f" of {self.format}" if self.format else ""),
-            *([f"the file says to maximise {listed(maximised)}"] if maximised else []),
+            f"the objectives are columns {in_words(self.columns)}" + (f" of {self.format}" if self.format else ""),
+            *([f"the file says to maximise {in_words(maximised)}"] if maximised else []),
             *self.remarks,
             *self.remarks_on_sets,
             *([f"left out: {'; '.join(self.left_out)}"] if self.left_out else []),
@@ -77,7 +77,9 @@ def placement(path: Path, own: Sequence[str], wanted: Sequence[str], chosen: boo
         return [keys.index(key) for key in wanted_keys]
     if chosen:
         return None
-    raise DoubtError(f"{path}: its objectives are {listed(own)}, and those expected are {listed(wanted)}", "columns")
+    raise DoubtError(
+        f"{path}: its objectives are {in_words(own)}, and those expected are {in_words(wanted)}", "columns"
+    )
 
 
 def summaries(files: Sequence[Contents]) -> list[str]:
@@ -96,6 +98,6 @@ def extent(files: Sequence[Contents]) -> str:
     return f"{counted(len(sets), 'set')}, {counted(sum(len(members.F) for members in sets), 'point')}"
 
 
-def listed(names: Sequence[str]) -> str:
-    shown = [printable(name) for name in names[:_MOST_LISTED]]
-    return ", ".join(shown) + f" and {len(names) - len(shown):,} more" * (len(names) > len(shown))
+def in_words(names: Sequence[str]) -> str:
+    """Names from a file, listed for a message."""
+    return listed(map(printable, names), _MOST_LISTED)

@@ -76,15 +76,18 @@ def separator_of(sample: Sequence[str]) -> str | None:
     if not most:
         return next((mark for mark in ";|\t," if any(mark in line.strip() for line in sample)), None)
     fair = [mark for mark in shares if 2 * len(shares[mark]) > most]
-    if fair[0] == "," and None in fair and sum(shares[None]) > sum(shares[","]):
-        return None  # 0,5 1,25
+    if fair[0] == "," and None in fair:
+        spaced = any(re.search(r"\d \d", line) for line in sample)
+        by_spaces, by_commas = sum(shares[None]), sum(shares[","])
+        return None if by_spaces > by_commas or (spaced and by_spaces == by_commas) else ","  # 0,5 1,25
     if fair[0] == "\t" and None in fair and _is_aligned(sample):
         return None
     return fair[0]
 
 
 def _is_aligned(sample: Sequence[str]) -> bool:
-    """Whether tabs only pad rows of numbers, several at a time or mixed with spaces."""
+    """Whether tabs only pad rows of numbers, several at a time or in place of some spaces."""
     rows = {i: cells for i, line in enumerate(sample) if all(map(is_number, cells := split(line, None)))}
-    padded = any(re.search(r" |\t\t", _REMARK.sub("", sample[i]).strip()) for i in rows)
+    tabbed = [cell for i in rows for cell in split(sample[i].strip(), "\t")]
+    padded = not all(map(is_number, tabbed))  # 1 250,5 is a number
     return padded and 2 * len(rows) >= len(sample) and len(set(map(len, rows.values()))) == 1

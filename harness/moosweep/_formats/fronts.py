@@ -7,7 +7,7 @@ import numpy as np
 
 from moosweep._contracts.problem import Problem
 from moosweep._errors import InputError
-from moosweep._formats.contents import Contents, PointSet, listed
+from moosweep._formats.contents import Contents, PointSet, in_words
 from moosweep._formats.options import DoubtError, Options
 from moosweep._formats.reader import read
 from moosweep._geometry import spans
@@ -30,7 +30,7 @@ def read_front(path: Path, own: Options, *, problem: Problem | None = None, runs
         return read_front(path, replace(own, **{option: answer}), problem=problem, runs=runs)
     problems = list(dict.fromkeys(members.keys["problem"] for members in contents.sets if "problem" in members.keys))
     if len(problems) > 1:
-        raise InputError(f"{path}: a front belongs to one problem, and this file has {listed(problems)}")
+        raise InputError(f"{path}: a front belongs to one problem, and this file has {in_words(problems)}")
     return replace(contents, sets=[PointSet(contents.points)], remarks_on_sets=())
 
 

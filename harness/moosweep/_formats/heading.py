@@ -115,6 +115,9 @@ def _as_header(line: str, index: int, first: int, separator: str | None, usual: 
     if separator is None and len(names) != len(usual):  # names of several words, or commas between the names alone
         spellings = (re.split(pattern, line.strip()) for pattern in (r"\s*\t\s*|\s{2,}", r"[,;](?! )"))
         names = next((cells for cells in spellings if len(cells) == len(usual)), names)
+    if separator and not is_remark and line.rstrip(" ").endswith(separator) and len(names) < len(usual):
+        names = split(f"{line}.", separator)[: len(usual)]  # the last columns have no names
+        names[-1] = names[-1].removesuffix(".")
     wide_enough = len(usual) - 1 <= len(names) <= len(usual)
     if separator:  # a header that is too narrow is kept where that shows a fault in the rows
         numbered = vocabulary.numbered_objectives(list(map(folded, names)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from moosweep._errors import InputError
 from moosweep._formats import packing
-from moosweep._formats.contents import listed
+from moosweep._formats.contents import in_words
 from moosweep._formats.numpy_arrays import Array, is_numeric, tables_of
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.table import Table
@@ -50,7 +50,7 @@ def read(path: Path, data: bytes, options: Options) -> tuple[list[Table], Option
         if isinstance(values, np.ndarray) and is_numeric(values)
     }
     if not arrays:
-        held = f", only objects, cells, structs or single values ({listed(names)})" if names else ""
+        held = f", only objects, cells, structs or single values ({in_words(names)})" if names else ""
         raise NoPointsError(
             f"{path}: this MATLAB file has no plain matrix{held}; {_WAY_OUT}. In PlatEMO, F = result{{end}}.objs"
         )

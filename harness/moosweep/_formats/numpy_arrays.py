@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from moosweep._errors import InputError
 from moosweep._formats import vocabulary
-from moosweep._formats.contents import listed
+from moosweep._formats.contents import in_words
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.packing import parsing
 from moosweep._formats.parts import evident_parts, named_parts, parts_left_out
@@ -76,7 +76,7 @@ def _real(values: Array) -> Array:
 
 def _from_columns(source: str, vectors: Mapping[str, Array]) -> Table:
     if len({values.size for values in vectors.values()}) > 1:
-        raise InputError(f"{source}: the columns {listed(list(vectors))} differ in length")
+        raise InputError(f"{source}: the columns {in_words(list(vectors))} differ in length")
     with parsing(Path(source), "NumPy"):
         columns: list[Column] = [
             values.tolist() if values.dtype.kind == "U" else _real(values).ravel() for values in vectors.values()
@@ -99,7 +99,7 @@ def tables_of(
         tables[0].objectives = list(range(len(taken)))
     else:
         taken = taken or evident_parts(path, kind, [name for name in arrays if name not in vectors] or vectors)
-        tables = [table_of(f"{path}[{listed([name])}]", arrays[name]) for name in taken]
-        tables[0].format = f"the {kind}{'s' * (len(taken) > 1)} {listed(taken)}"
+        tables = [table_of(f"{path}[{in_words([name])}]", arrays[name]) for name in taken]
+        tables[0].format = f"the {kind}{'s' * (len(taken) > 1)} {in_words(taken)}"
     tables[0].left_out += parts_left_out(kind, everything, taken)
     return tables, rest

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from moosweep._formats.contents import listed
+from moosweep._formats.contents import in_words
 from moosweep._formats.options import DoubtError, Options
 from moosweep._formats.table import folded
 
@@ -29,10 +29,10 @@ def evident_parts(path: Path, kind: str, names: Sequence[str]) -> list[str]:
         return usual
     if len({re.sub(r"\d+", "0", name) for name in names}) == 1:
         return list(names)
-    cause = f"{path}: any of the {kind}s {listed(names)} may hold the objectives, so name the one that does"
+    cause = f"{path}: any of the {kind}s {in_words(names)} may hold the objectives, so name the one that does"
     raise DoubtError(cause, "columns")
 
 
 def parts_left_out(kind: str, names: Sequence[str], taken: Sequence[str]) -> list[str]:
     others = [name for name in names if name not in taken]
-    return [f"the {kind}{'s' * (len(others) > 1)} {listed(others)}"] if others else []
+    return [f"the {kind}{'s' * (len(others) > 1)} {in_words(others)}"] if others else []

@@ -20,11 +20,11 @@ from moosweep._formats import (
     workbook,
 )
 from moosweep._formats.columns import objective_columns
-from moosweep._formats.contents import Contents, listed
+from moosweep._formats.contents import Contents, in_words
 from moosweep._formats.dialect import lines_of
 from moosweep._formats.options import Blank, Columns, Decimal, DoubtError, NoPointsError, Options, own_names
 from moosweep._formats.packing import unpacked
-from moosweep._formats.sets import key_columns, sets_of
+from moosweep._formats.sets import key_columns, leave_out_summaries, sets_of
 from moosweep._formats.table import Table
 from moosweep.compiled import Floats
 
@@ -110,13 +110,15 @@ def _contents(path: Path, table: Table, options: Options) -> Contents:
         optuna.annotate(table, options)
     elif iohprofiler.recognises(table):
         iohprofiler.annotate(table, path, options)
+    elif table.names:
+        leave_out_summaries(table)
     objectives = objective_columns(table, options)
     sets = sets_of(table, objectives, options)
     used = {*objectives, *key_columns(table, objectives).values()}
     others = [column for column in range(len(table.columns)) if column not in used]
     if others := [column for column in others if (table.names and table.names[column]) or not table.is_empty(column)]:
         table.left_out.insert(
-            0, f"column{'s' * (len(others) > 1)} {listed([table.title(column) for column in others])}"
+            0, f"column{'s' * (len(others) > 1)} {in_words([table.title(column) for column in others])}"
         )
     if not table.constraints_applied and any(_may_be_violated(table, column) for column in others):
         table.remarks.append("constraints are not applied, so infeasible rows count too")

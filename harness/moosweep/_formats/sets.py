@@ -2,13 +2,14 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from moosweep._errors import InputError
+from moosweep._errors import InputError, counted
 from moosweep._formats import vocabulary
-from moosweep._formats.contents import PointSet, listed
+from moosweep._formats.contents import PointSet, in_words
 from moosweep._formats.moocore_sets import starts_after_gaps
 from moosweep._formats.options import Options
 from moosweep._formats.table import Table
@@ -24,6 +25,17 @@ def key_columns(table: Table, objectives: Sequence[int]) -> dict[str, int]:
     return {key: found[key] for key in dict.fromkeys(vocabulary.RUN_KEYS.values()) if key in found}
 
 
+def leave_out_summaries(table: Table) -> None:
+    """A spreadsheet may end in rows of totals or means, which are no points."""
+    labels = [column for column in table.columns if not isinstance(column, np.ndarray)]
+    end = len(table)
+    while end > 1 and any(vocabulary.SUMMARY.fullmatch(column[end - 1].lower()) for column in labels):
+        end -= 1
+    # A word that also stands among the points is a value, such as a method of averaging.
+    if end < len(table) and not any(vocabulary.SUMMARY.fullmatch(cell.lower()) for own in labels for cell in own[:end]):
+        table.keep(np.arange(len(table)) < end, f"{counted(len(table) - end, 'row')} of totals or means at the end")
+
+
 def sets_of(table: Table, objectives: Sequence[int], options: Options) -> list[PointSet]:
     F, X = table.numbers(objectives, options), _variables(table, objectives)
     keys = key_columns(table, objectives)
@@ -31,7 +43,7 @@ def sets_of(table: Table, objectives: Sequence[int], options: Options) -> list[P
     gaps = [] if keys.keys() & {"seed", "run", "set"} else starts_after_gaps(table, options)
     if keys:
         table.remarks_on_sets.append(
-            f"sets are told apart by {listed([table.names[column] for column in keys.values()])}"
+            f"sets are told apart by {in_words([table.names[column] for column in keys.values()])}"
         )
     sets = []
     for block, end in zip(table.blocks, [*(block.start for block in table.blocks[1:]), len(table)], strict=True):
@@ -57,6 +69,9 @@ def _labels(table: Table, column: int, key: str) -> Sequence[str]:
         raise InputError(f"{table.place(texts.index(''))}: a cell is empty, in column {table.names[column]}")
     pattern = r"(.*)" if key in ("algorithm", "problem") else r"\+?0*(\d+?)([.,]0*)?"
     plain = {text: match[1] if (match := re.fullmatch(pattern, text)) else text for text in set(texts)}
+    spellings = {re.sub(r"[\s.]", "", unicodedata.normalize("NFKC", text)).casefold() for text in plain.values()}
+    if key in ("algorithm", "problem") and len(spellings) < len(plain):
+        table.remarks_on_sets.append(f"some {key}s differ only in their spelling, and are kept apart")
     return [plain[text] for text in texts]
 
 

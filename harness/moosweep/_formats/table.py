@@ -91,8 +91,8 @@ class Table:
 
     def plain_numbers(self, column: int) -> Floats | None:
         """The column, if all of it is finite numbers with decimal points."""
-        values = self.columns[column]
-        values = values if isinstance(values, np.ndarray) else _floats(values)
+        own = self.columns[column]
+        values = own if isinstance(own, np.ndarray) else _floats(own)
         return values if values is not None and np.isfinite(values).all() else None
 
     def is_whole(self, column: int) -> bool:

@@ -9,6 +9,7 @@ RUN_KEYS = {"algorithm": "algorithm", "algo": "algorithm", "problem": "problem"}
 INDEX = re.compile(r"|index|id|idx|#|no\.?|nr\.?|row|unnamed: 0(\.\d+)?")
 LABEL = re.compile(r"(design|solution|point|individual|candidate)([ _]?(id|name|no\.?))?|name|label|(note|comment)s?")
 COUNTER = re.compile(r"(function[ _])?eval(uation)?s?|n_?evals?|n?fes?|(n_)?gen|generation|iter(ation)?|trial|number")
+SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|median|std|stdev):?")  # as the label of a row
 VARIABLE = re.compile(r"(x|var|variable)[ _]?\d+")
 CONSTRAINT = re.compile(r"(g|con|constr|constraint)[ _]?\d+|cv|(constraint[ _])?violation")
 _OBJECTIVE = re.compile(r"(f|obj|objective)[ _.]?[(\[]?(\d{1,4})[)\]]?( ?[(\[].*[)\]])?")

@@ -7,7 +7,7 @@ from typing import Any
 
 from moosweep._errors import InputError
 from moosweep._formats import delimited, packing
-from moosweep._formats.contents import listed
+from moosweep._formats.contents import in_words
 from moosweep._formats.dialect import lines_of
 from moosweep._formats.heading import find_heading
 from moosweep._formats.options import NoPointsError, Options
@@ -34,9 +34,9 @@ def read(path: Path, archive: zipfile.ZipFile, options: Options) -> tuple[list[T
         headed = [name for name in tabular if wanted <= set(map(folded, headings[name].names))]
         taken = evident_parts(path, "sheet", headed or tabular)
     tables = [
-        delimited.read_separated(f"{path}[{listed([name])}]", sheets[name], _SEPARATOR, options) for name in taken
+        delimited.read_separated(f"{path}[{in_words([name])}]", sheets[name], _SEPARATOR, options) for name in taken
     ]
-    tables[0].format = f"the sheet{'s' * (len(taken) > 1)} {listed(taken)}"
+    tables[0].format = f"the sheet{'s' * (len(taken) > 1)} {in_words(taken)}"
     tables[0].left_out += parts_left_out("sheet", [name for name in sheets if any(sheets[name])], taken)
     return tables, options
 
