@@ -89,9 +89,7 @@ def test_uneven_scales_get_a_notice_and_normalising_removes_them(name):
 
 @pytest.mark.parametrize("name", ["mombi2", "mombi", "mombi-asf", "r2-moga", "r2-mode", "dp-dde", "nsga3", "moead"])
 @pytest.mark.parametrize("objectives", [2, 7, 15])
-def test_two_to_fifteen_objectives(name, objectives, request):
-    if (name, objectives) == ("dp-dde", 15):
-        request.applymarker(pytest.mark.xfail(raises=AssertionError, reason="it runs, but converges too little"))
+def test_two_to_fifteen_objectives(name, objectives):
     problem = moosweep.problem("dtlz2", objectives=objectives)
     F = moosweep.solve(moosweep.algorithm(name), problem, generations=250).F
     # A random solution lies 10/12 from the front on average, and fewer than one in a thousand within 0.2.

@@ -6,6 +6,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import moosweep
+from moosweep._geometry import lattice
 from moosweep._solve import fitted, prepare
 from moosweep_algorithms import crowding_distance, pareto_ranks, weight_vectors
 from moosweep_algorithms._bibea import boosted_parents
@@ -13,7 +14,9 @@ from moosweep_algorithms._boosting import Training, _areas
 from moosweep_algorithms._lines import unit_columns
 from moosweep_algorithms._moead_stm import stable_matching
 from moosweep_algorithms._mombi2 import ReferencePoints
-from moosweep_algorithms._nsga3 import Hyperplane
+from moosweep_algorithms._nsga3 import Hyperplane, associate
+from moosweep_algorithms._pareto import successive_orders
+from moosweep_algorithms._staircase import sampled_staircase, staircase
 from moosweep_indicators._hype import SharedVolume
 from support import dominates, on_sphere, plain_ranks
 
@@ -26,12 +29,15 @@ def F(request):
     return on_sphere(np.random.default_rng(objectives), 2 * KEEP, objectives, noise) * np.arange(1, objectives + 1)
 
 
-def survivors(name, F, spent=0, **params):
+def survivors(name, F, spent=0, earlier=None, seed=1, **params):
     problem = moosweep.problem("dtlz2", objectives=F.shape[1])
     algorithm = fitted(moosweep.algorithm(name, population=KEEP, **params), problem)
-    run = moosweep.Run(problem, 100, 1, {key: prepare(work) for key, work in algorithm.prepare(problem).items()})
+    run = moosweep.Run(problem, 100, seed, {key: prepare(work) for key, work in algorithm.prepare(problem).items()})
     run.evaluate(run.sample(spent))
-    return algorithm.survive(F, KEEP, algorithm.start(run))
+    state = algorithm.start(run)
+    if earlier is not None:
+        algorithm.survive(earlier, KEEP, state)
+    return algorithm.survive(F, KEEP, state)
 
 
 def assert_keeps_best(kept, *keys):
@@ -67,6 +73,25 @@ def test_pareto_ranks_with_ties_and_duplicates(objectives, levels):
 def test_nsga2(F):
     np.testing.assert_allclose(crowding_distance(F), plain_crowding(F, plain_ranks(F)))
     assert_keeps_best(survivors("nsga2", F)[0], plain_ranks(F), -plain_crowding(F, plain_ranks(F)))
+
+
+def test_nsga2_settles_ties_by_the_earlier_objectives():
+    F = np.random.default_rng(1).integers(0, 4, (300, 4)).astype(float)
+    assert successive_orders(F).tolist() == [np.lexsort(F.T[: k + 1]).tolist() for k in range(4)]
+
+
+@pytest.mark.parametrize("rule", ["dominance", "rank"])
+def test_nsga2_tournaments(F, rule):
+    problem = moosweep.problem("dtlz2", objectives=F.shape[1])
+    algorithm = moosweep.algorithm("nsga2", population=len(F), binary_tournament=rule)
+    run, ranks = moosweep.Run(problem, 0, 1, {}), plain_ranks(F)
+    crowding = np.where(np.bincount(ranks)[ranks] > 1, plain_crowding(F, ranks), np.inf)
+    beats = np.array([[dominates(a, b) for b in F] for a in F]) if rule == "dominance" else ranks[:, None] < ranks
+    by_crowding = (crowding[:, None] > crowding) + (crowding[:, None] == crowding) / 2
+    chances = np.where(beats | beats.T, beats, by_crowding) * (1 - np.eye(len(F)))
+    kept, fitness = algorithm.survive(F, len(F), run)
+    wins = np.bincount(kept[algorithm._parents(run, F[kept], fitness, 300_000)], minlength=len(F))
+    np.testing.assert_allclose(wins / 300_000, chances.sum(axis=1) / chances.sum(), atol=0.002)
 
 
 @pytest.mark.parametrize("adaptive", [True, False])
@@ -130,12 +155,20 @@ def test_training_populations_and_their_volumes():
 
 
 @pytest.mark.parametrize("name", ["mombi", "mombi-asf", "mombi2"])
-def test_mombi(F, name):
+def test_mombi_normalised(F, name):
     W = weight_vectors("lattice", F.shape[1], KEEP)
     Y = (F - F.min(axis=0)) / ((F if name == "mombi2" else F[:KEEP]).max(axis=0) - F.min(axis=0))
     U = (Y[:, None] * (np.where(W, W, 1e-4) if name == "mombi" else 1 / np.where(W, W, 0.01))).max(axis=2)
     norms = np.linalg.norm(Y, 2 if name == "mombi2" else 1, axis=1)
-    assert_keeps_best(survivors(name, F)[0], best_positions(U, norms), norms if name == "mombi2" else U.min(axis=1))
+    kept = survivors(name, F, **({"normalise": True} if name == "mombi" else {}))[0]
+    assert_keeps_best(kept, best_positions(U, norms), norms if name == "mombi2" else U.min(axis=1))
+
+
+def test_mombi_measures_raw_objectives_from_the_best_values_seen(F):
+    W, earlier = weight_vectors("lattice", F.shape[1], KEEP), F - np.linspace(0.5, 0, F.shape[1])
+    Y = F - earlier.min(axis=0)
+    U = (Y[:, None] * np.where(W, W, 1e-4)).max(axis=2)
+    assert_keeps_best(survivors("mombi", F, earlier=earlier)[0], best_positions(U, Y.sum(axis=1)), U.min(axis=1))
 
 
 def test_mombi2_reference_points():
@@ -156,22 +189,57 @@ def test_mombi2_reference_points():
 @pytest.mark.parametrize("name", ["r2-moga", "r2-mode"])
 def test_r2_layers(F, name):
     W = weight_vectors("random", F.shape[1], 9)
-    U = (W * (F - F.min(axis=0) + 1e-4)[:, None]).max(axis=2)
-    ranks, sums, layer = np.full(len(F), np.inf), np.zeros(len(F)), 0
+    U = (W * (F - F.min(axis=0))[:, None]).max(axis=2)
+    ranks, layer = np.full(len(F), np.inf), 0
     while np.isinf(ranks).any():
-        winners = np.where(np.isinf(ranks)[:, None], U, np.inf).argmin(axis=0)
-        np.add.at(sums, winners, U[winners, range(9)])
-        ranks[winners], layer = layer, layer + 1
-    assert_keeps_best(survivors(name, F, weights=W)[0], ranks, -sums)
+        ranks[np.where(np.isinf(ranks)[:, None], U, np.inf).argmin(axis=0)], layer = layer, layer + 1
+    ever = set()
+    for seed in range(40):
+        kept, fitness = survivors(name, F, seed=seed, weights=W)
+        assert_keeps_best(kept, ranks)
+        assert np.array_equal(fitness, -ranks[kept])
+        ever.update(kept)
+    assert ever == set(np.flatnonzero(ranks <= np.sort(ranks)[KEEP - 1]))  # the last layer is cut at random
 
 
-def test_dp_dde(F):
+def plain_staircase(cells, resolution):
+    def covered(nodes):
+        return (cells <= nodes[:, None]).all(axis=2).any(axis=1)
+
+    nodes = np.array(list(np.ndindex(*[resolution] * cells.shape[1])))
+    steps = [(nodes[:, k] > 0) & ~covered(nodes - step) for k, step in enumerate(np.eye(cells.shape[1]))]
+    return nodes[covered(nodes) & np.any(steps, axis=0)]
+
+
+@pytest.mark.parametrize(("objectives", "resolution"), [(2, 100), (3, 10), (5, 4), (7, 3), (4, 2)])
+def test_the_staircase(objectives, resolution):
+    rng = np.random.default_rng(objectives)
+    cells = (on_sphere(rng, 12, objectives) * resolution).astype(np.int64)
+    cells = cells[cells.any(axis=1)]
+    expected = plain_staircase(cells, resolution).tolist()
+    assert staircase(cells, resolution).tolist() == expected
+    sampled = sampled_staircase(cells, resolution, rng.exponential(size=(objectives, 200))).tolist()
+    assert 1 < len(sampled) == len(set(map(tuple, sampled))) and all(node in expected for node in sampled)
+
+
+@pytest.mark.parametrize("resolution", [1, 6])
+def test_dp_dde(F, resolution):
     best = plain_ranks(F) == 0
     Y = (F - F[best].min(axis=0)) / np.ptp(F[best], axis=0)
-    D = cdist(Y, np.unique(np.floor(6 * Y[best]) / 6, axis=0))
+    cells = np.minimum(np.floor(resolution * Y[best]), resolution - 1)
+    nodes = plain_staircase(cells, resolution)
+    D = cdist(Y, (nodes if len(nodes) else np.unique(cells, axis=0)) / resolution)
     owned = D.argmin(axis=0) == np.arange(len(F))[:, None]
     served = np.where(owned.any(axis=1), np.sqrt((D**2 * owned).sum(axis=1)), -1)
-    assert_keeps_best(survivors("dp-dde", F, resolution=6, p=2)[0], -served, D.min(axis=1))
+    assert_keeps_best(survivors("dp-dde", F, resolution=resolution, p=2)[0], plain_ranks(F), -served, D.min(axis=1))
+
+
+def test_nsga3_tells_apart_points_that_all_but_lie_on_a_line():
+    Y = np.array([[7e-11, 4e-12, 15.1], [3e-12, 4e-12, 1.0], [0.5, 0.4, 0.3]])
+    lines = unit_columns(np.array([[0.0, 0, 1], [1, 1, 1]]))
+    niches, gaps = associate(Y, lines)
+    assert niches.tolist() == [0, 0, 1]
+    np.testing.assert_allclose(gaps, [7e-11**2 + 4e-12**2, 5e-12**2, 0.02], rtol=1e-9)
 
 
 def test_nsga3_intercepts():
@@ -253,6 +321,25 @@ def test_the_matching_is_stable(F):
     for subproblem, own in enumerate(matched):
         for better in np.flatnonzero(g[subproblem] < g[subproblem, own]):
             assert better in matched and gaps[better, matched.index(better)] < gaps[better, subproblem]
+
+
+@pytest.mark.parametrize(
+    ("preference", "origin"), [((0.3, 0.4), (0, 0)), ((0.4, 0), (0, -0.77)), ((1, 2, 6), (0, 0, 0))]
+)
+def test_r_moead_stm_takes_the_vectors_nearest_the_ray(preference, origin):
+    m = len(origin)
+    pool, centre = lattice(m, {2: 999, 3: 44}[m]), np.subtract(preference, origin)
+    chosen = moosweep.algorithm("r-moead-stm", preference=preference)._biased(np.array(origin, float), np.ones(m))
+    distances = [np.sort(cdist(W, [centre / centre.sum()]).ravel())[:100] for W in (chosen, pool)]
+    np.testing.assert_allclose(*distances)
+
+
+def test_r_moead_stm_follows_an_origin_that_falls():
+    """ZDT3 reaches below 0. Aimed from the first origin, the vectors would lie along the first axis."""
+    F = moosweep.solve(
+        moosweep.algorithm("r-moead-stm", preference=[0.4, 0]), moosweep.problem("zdt3"), evaluations=20_000
+    ).F
+    assert np.linalg.norm(np.median(F, axis=0) - [0.4, 0]) < 0.1
 
 
 def scripted(name, stream, **params):
