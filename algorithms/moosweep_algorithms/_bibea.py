@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -15,7 +15,7 @@ from moosweep import Fitness, InputError, Preparation, Problem, Run, register_al
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._boosting import Training, voters
 from moosweep_algorithms._draws import Stream, uniform
-from moosweep_algorithms._fitness_choice import as_fitness, framed
+from moosweep_algorithms._fitness_choice import as_fitness, fitness_memory, framed, raw_misfit
 from moosweep_algorithms._generational import Generational, Survivors
 from moosweep_algorithms._settings import changed
 from moosweep_algorithms._variation import tournament_winner
@@ -104,6 +104,23 @@ class BIBEA(Generational):
 
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         return {"ensemble": self.training} if self.training else {}
+
+    @property
+    def _operators(self) -> list[Fitness]:
+        """All that may come to vote."""
+        if isinstance(self.ensemble, str):
+            assert self.training, "resolve sets it"
+            return [as_fitness(choice) for choice in self.training.fitness]
+        return [operator for operator, _ in self.ensemble]
+
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        return None if self.normalise else raw_misfit(self._operators, extent)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield fitness_memory(self._operators, 2 * self.population, problem.objectives)
+        if self.training:
+            yield "the population or populations of training", self.training.memory()
 
     def _voters(self, run: Run) -> list[tuple[Fitness, float]]:
         if self.training:

@@ -15,7 +15,7 @@ from moosweep import Fitness, Notice, Preparation, Problem
 from moosweep._geometry import spans
 from moosweep.compiled import Floats, Integers, Mask, kernel
 from moosweep_algorithms._draws import Stream
-from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, by_name
+from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, by_name, fitness_memory
 from moosweep_algorithms._settings import Size, changed
 from moosweep_algorithms._variation import tournament_winner
 from moosweep_indicators._dominance import dominated_by
@@ -114,6 +114,13 @@ class Training(Preparation):
             else:
                 found.append(drawn[dominated_by(drawn, mixed)])
         return np.vstack(found)[:wanted].reshape(count, self.population, -1)
+
+    def memory(self) -> int:
+        """The bytes of a shard, and of all the shards' results."""
+        operators, objectives = list(map(as_fitness, self.fitness)), _as_problem(self.problem).objectives
+        drawn = 32 * min(_SHARD, self.populations) * self.population * objectives
+        rounds = self.rounds * len(operators) * (8 * (self.population + self.picks) + 3 * self.populations)
+        return drawn + rounds + fitness_memory(operators, self.population, objectives)[1]
 
     def shards(self) -> int:
         return math.ceil(self.populations / _SHARD)

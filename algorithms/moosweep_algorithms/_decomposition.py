@@ -1,6 +1,6 @@
 """What the MOEA/D family shares: subproblems that mate among their neighbours."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -11,9 +11,9 @@ from moosweep import Preparation, Problem
 from moosweep._geometry import squared_distances
 from moosweep.compiled import Floats, Integers, leaf
 from moosweep_algorithms._draws import two_below, uniform
-from moosweep_algorithms._settings import Genetic, Rate, changed
+from moosweep_algorithms._settings import Genetic, Rate, changed, population_bytes
 from moosweep_algorithms._variation import Variation, add_difference, breed, perturb
-from moosweep_algorithms._weighted import offline_weights
+from moosweep_algorithms._weighted import design_bytes, offline_weights
 from moosweep_indicators._weights import Weights, check_weights
 
 
@@ -49,6 +49,12 @@ class Decomposition(Genetic):
 
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         return offline_weights(self.weights, problem, self.population)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population", population_bytes(problem, self.population)
+        yield "population", design_bytes(self.weights, problem.objectives, self.population)
+        yield "population or neighbours", 8 * self.population * self.neighbours
 
     def _mating(self, vectors: Floats) -> Mating:
         columns, distances = vectors.T.copy(), np.empty(len(vectors))

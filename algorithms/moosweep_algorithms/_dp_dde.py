@@ -1,5 +1,6 @@
 """Δp-DDE, reconstructed from the summary in the MOMBI-II paper."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -22,6 +23,7 @@ _SOURCE = (
     '"A New Multi-Objective Evolutionary Algorithm Based on a Performance Assessment Indicator", 2012'
 )
 _RAYS = 4  # for each member, where the grid is too large to be searched whole
+_CHANGES = {2: "it measures against a real staircase, and puts Pareto rank first"}
 
 
 @kernel
@@ -40,7 +42,7 @@ def contributions(Y: Floats, reference: Floats, p: float) -> tuple[Floats, Float
     return served, nearest
 
 
-@register_algorithm("dp-dde", aliases=["Δp-DDE"], source=_SOURCE, revision=2)
+@register_algorithm("dp-dde", aliases=["Δp-DDE"], source=_SOURCE, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class DeltaPDDE(SizedByObjectives, Differential):
     """A reconstruction: differential evolution that keeps the contributors to Δp against a staircase.
@@ -55,6 +57,12 @@ class DeltaPDDE(SizedByObjectives, Differential):
     def resolve(self, problem: Problem) -> Self:
         default = {2: 100, 3: 10, 4: 6, 5: 4, 6: 4}.get(problem.objectives, 3)
         return changed(super().resolve(problem), resolution=self.resolution or default)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        assert self.resolution and self.population, "resolve sets them"
+        if self.resolution**problem.objectives > MOST_NODES:
+            yield "population", 8 * 2 * self.population * _RAYS * self.population
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         ranks = ranks_of(F)

@@ -1,6 +1,6 @@
 """A fitness indicator as a parameter, and the frame in which it sees a population."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,7 +9,9 @@ from pydantic import PlainValidator
 import moosweep
 from moosweep import Fitness, InputError
 from moosweep.compiled import Floats
+from moosweep_algorithms._misfits import off_scale
 from moosweep_algorithms._settings import ranges, unit_scaled
+from moosweep_indicators._fitness import fitness_bytes, fitness_unit
 
 
 def by_name(build: Any, kind: type, value: Any) -> Any:
@@ -28,6 +30,18 @@ def as_fitness(value: Any) -> Fitness:
 
 
 FitnessChoice = Annotated[Fitness | str, PlainValidator(as_fitness)]
+
+
+def fitness_memory(operators: Iterable[Fitness], size: int, objectives: int) -> tuple[str, int]:
+    """Of operators that take turns."""
+    hungriest = max(operators, key=lambda operator: fitness_bytes(operator, size, objectives))
+    parameters = "population or samples" if hasattr(hungriest, "samples") else "population"
+    return parameters, fitness_bytes(hungriest, size, objectives)
+
+
+def raw_misfit(operators: Iterable[Fitness], extent: Floats) -> str | None:
+    units = filter(None, map(fitness_unit, operators))
+    return next(filter(None, (off_scale(extent, "the constant of the fitness", unit=unit) for unit in units)), None)
 
 
 def framed(F: Floats, normalise: bool) -> tuple[Floats, Floats]:

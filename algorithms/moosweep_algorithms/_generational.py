@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from pydantic import PositiveFloat, PositiveInt
 
-from moosweep import Algorithm, Run
+from moosweep import Algorithm, Problem, Run
 from moosweep.compiled import Floats, Integers
-from moosweep_algorithms._settings import Genetic, Rate, SizeForDifferences
+from moosweep_algorithms._first_population import first_population
+from moosweep_algorithms._settings import Genetic, Rate, SizeForDifferences, population_bytes
 from moosweep_algorithms._variation import Variation, breed, rand_one_bin, tournaments, variation_for
 
 Survivors = tuple[Integers, Floats]
@@ -18,7 +19,7 @@ Survivors = tuple[Integers, Floats]
 
 @dataclass(frozen=True, kw_only=True)
 class Elitist(Algorithm):
-    """Make offspring, merge them with their parents, keep the best. Constraints come first throughout."""
+    """Make offspring, merge them with their parents, keep the best. Feasibility comes first throughout."""
 
     population: int
 
@@ -29,6 +30,10 @@ class Elitist(Algorithm):
     @abc.abstractmethod
     def survive(self, F: Floats, keep: int, state: Any) -> Survivors:
         """The indices of `keep` rows of F, all feasible, and their fitness for mating; larger is better."""
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population", population_bytes(problem, self.population)
 
     def _variation(self, run: Run) -> Variation:
         return variation_for(run.problem, run.stream)
@@ -44,10 +49,9 @@ class Elitist(Algorithm):
         variation = self._variation(run)
         size = self.population
         pool = np.empty((2 * size, run.problem.variables))
-        X = run.sample(min(size, run.remaining))
-        F, violation = run.evaluate(X), run.violation(X)
+        X, F, violation = first_population(run, size)
         while True:
-            feasible = not run.problem.constrained or not violation.any()
+            feasible = not np.count_nonzero(violation)
             keep = min(size, len(F))
             kept, fitness = (
                 self._checked(F, keep, state) if feasible else self._feasible_first(F, violation, keep, state)
@@ -61,7 +65,7 @@ class Elitist(Algorithm):
             self._offspring(run, variation, X, F if feasible or not violation.any() else None, fitness, children)
             X = pool[: size + len(children)]
             F = np.concatenate((F, run.evaluate(children)))
-            violation = np.concatenate((violation, run.violation(children)))
+            violation = np.concatenate((violation, run.violation(children, F[size:])))
 
     def _checked(self, F: Floats, keep: int, state: Any) -> Survivors:
         kept, fitness = self.survive(F, keep, state)

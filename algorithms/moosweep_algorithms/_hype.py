@@ -1,16 +1,17 @@
 """HypE."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from pydantic import PositiveInt
 
-from moosweep import Point, Run, register_algorithm
+from moosweep import Point, Problem, Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep_algorithms._fitness_choice import framed
 from moosweep_algorithms._generational import Generational, Survivors
 from moosweep_algorithms._pareto import last_front, ranks_of
-from moosweep_indicators._hype import SharedVolume
+from moosweep_indicators._hype import SharedVolume, sample_bytes
 
 _SOURCE = 'Bader and Zitzler, "HypE: An Algorithm for Fast Hypervolume-Based Many-Objective Optimization", 2011'
 
@@ -25,6 +26,10 @@ class HypE(Generational):
 
     reference: Point | None = None
     samples: PositiveInt = 10_000
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population or samples", sample_bytes(2 * self.population, problem.objectives, self.samples)
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         ranks = ranks_of(F)

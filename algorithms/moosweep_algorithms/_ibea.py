@@ -1,11 +1,12 @@
 """IBEA, with any fitness indicator."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
-from moosweep import Problem, Run, register_algorithm
+from moosweep import Fitness, Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers
-from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, framed
+from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, fitness_memory, framed, raw_misfit
 from moosweep_algorithms._generational import Generational, Survivors
 from moosweep_algorithms._settings import changed
 
@@ -24,6 +25,17 @@ class IBEA(Generational):
 
     def resolve(self, problem: Problem) -> Self:
         return changed(self, fitness=as_fitness(self.fitness), mating=self.mating and as_fitness(self.mating))
+
+    @property
+    def _operators(self) -> list[Fitness]:
+        return [as_fitness(choice) for choice in (self.fitness, self.mating) if choice]
+
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        return None if self.normalise else raw_misfit(self._operators, extent)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield fitness_memory(self._operators, 2 * self.population, problem.objectives)
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         points, reference = framed(F, self.normalise)

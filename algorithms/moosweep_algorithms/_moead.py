@@ -9,9 +9,11 @@ import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
 
 from moosweep import Run, register_algorithm
-from moosweep.compiled import Evaluator, Floats, evaluate_one, kernel, leaf
+from moosweep._penalties import evaluate_with_penalty
+from moosweep.compiled import Evaluator, Floats, kernel, leaf
 from moosweep_algorithms._decomposition import Decomposition, Mating, feasible_ideal, reproduce
 from moosweep_algorithms._draws import draw_next
+from moosweep_algorithms._first_population import first_population
 from moosweep_algorithms._settings import ranges
 from moosweep_algorithms._variation import Variation, copy_row
 from moosweep_algorithms._weighted import vectors_for, without_zeros
@@ -68,7 +70,7 @@ def _advance(
     for step in range(evaluations):
         subproblem = draw_next(variation.stream, order, step)
         local = reproduce(X, subproblem, mating, variation, parents, child)
-        excess = evaluate_one(evaluator, child[0], f)
+        excess = evaluate_with_penalty(evaluator, child[0], f)
         for k in range(len(f) if excess <= 0 else 0):
             stale |= f[k] < ideal[k]
             ideal[k] = min(ideal[k], f[k])
@@ -107,8 +109,7 @@ class MOEAD(Decomposition):
         weights, theta = self._weights(vectors)
         mating = self._mating(vectors)
         variation = self._variation(run)
-        X = run.sample(min(self.population, run.remaining))
-        F, violation = run.evaluate(X), run.violation(X)
+        X, F, violation = first_population(run, self.population)
         inverse_units = np.ones(run.problem.objectives)
         subproblems = Subproblems(X, F, violation, feasible_ideal(F, violation), weights, inverse_units, theta)
         yield X, F, violation

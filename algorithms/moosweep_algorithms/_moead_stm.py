@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from moosweep import Run, register_algorithm
+from moosweep import Problem, Run, register_algorithm
 from moosweep._geometry import spans
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._decomposition import Decomposition, Mating, feasible_ideal, reproduce
 from moosweep_algorithms._draws import Stream, below
+from moosweep_algorithms._first_population import first_population
 from moosweep_algorithms._lines import line_distances, unit_columns
 from moosweep_algorithms._settings import ranges
 from moosweep_algorithms._variation import Variation
@@ -39,6 +40,8 @@ def stable_matching(values: Floats, Y: Floats, directions: Floats) -> Integers:
         suitor = first
         while suitor >= 0:
             solution = first_least(values[suitor])
+            if values[suitor, solution] == np.inf:  # the rest overflowed, and cannot be told from those it has tried
+                solution = int(partners.argmin())
             values[suitor, solution], holder = np.inf, partners[solution]
             if holder < 0 or distances[solution, suitor] < distances[solution, holder]:
                 partners[solution], matched[suitor], suitor = suitor, solution, holder
@@ -79,8 +82,9 @@ class _Subproblems:
         self.directions = unit_columns(vectors)
         self.reciprocal = 1 / without_zeros(vectors, 1e-6)
 
-    def own_values(self, offsets: Floats) -> Floats:
-        return np.asarray((np.abs(offsets) * self.reciprocal).max(axis=1))
+    def own_values(self, offsets: Floats, units: Floats) -> Floats:
+        """The bound keeps a penalty from overflowing."""
+        return np.asarray((np.minimum(np.abs(offsets), 1e150) / units * self.reciprocal).max(axis=1))
 
     def match(self, F: Floats, ideal: Floats, units: Floats) -> Integers:
         columns = (F - ideal).T.copy()
@@ -97,12 +101,12 @@ class MOEADSTM(Decomposition):
     variation: Literal["sbx", "de"] = "de"
 
     @property
-    def _highest_ideal(self) -> float:
+    def _highest_ideal(self) -> Floats | float:
         return math.inf
 
     @property
     def _aims(self) -> bool:
-        """Whether the weight vectors depend on the ideal point."""
+        """Whether the weight vectors depend on the ideal point and the units."""
         return False
 
     def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
@@ -111,27 +115,34 @@ class MOEADSTM(Decomposition):
     def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
         return vectors_for(run, self.weights, self.population)
 
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        solutions = self.population + self.population // 5 * (2 if self.variation == "sbx" else 1)
+        yield "population", 16 * self.population * solutions  # the values and the distances of the matching
+
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
         size = self.population
         variation = self._variation(run)
         units = np.ones(run.problem.objectives)
-        X = run.sample(min(size, run.remaining))
-        F, violation = run.evaluate(X), run.violation(X)
+        X, F, violation = first_population(run, size)
         ideal = np.minimum(feasible_ideal(F, violation), self._highest_ideal)
         utility = np.ones(size)
         reviewed = F
         yield X, F, violation
         iteration, generation = 0, 1
-        aimed_from: Floats | None = None
+        measured = False  # whether the units come from feasible members
+        frame: list[Floats] = []  # the origin and the units for which the vectors were chosen
         while run.remaining:
             origin = ideal if ideal[0] < 1e150 else F.min(axis=0)
-            if self.normalise and iteration % _REVIEW == 0:
-                units = self._units(F, violation, units if iteration else None)
-            if aimed_from is None or (iteration % _REVIEW == 0 and self._aims and (origin != aimed_from).any()):
-                vectors, aimed_from = self._vectors(run, origin, units), origin
-                subproblems = _Subproblems(vectors, self._mating(vectors))
+            if iteration % _REVIEW == 0:
+                if self.normalise:
+                    units = self._units(F, violation, units if measured else None)
+                    measured = int(np.count_nonzero(violation <= 0)) > 1
+                if iteration == 0 or (self._aims and not np.array_equal(frame, [origin, units])):
+                    vectors, frame = self._vectors(run, origin, units), [origin, units]
+                    subproblems = _Subproblems(vectors, self._mating(vectors))
             if iteration and iteration % _REVIEW == 0:
-                before, now = (subproblems.own_values((members - origin) / units) for members in (reviewed, F))
+                before, now = (subproblems.own_values(members - origin, units) for members in (reviewed, F))
                 gain = np.divide(before - now, before, out=np.zeros(size), where=before > 0)
                 utility = np.where(gain > 0.001, 1.0, utility * (0.95 + 50 * np.maximum(gain, 0)))
                 reviewed = F
@@ -139,7 +150,7 @@ class MOEADSTM(Decomposition):
             children = _children(X, active, subproblems.mating, variation)[: run.remaining]
             X = np.concatenate((X, children))
             F = np.concatenate((F, run.evaluate(children)))
-            violation = np.concatenate((violation, run.violation(children)))
+            violation = np.concatenate((violation, run.violation(children, F[size:])))
             ideal = np.minimum(ideal, feasible_ideal(F, violation))
             # Infeasible solutions contend only for the places that feasible ones leave.
             contenders = violation.argsort(kind="stable")[: max(size, np.count_nonzero(violation <= 0))]

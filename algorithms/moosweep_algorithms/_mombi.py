@@ -9,7 +9,7 @@ from moosweep._geometry import spans
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._many_objective import StudySettings
-from moosweep_algorithms._r2_ranking import r2_ranks
+from moosweep_algorithms._r2_ranking import RankedByUtilities, r2_ranks
 from moosweep_algorithms._weighted import without_zeros
 from moosweep_indicators._tchebycheff import utilities
 
@@ -21,6 +21,7 @@ _FIRST = (
     'Hernández Gómez and Coello Coello, "MOMBI: '
     'A New Metaheuristic for Many-Objective Optimization Based on the R2 Indicator", 2013'
 )
+_CHANGES = {2: "it works on raw objectives, as the published tables do"}
 
 
 def asf_columns(vectors: Floats) -> Floats:
@@ -44,9 +45,9 @@ def _normalised(F: Floats, parents: int) -> Floats:
     return np.asarray((F - ideal) / spans(ideal, F[:parents].max(axis=0)))
 
 
-@register_algorithm("mombi", source=_FIRST, revision=2)
+@register_algorithm("mombi", source=_FIRST, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
-class MOMBI(StudySettings):
+class MOMBI(StudySettings, RankedByUtilities):
     """R2 ranking by the Tchebycheff function, measured from the best values seen."""
 
     normalise: bool = False
@@ -63,7 +64,7 @@ class MOMBI(StudySettings):
 
 @register_algorithm("mombi-asf", source=SOURCE)
 @dataclass(frozen=True, kw_only=True)
-class MOMBIASF(StudySettings):
+class MOMBIASF(StudySettings, RankedByUtilities):
     """MOMBI with the achievement scalarising function, on objectives scaled by the current population."""
 
     def start(self, run: Run) -> Floats:

@@ -12,10 +12,13 @@ from moosweep._geometry import spans
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._many_objective import StudySettings
+from moosweep_algorithms._misfits import off_scale
 from moosweep_algorithms._mombi import SOURCE, asf_columns
-from moosweep_algorithms._r2_ranking import r2_ranks
+from moosweep_algorithms._r2_ranking import RankedByUtilities, r2_ranks
 from moosweep_algorithms._settings import ranges
 from moosweep_indicators._tchebycheff import utilities
+
+_APART = 10  # in extents of the front; ZDT4 with one objective shifted by more than this is spoiled
 
 
 class ReferencePoints:
@@ -56,7 +59,7 @@ class _State:
 
 @register_algorithm("mombi2", aliases=["MOMBI-II"], source=SOURCE)
 @dataclass(frozen=True, kw_only=True)
-class MOMBI2(StudySettings):
+class MOMBI2(StudySettings, RankedByUtilities):
     """R2 ranking by the achievement scalarising function, with reference points that adapt.
 
     `alpha` and `epsilon` are in the objectives' units. With `normalise` these are the first population's ranges.
@@ -66,6 +69,13 @@ class MOMBI2(StudySettings):
     epsilon: PositiveFloat = 1e-3
     record: Annotated[int, Field(ge=1, le=10_000)] = 5
     normalise: bool = False
+
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        if self.normalise:
+            return None
+        if np.ptp(low) > _APART * extent.max():  # algorithm 1 gives every objective the largest value of any
+            return "one bound serves all objectives, and on this front their values lie far apart; set normalise: true"
+        return off_scale(extent, "each of alpha and epsilon", narrow=0.1, unit=self.epsilon / MOMBI2.epsilon)
 
     def start(self, run: Run) -> _State:
         return _State(asf_columns(self._vectors(run)))

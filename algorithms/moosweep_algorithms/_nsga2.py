@@ -14,6 +14,7 @@ from moosweep_algorithms._variation import paired_tournaments
 from moosweep_indicators._dominance import dominates
 
 _SOURCE = 'Deb, Pratap, Agarwal and Meyarivan, "A Fast and Elitist Multiobjective Genetic Algorithm: NSGA-II", 2002'
+_CHANGES = {2: "binary tournaments go by dominance, and ties in crowding by the earlier objectives"}
 
 
 @kernel
@@ -39,7 +40,7 @@ class PairedMating(Generational):
         return super()._parents(run, F, fitness, count)
 
 
-@register_algorithm("nsga2", aliases=["NSGA-II", "NSGAII"], source=_SOURCE, revision=2)
+@register_algorithm("nsga2", aliases=["NSGA-II", "NSGAII"], source=_SOURCE, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class NSGA2(PairedMating):
     """Non-dominated sorting, then crowding distance.

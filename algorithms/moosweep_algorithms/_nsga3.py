@@ -19,6 +19,7 @@ _SOURCE = (
     'Deb and Jain, "An Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based '
     'Nondominated Sorting Approach, Part I", 2014'
 )
+_CHANGES = {2: "distances to reference lines have no rounding fault that keeps far outliers"}
 
 
 @kernel
@@ -140,7 +141,7 @@ class Hyperplane:
         return _scaled(F, self.ideal, self.intercepts, 0.0)
 
 
-@register_algorithm("nsga3", aliases=["NSGA-III", "NSGAIII"], source=_SOURCE, revision=2)
+@register_algorithm("nsga3", aliases=["NSGA-III", "NSGAIII"], source=_SOURCE, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class NSGA3(StudySettings):
     """Non-dominated sorting, then niching along reference lines. Parents are drawn at random."""

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moosweep.compiled import Evaluator, Floats, Integers, evaluate_one, leaf
+from moosweep._penalties import evaluate_with_penalty
+from moosweep.compiled import Evaluator, Floats, Integers, leaf
 from moosweep_algorithms._draws import two_below
 from moosweep_algorithms._variation import Variation, breed
 from moosweep_indicators._dominance import dominates
@@ -87,7 +88,7 @@ def add_offspring(pool: Pool, size: int, count: int, variation: Variation, evalu
         first, second = two_below(variation.stream, size)
         parents[0], parents[1] = pool.members[first], pool.members[second]
         breed(variation, pool.X, parents, pool.X[slot : slot + 1])
-        pool.violation[slot] = evaluate_one(evaluator, pool.X[slot], pool.F[slot])
+        pool.violation[slot] = evaluate_with_penalty(evaluator, pool.X[slot], pool.F[slot])
 
 
 @leaf

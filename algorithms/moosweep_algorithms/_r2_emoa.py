@@ -1,11 +1,13 @@
 """R2-EMOA."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from moosweep import Point, Run, register_algorithm
+from moosweep import Point, Problem, Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, Integers, kernel, leaf
+from moosweep_algorithms._misfits import far_from_origin
 from moosweep_algorithms._pool import Pool, add_offspring, admit, evict, worst_front
 from moosweep_algorithms._r2_ledger import Ledger, clear, empty_ledger, least_loss, strike
 from moosweep_algorithms._settings import Rate, Size
@@ -81,13 +83,26 @@ class R2EMOA(Weighted, SteadyState):
     def _brood(self) -> int:
         return self.offspring
 
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        if self.normalise or self.utopia or not far_from_origin(np.maximum(low, 0), extent):
+            return None
+        return (
+            "R2 is measured from the origin, and this front lies far from it; "
+            "set normalise: true, or a utopia at the objectives' best values"
+        )
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population, offspring or weight_count", self._utility_bytes(self.population + self.offspring)
+
     def _stepper(self, run: Run, pool: Pool) -> Advance:
         columns = self._vectors(run).T.copy()
         ledger = empty_ledger(len(pool.members), columns.shape[1])
         utopia = np.array(self.utopia or [1e300 if self.normalise else 0.0] * len(columns), dtype=np.float64)
+        first = run.spent
 
         def advance(variation: Variation, evaluator: Evaluator, evaluations: int, units: Floats) -> None:
-            stale = self.normalise or run.spent == self.population
+            stale = self.normalise or run.spent == first
             scaled = columns / units[:, None] if self.normalise else columns
             _advance(
                 pool, ledger, self.population, utopia, not self.utopia, scaled, stale, variation, evaluator, evaluations

@@ -1,13 +1,15 @@
 """R2-IBEA."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from pydantic import PositiveFloat
 
-from moosweep import Point, Run, register_algorithm
+from moosweep import Point, Problem, Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Generational, Survivors
+from moosweep_algorithms._misfits import far_from_origin, off_scale
 from moosweep_algorithms._settings import ranges
 from moosweep_algorithms._weighted import Weighted
 from moosweep_indicators._binary import remove_worst
@@ -43,6 +45,21 @@ class R2IBEA(Weighted, Generational):
     def __post_init__(self) -> None:
         if self.utopia and self.adaptive_reference:
             raise ValueError("utopia is used only with adaptive_reference: false")
+
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        if not (self.adaptive_reference or self.utopia) and (
+            low.min() < -0.1 * extent.max() or far_from_origin(low, extent, self.normalise)
+        ):
+            return (
+                "the reference point is the origin, and this front reaches below it or lies far from it; "
+                "set adaptive_reference: true, or a utopia at the objectives' best values"
+            )
+        return None if self.normalise else off_scale(extent, "kappa", unit=self.kappa / R2IBEA.kappa)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population", 8 * (2 * self.population) ** 2
+        yield "population or weight_count", 2 * self._utility_bytes(2 * self.population)
 
     def start(self, run: Run) -> Floats:
         return self._vectors(run).T.copy()

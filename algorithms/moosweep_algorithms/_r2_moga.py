@@ -8,9 +8,9 @@ from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Differential, Elitist, Survivors
 from moosweep_algorithms._many_objective import SizedByObjectives, StudySettings
-from moosweep_algorithms._r2_ranking import r2_layers
+from moosweep_algorithms._r2_ranking import RankedByUtilities, r2_layers
 from moosweep_algorithms._settings import SizeForDifferences, ranges
-from moosweep_algorithms._weighted import Weighted, without_zeros
+from moosweep_algorithms._weighted import without_zeros
 from moosweep_indicators._tchebycheff import utilities
 from moosweep_indicators._weights import Weights
 
@@ -18,6 +18,7 @@ _SOURCE = (
     'A reconstruction of Díaz-Manríquez, Toscano-Pulido, Coello Coello and Landa-Becerra, "A Ranking Method Based '
     'on the R2 Indicator for Many-Objective Optimization", 2013'
 )
+_CHANGES = {2: "utilities have no offset, and the members of a layer count as equal"}
 
 
 @dataclass
@@ -28,7 +29,7 @@ class _State:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _LayeredByR2(Weighted, Elitist):
+class _LayeredByR2(RankedByUtilities, Elitist):
     """With `weights: random`, the default, the vectors are drawn anew in each generation."""
 
     weights: Weights = "random"
@@ -50,7 +51,7 @@ class _LayeredByR2(Weighted, Elitist):
         return kept, -layers[kept].astype(np.float64)
 
 
-@register_algorithm("r2-moga", source=_SOURCE, revision=2)
+@register_algorithm("r2-moga", source=_SOURCE, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class R2MOGA(StudySettings, _LayeredByR2):
     """A reconstruction: layers of the best members for random Tchebycheff weights, with SBX."""
@@ -59,7 +60,7 @@ class R2MOGA(StudySettings, _LayeredByR2):
     normalise: bool = False
 
 
-@register_algorithm("r2-mode", source=_SOURCE, revision=2)
+@register_algorithm("r2-mode", source=_SOURCE, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class R2MODE(SizedByObjectives, _LayeredByR2, Differential):
     """A reconstruction: R2-MOGA's selection with differential evolution."""

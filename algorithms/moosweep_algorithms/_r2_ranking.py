@@ -1,8 +1,22 @@
 """Ranking a population by its utilities U, which have a row for each member and a column for each weight vector."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
+from moosweep import Problem
 from moosweep.compiled import Floats, Integers, kernel, leaf
+from moosweep_algorithms._weighted import Weighted
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedByUtilities(Weighted):
+    """An algorithm that holds U for all parents and children."""
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population or weight_count", self._utility_bytes(2 * self.population)  # type: ignore[attr-defined]
 
 
 @leaf
@@ -45,9 +59,12 @@ def r2_layers(U: Floats, keep: int) -> Integers:
     layer = ranked = 0
     while ranked < keep:
         best_per_weight(U, best, winners)
+        before = ranked
         for w in range(len(winners)):
             if ranks[winners[w]] == len(U):
                 ranks[winners[w]], U[winners[w]] = layer, np.inf
                 ranked += 1
+        if ranked == before:  # the utilities of all the rest overflowed
+            break
         layer += 1
     return ranks

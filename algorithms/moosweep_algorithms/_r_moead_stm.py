@@ -8,13 +8,17 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from moosweep import Points, Preparation, Problem, Run, register_algorithm
+from moosweep import Point, Points, Preparation, Problem, Run, register_algorithm
 from moosweep._geometry import lattice, lattice_divisions
 from moosweep.compiled import Floats
+from moosweep_algorithms._misfits import far_from_origin
 from moosweep_algorithms._moead_stm import MOEADSTM, SOURCE
 from moosweep_algorithms._settings import Rate, changed, ranges
 from moosweep_indicators._designs import onto_simplex
 from moosweep_indicators._weights import check_weights, weight_vectors
+
+_BELOW = 3  # an offset below the origin counts this many times, since the best values seen are a poor ideal point
+_CHANGES = {2: "its weight vectors aim along the ray to the preference point"}
 
 
 def nums(vectors: Floats, point: Floats, extent: float, keep_boundary: bool) -> Floats:
@@ -33,12 +37,13 @@ def nums(vectors: Floats, point: Floats, extent: float, keep_boundary: bool) -> 
     return np.vstack([pivot + pull[:, None] * (vectors - pivot), pivot])
 
 
-@register_algorithm("r-moead-stm", aliases=["r-MOEA/D-STM"], source=SOURCE, revision=2)
+@register_algorithm("r-moead-stm", aliases=["r-MOEA/D-STM"], source=SOURCE, revision=2, changes=_CHANGES)
 @dataclass(frozen=True, kw_only=True)
 class PreferenceMOEADSTM(MOEADSTM):
     """MOEA/D-STM with the weight vectors nearest the ray to each `preference` point, out of ten times as many.
 
     With `bias: nums` a whole set is pulled toward the point instead, to a region of relative size `extent`.
+    The rays start from `utopia`, or the origin, lowered to the best values seen.
     """
 
     preference: Points
@@ -48,6 +53,7 @@ class PreferenceMOEADSTM(MOEADSTM):
     bias: Literal["nearest", "nums"] = "nearest"
     extent: Annotated[float, Field(gt=0, lt=1)] = 0.2
     keep_boundary: bool = False
+    utopia: Point | None = None
 
     def resolve(self, problem: Problem) -> Self:
         check_weights(self.weights, problem.objectives)
@@ -62,19 +68,27 @@ class PreferenceMOEADSTM(MOEADSTM):
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         return {}
 
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        if self.utopia or not far_from_origin(np.where(low < 0, _BELOW * low, low), extent, self.normalise):
+            return None
+        return (
+            "the weight vectors start from the origin, and this front lies far from it; "
+            "set utopia to the objectives' best values"
+        )
+
     @property
-    def _highest_ideal(self) -> float:
+    def _highest_ideal(self) -> Floats | float:
         """The vectors point from the origin to the preference. Crowded so, they never find the true ideal
         point, and measured from the best values seen they would aim past the preference.
         """
-        return 0.0
+        return np.array(self.utopia) if self.utopia else 0.0
 
     @property
     def _aims(self) -> bool:
         return True
 
     def _units(self, F: Floats, violation: Floats, before: Floats | None) -> Floats:
-        """Those of the first population, since the later ones cover only a part of the front."""
+        """Those of the first feasible members, since later populations cover only a part of the front."""
         return ranges(F, violation) if before is None else before
 
     def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """r-NSGA-II."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from moosweep import Run, register_algorithm
+from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._pareto import by_rank_and_crowding, orders_by_objective
@@ -57,6 +58,10 @@ class RDominanceNSGA2(Steered):
 
     delta: Rate = 0.1
     shrink: bool = True
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population", (2 * self.population) ** 2
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         delta = 1 - (1 - self.delta) * (state.spent / state.budget if self.shrink else 1.0)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from moosweep import Algorithm, Run
+from moosweep import Algorithm, Problem, Run
 from moosweep._geometry import spans
 from moosweep.compiled import Floats
 from moosweep_algorithms._variation import Variation, variation_for
@@ -36,6 +36,11 @@ class Genetic(Algorithm):
     def _variation(self, run: Run) -> Variation:
         rates = (self.crossover_rate, self.variable_rate, self.crossover_index, self.mutation_rate, self.mutation_index)
         return variation_for(run.problem, run.stream, *rates)
+
+
+def population_bytes(problem: Problem, size: int) -> int:
+    """Members, their children, and the copies that evaluation and selection make."""
+    return 8 * size * (5 * problem.variables + 10 * problem.objectives)
 
 
 def unit_scaled(F: Floats) -> Floats:

@@ -1,12 +1,14 @@
 """SMS-EMOA."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from pydantic import PositiveInt
 
-from moosweep import Run, register_algorithm
+from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, Integers, kernel
+from moosweep_algorithms._misfits import off_scale
 from moosweep_algorithms._pool import Pool, add_offspring, admit, evict, worst_front
 from moosweep_algorithms._steady import Advance, SteadyState
 from moosweep_algorithms._variation import Variation
@@ -60,6 +62,13 @@ class SMSEMOA(SteadyState):
     """
 
     rays: PositiveInt = 128
+
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        return None if self.normalise else off_scale(extent, "the margin of the reference point", narrow=1e-6)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "rays", 24 * self.rays * problem.objectives
 
     def _stepper(self, run: Run, pool: Pool) -> Advance:
         rays = ray_inverses(run.problem.objectives, self.rays, run.rng)

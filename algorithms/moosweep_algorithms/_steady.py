@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import NonNegativeFloat
 
-from moosweep import Run
+from moosweep import Problem, Run
 from moosweep.compiled import Evaluator, Floats
+from moosweep_algorithms._first_population import first_population
 from moosweep_algorithms._pool import Pool, admit_all, empty_pool
-from moosweep_algorithms._settings import Genetic, ranges
+from moosweep_algorithms._settings import Genetic, population_bytes, ranges
 from moosweep_algorithms._variation import Variation
 
 # Runs this many evaluations in compiled code, given the width of each objective that counts as one unit.
@@ -31,11 +32,15 @@ class SteadyState(Genetic):
     @abc.abstractmethod
     def _stepper(self, run: Run, pool: Pool) -> Advance: ...
 
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population", population_bytes(problem, self.population + self._brood)
+
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        size, m = min(self.population, run.remaining), run.problem.objectives
+        X, F, violation = first_population(run, self.population)
+        size, m = F.shape
         pool = empty_pool(self.population + self._brood, run.problem.variables, m)
-        X = pool.X[:size] = run.sample(size)
-        pool.F[:size], pool.violation[:size] = run.evaluate(X), run.violation(X)
+        pool.X[:size], pool.F[:size], pool.violation[:size] = X, F, violation
         admit_all(pool, size)
         advance = self._stepper(run, pool)
         variation = self._variation(run)

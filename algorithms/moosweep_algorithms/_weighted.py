@@ -1,6 +1,6 @@
 """How an algorithm comes by its weight vectors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -38,6 +38,11 @@ def vectors_for(run: Run, choice: Choice, count: int) -> Floats:
     return weight_vectors(choice, run.problem.objectives, count)
 
 
+def design_bytes(choice: Choice, objectives: int, count: int) -> int:
+    """Most designs pick their vectors from twenty times as many, of which they hold three copies."""
+    return 8 * objectives * count * (60 if choice in ("lattice", "two-layer", "angles") else 6)
+
+
 def without_zeros(vectors: Floats, stand_in: float) -> Floats:
     """A weight of exactly 0 would leave its objective free to drift."""
     return np.where(vectors > 0, vectors, stand_in)
@@ -66,6 +71,13 @@ class Weighted(Algorithm):
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         assert self.weight_count, "resolve sets it"
         return offline_weights(self.weights, problem, self.weight_count)
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super()._large_arrays(problem)
+        yield "population or weight_count", design_bytes(self.weights, problem.objectives, self.weight_count or 0)
+
+    def _utility_bytes(self, members: int) -> int:
+        return 8 * members * (self.weight_count or 0)
 
     def _vectors(self, run: Run) -> Floats:
         assert self.weight_count, "resolve sets it"

@@ -5,6 +5,7 @@ import json
 import numbers
 import time
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,15 +16,20 @@ from moosweep._contracts.indicator import Front, front_of
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._contracts.settings import oriented
-from moosweep._errors import ContractError, InputError, Notice
+from moosweep._errors import ContractError, ExhaustedError, InputError, Notice
 from moosweep._geometry import nondominated
 from moosweep._jit import compile_clock
+from moosweep._memory import require_memory
 from moosweep._plugins.declare import adopted
 from moosweep._plugins.identity import preparation_key
+from moosweep._scale_notices import notice_at_end, notice_at_start
 from moosweep._stopping import Stop, Watch
 from moosweep.compiled import Floats
 
-_UNEVEN_SCALES = 50  # the ratio of objective ranges past which raw objectives get a notice
+_ALL_PENALISED = (
+    "every solution found has an objective so large that it counts as a penalty; "
+    "give the search a way out with constraints that say how far a design is from a good one"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +71,10 @@ def solve(
 
 
 def fitted(algorithm: Algorithm, problem: Problem) -> Algorithm:
-    """The algorithm as it will run on this problem."""
-    return oriented(algorithm, problem._signs).resolve(problem)
+    """The algorithm as it will run on this problem. Raises ValueError if it cannot."""
+    algorithm = oriented(algorithm, problem._signs).resolve(problem)
+    require_memory(algorithm._large_arrays(problem))
+    return algorithm
 
 
 def budget_of(algorithm: Algorithm, evaluations: int | None, generations: int | None) -> int:
@@ -113,11 +121,13 @@ def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None,
     search = algorithm.search(run)
     if not hasattr(search, "close"):
         raise ContractError("search must be a generator: yield X, F after each generation")
-    with contextlib.closing(search):  # type: ignore[type-var]
+    with contextlib.closing(search), _until_exhausted() as exhausted:  # type: ignore[type-var]
         for generation, population in enumerate(search):
             spent = run.spent
             if generation == 0:
-                _notice_uneven_scales(algorithm, run.problem, _unpacked(population, run)[1])
+                first = _unpacked(population, run)[1]
+                first = first[~run._penalised(first)]
+                noticed = notice_at_start(algorithm, run.problem, first)
             if watch and watch.settled(_best(population, run)[1]):
                 stopped = True
                 break
@@ -126,10 +136,26 @@ def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None,
                 history.append((spent, _best(population, run)[1] * signs))
     if population is None:
         raise ContractError("the algorithm yielded no population")
-    if run.spent != budget and not stopped:
+    if run.spent != budget and not (stopped or exhausted):
         raise ContractError(f"the algorithm spent {run.spent} evaluations of a budget of {budget}")
     X, F = _best(population, run)
-    return Result(X, F * signs, run.spent, time.perf_counter() - compile_clock.seconds - start, tuple(history))
+    seconds = time.perf_counter() - compile_clock.seconds - start
+    if run._penalised(F).any():
+        warnings.warn(_ALL_PENALISED, Notice, stacklevel=3)
+    elif not noticed:
+        notice_at_end(algorithm, run.problem, first, F)
+    return Result(X, F * signs, run.spent, seconds, tuple(history))
+
+
+@contextlib.contextmanager
+def _until_exhausted() -> Iterator[list[ExhaustedError]]:
+    """A search that runs out of new solutions ends early, with a notice."""
+    ends: list[ExhaustedError] = []
+    try:
+        yield ends
+    except ExhaustedError as end:
+        ends.append(end)
+        warnings.warn(str(end), Notice, stacklevel=5)
 
 
 def _unpacked(population: Population, run: Run) -> tuple[Floats, Floats]:
@@ -146,27 +172,14 @@ def _unpacked(population: Population, run: Run) -> tuple[Floats, Floats]:
 
 
 def _best(population: Population, run: Run) -> tuple[Floats, Floats]:
+    """The non-dominated feasible members. Those with a penalty count only if there are no others."""
     X, F = _unpacked(population, run)
+    penalised = run._penalised(F)
     if run.problem.constrained:
-        feasible = (population[2] if len(population) == 3 else run.violation(X)) <= 0
-        X, F = X[feasible], F[feasible]
+        # An algorithm's own violations may count the penalties too.
+        feasible = (population[2] if len(population) == 3 and not penalised.any() else run.violation(X)) <= 0
+        X, F, penalised = X[feasible], F[feasible], penalised[feasible]
+    if penalised.any() and not penalised.all():
+        X, F = X[~penalised], F[~penalised]
     kept = nondominated(F)
     return X[kept], F[kept]
-
-
-def _notice_uneven_scales(algorithm: Algorithm, problem: Problem, F: Floats) -> None:
-    if getattr(algorithm, "normalise", True) or _range_ratio(F) <= _UNEVEN_SCALES:
-        return
-    # A first population can be lopsided where the front is not, as on ZDT4.
-    ratio = _range_ratio(problem.front(100) if problem.has_front else F)
-    if ratio > _UNEVEN_SCALES:
-        message = (
-            f"this algorithm works on raw objectives, whose ranges here differ more than {_UNEVEN_SCALES}-fold, "
-            "so the widest will steer the search; set normalise: true"
-        )
-        warnings.warn(message, Notice, stacklevel=4)
-
-
-def _range_ratio(F: Floats) -> float:
-    ranges = np.ptp(F, axis=0) if len(F) else np.zeros(1)
-    return float(ranges.max() / ranges[ranges > 0].min()) if ranges.any() else 1.0

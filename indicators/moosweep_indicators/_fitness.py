@@ -22,7 +22,7 @@ from moosweep_indicators._binary import (
     remove_least_sum,
     remove_worst,
 )
-from moosweep_indicators._hype import SharedVolume
+from moosweep_indicators._hype import SharedVolume, sample_bytes
 
 SOURCE = (
     'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
@@ -158,3 +158,17 @@ class DifferenceAmplified(EpsilonAmplified):
 
     def matrix(self, F: Floats, reference: Floats) -> Floats:
         return hypervolume_difference(F, reference)
+
+
+def fitness_bytes(fitness: Fitness, size: int, objectives: int) -> int:
+    """The memory that rating `size` members takes, as far as it is known."""
+    if isinstance(fitness, SharedHypervolume):
+        return sample_bytes(size, objectives, fitness.samples)
+    return 8 * size**2 if isinstance(fitness, _Binary) else 0
+
+
+def fitness_unit(fitness: Fitness) -> float | None:
+    """The width of raw objectives that a fitness's constant is made for, if it has such a constant."""
+    if isinstance(fitness, EpsilonAmplified):
+        return fitness.kappa / EpsilonAmplified.kappa
+    return 1.0 if isinstance(fitness, _WeightedVolume) else None

@@ -105,6 +105,10 @@ def _sampled_fitness(covers: NDArray[np.uint8], counts: Integers, rho: Floats) -
     return out
 
 
+def sample_bytes(size: int, objectives: int, samples: int) -> int:
+    return samples * (2 * size + 16 * objectives) if objectives > EXACT_UP_TO else 0
+
+
 class SharedVolume:
     """HypE's fitness of a set from which points are removed. Sampled cells are drawn once for all removals."""
 

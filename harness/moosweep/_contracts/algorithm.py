@@ -50,3 +50,11 @@ class Algorithm(abc.ABC):
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         """Offline work by name. The results arrive in `run.prepared` under the same names."""
         return {}
+
+    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        """The bytes of a run's large arrays, each with the parameters that it grows with."""
+        yield from ()
+
+    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+        """A notice with a remedy, if the settings do not suit a front of these least values and these ranges."""
+        return None

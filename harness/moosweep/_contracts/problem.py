@@ -1,6 +1,7 @@
 """The problem contract."""
 
 import numbers
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -95,14 +96,15 @@ class Problem:
     def violation(self, X: ArrayLike) -> Floats:
         """The sum of each row's positive constraint values: 0 where it is feasible."""
         solutions = self._solutions(X)
-        if self._constraints is None:
+        if self._constraints is None or not len(solutions):
             return np.zeros(len(solutions))
         G = self._called(self._constraints, "constraints", solutions)
         if G.ndim not in (1, 2) or len(G) != len(solutions):
             raise ContractError(f"constraints returned the shape {G.shape} for {len(solutions)} solutions")
         G = G.reshape(len(solutions), -1)
         _require_finite(G, solutions, "constraints")
-        return np.asarray(np.maximum(G, 0).sum(axis=1))
+        with np.errstate(over="ignore"):  # several values may each be the largest number there is
+            return np.asarray(np.minimum(np.maximum(G, 0).sum(axis=1), sys.float_info.max))
 
     def front(self, sample: int | str | None = None) -> Floats:
         """An even sample of the true front: of the default size, of about `sample` points, or a named one."""

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from moosweep._contracts.problem import CompiledObjectives, Problem
 from moosweep._errors import ContractError
 from moosweep._intrinsics import call_c, objective_address
-from moosweep.compiled import Evaluator, Floats, evaluate_one, leaf
+from moosweep._penalties import HIGHEST, LEAST_PENALTY, LIMITS, add_penalties, penalty_limits
+from moosweep.compiled import Evaluator, Floats, Mask, evaluate_one, leaf
 
 # The buffer through which a compiled loop and Python talk: callback address, success flag, x, f.
 _ADDRESS, _SUCCEEDED, _DATA = 0, 1, 2
@@ -39,6 +40,10 @@ def _evaluate_inside(evaluator: Evaluator, X: Floats, lower: Floats, upper: Floa
     if outside == 0:
         for i in range(len(X)):
             evaluate_one(evaluator, X[i], F[i])
+        highest = evaluator.tally[HIGHEST]
+        for value in F.flat:
+            highest = max(highest, value)
+        evaluator.tally[HIGHEST] = highest
     return outside == 0
 
 
@@ -58,7 +63,7 @@ class Run:
         first, second = np.random.SeedSequence(seed).spawn(2)
         self.rng = np.random.default_rng(first)
         self.stream: NDArray[np.uint64] = second.generate_state(4, np.uint64).astype(np.uint64)
-        self._tally = np.zeros(2)
+        self._tally = np.concatenate([np.zeros(LIMITS), np.full(problem.objectives, LEAST_PENALTY)])
         self._native: Evaluator | None = None
         function = problem._evaluate
         if isinstance(function, CompiledObjectives) and not problem.constrained:
@@ -81,8 +86,14 @@ class Run:
 
     def evaluate(self, X: ArrayLike) -> Floats:
         """The objectives of each row of X. Each row costs one evaluation."""
+        first = not self._tally[0]
+        F = self._objectives(np.ascontiguousarray(X, dtype=np.float64))
+        if first:
+            self._tally[LIMITS:] = penalty_limits(F)
+        return F
+
+    def _objectives(self, X: Floats) -> Floats:
         problem = self.problem
-        X = np.ascontiguousarray(X, dtype=np.float64)
         if X.ndim != 2 or X.shape[1] != problem.variables:
             raise ContractError(f"the algorithm evaluated the shape {X.shape} for {problem.variables} variables")
         if len(X) > self.remaining:
@@ -93,12 +104,25 @@ class Run:
                 return F
         elif ((problem.lower <= X) & (problem.upper >= X)).all():
             self._tally[0] += len(X)
-            return problem._objectives_of(X) * problem._signs
+            F = problem._objectives_of(X) * problem._signs
+            self._tally[HIGHEST] = F.max(initial=self._tally[HIGHEST])
+            return F
         raise ContractError("the algorithm evaluated a solution outside the bounds")
 
-    def violation(self, X: Floats) -> Floats:
-        """How far each row of X, just evaluated, is from feasible. It costs no further evaluation."""
-        return self.problem.violation(X) if self.problem.constrained and len(X) else np.zeros(len(X))
+    def violation(self, X: Floats, F: Floats | None = None) -> Floats:
+        """How far each row of X, just evaluated, is from feasible. It costs no further evaluation.
+
+        Given their objectives F, rows with a penalty such as 1e30 or `sys.float_info.max` count as infeasible too.
+        """
+        violation = self.problem.violation(X) if self.problem.constrained else np.zeros(len(X))
+        if F is not None and self._tally[HIGHEST] >= LEAST_PENALTY:
+            if np.shape(F) != (len(X), self.problem.objectives):
+                raise ContractError(f"violation was given F of the shape {np.shape(F)} for {len(X)} solutions")
+            add_penalties(np.ascontiguousarray(F, dtype=np.float64), self._tally[LIMITS:], violation)
+        return violation
+
+    def _penalised(self, F: Floats) -> Mask:
+        return np.asarray((self._tally[LIMITS:] <= F).any(axis=1))
 
     @contextlib.contextmanager
     def evaluator(self) -> Iterator[Evaluator]:

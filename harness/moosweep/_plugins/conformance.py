@@ -12,7 +12,9 @@ from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._errors import ContractError, Notice, SettingError, described
 from moosweep._geometry import lattice, nondominated
+from moosweep._origins import user_place
 from moosweep._plugins.entry import REQUIRED, Entry
+from moosweep._plugins.robustness import SCALED, SHIFTED, Trials
 from moosweep._solve import fitted, prepare, solve
 from moosweep.compiled import Floats
 
@@ -55,8 +57,8 @@ def _toy(evaluate: Callable[[Floats], Any] = _bowls, objectives: int = 2, **opti
 
 
 def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
-    def fit(problem: Problem, population: int) -> Any:
-        algorithm = _built(entry, problem.objectives, population=population)
+    def fit(problem: Problem, population: int, **params: Any) -> Any:
+        algorithm = _built(entry, problem.objectives, population=population, **params)
         try:
             return algorithm, fitted(algorithm, problem)
         except ValueError as error:
@@ -120,6 +122,7 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
             not len(run(_toy(constraints=lambda X: np.ones(len(X)))).F), "it reports infeasible solutions as feasible"
         )
 
+    trials = Trials(lambda problem, **params: fit(problem, **params)[0], entry.parameters)
     return {
         "spends its budget exactly": budget,
         "repeats with its seed": repeatable,
@@ -129,6 +132,10 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
         "survives degenerate objectives": degenerate,
         "takes a maximised objective": maximised,
         "takes constraints": constrained,
+        "takes scaled objectives, or gives a notice": lambda: trials.as_good_or_noticed(SCALED),
+        "takes shifted objectives, or gives a notice": lambda: trials.as_good_or_noticed(SHIFTED),
+        "takes the largest penalty": trials.unspoiled_by_penalties,
+        "spoils few runs": trials.seldom_spoiled,
     }
 
 
@@ -243,6 +250,7 @@ def outcomes(entry: Entry) -> Iterator[tuple[str, str, str]]:
         except RefusedError as refusal:
             yield name, "skipped", str(refusal)
         except Exception as error:
-            yield name, "failed", described(error)
+            place = "" if isinstance(error, ContractError) else user_place(error)
+            yield name, "failed", described(error) + (f", at {place}" if place else "")
         else:
             yield name, "ok", ""

@@ -1,0 +1,59 @@
+"""Penalties: the huge objective values with which a problem marks a design as no good.
+
+No arithmetic on objectives survives them, so a design that has one counts as infeasible. Its values stay as they are.
+"""
+
+import math
+
+import numpy as np
+
+from moosweep.compiled import Evaluator, Floats, evaluate_one, leaf
+
+LEAST_PENALTY = 1e20
+_CERTAIN_PENALTY = 1e300
+_GAP = 1e9  # between a penalty and the largest ordinary value
+LEAST_VIOLATION = 1e30  # of a penalised design: behind those that break a constraint, which show a way to feasibility
+
+# A run's tally: evaluations made, the last one's violation, the highest value seen, and each objective's limit.
+HIGHEST, LIMITS = 2, 3
+
+
+def penalty_limits(F: Floats) -> Floats:
+    """For each objective, the value from which it is a penalty, judging by a run's first solutions.
+
+    That is far above the ordinary ones, so objectives that are huge by their units are left alone.
+
+    >>> penalty_limits(np.array([[1, 2, 3e25, 1e30], [2, 1e30, 4e25, 1e30]])).tolist()
+    [1e+20, 1e+20, 4e+34, 1e+20]
+    """
+    limits = np.full(F.shape[1], LEAST_PENALTY)
+    for k in np.flatnonzero(np.abs(F).max(axis=0, initial=0) > LEAST_PENALTY / _GAP):
+        sizes = np.unique(np.abs(F[F[:, k] != 0, k])).tolist()
+        ordinary = sizes[0] if len(sizes) > 1 or sizes[0] < LEAST_PENALTY else 0.0
+        for size in sizes:
+            if size < max(LEAST_PENALTY, _GAP * ordinary):
+                ordinary = size
+        limits[k] = min(max(LEAST_PENALTY, _GAP * ordinary), _CERTAIN_PENALTY)
+    return limits
+
+
+@leaf
+def _penalty(f: Floats, limits: Floats) -> float:
+    """A violation that grows with the number and the size of the penalties in f, and is far from overflowing."""
+    total = 0.0
+    for k in range(len(f)):
+        if f[k] >= limits[k]:
+            total += LEAST_VIOLATION * math.log(f[k])
+    return total
+
+
+@leaf
+def add_penalties(F: Floats, limits: Floats, violation: Floats) -> None:
+    for i in range(len(F)):
+        violation[i] = violation[i] or _penalty(F[i], limits)
+
+
+@leaf
+def evaluate_with_penalty(evaluator: Evaluator, x: Floats, f: Floats) -> float:
+    """As `evaluate_one`, with a penalty as a violation."""
+    return evaluate_one(evaluator, x, f) or _penalty(f, evaluator.tally[LIMITS:])
