@@ -239,3 +239,38 @@ def test_cluster_yaml_is_valid_and_closed():
         set(config["available_node_types"]) == {"head", "spot"}
         and config["available_node_types"]["spot"]["min_workers"] == 0
     )
+
+
+def test_the_users_files_reach_a_node_without_them_and_another_pymoo_is_refused(cluster, tmp_path):
+    study, out = tmp_path / "study", tmp_path / "out"
+    write(study / "lib" / "far.py", "def line(X, total): return X * [1, -1] + [0, total]\n")
+    write(study / "path" / "space" / "totals.py", "FILE = 'total.txt'\n")
+    write(study / "own" / "data" / "total.txt", "7")
+    plugin = """
+        import importlib, sys
+        from pathlib import Path
+        import moosweep
+        HERE = Path(__file__).parent
+        sys.path.append(str(HERE.parent / "lib"))
+        from space.totals import FILE
+        TOTAL = float((HERE / "data" / FILE).read_text())
+
+        @moosweep.register_problem("line")
+        def line():
+            return moosweep.Problem(lambda X: importlib.import_module("far").line(X, TOTAL), [0], [1], 2)
+    """
+    write(study / "own" / "mine.py", plugin)
+    text = "{plugins: [own/mine.py], algorithms: ['pymoo:nsga2'], problems: [line], seeds: 1, evaluations: 9}"
+    sweep = write(study / "sweep.yaml", text)
+    write(tmp_path / "older" / "pymoo-0.1.dist-info" / "METADATA", "Name: pymoo\nVersion: 0.1\n")
+    command = [*COMMAND, "run", sweep, "--out", out, "--address", cluster.address, "--no-tracking"]
+    options = {"env": {**cluster.environment, "PYTHONPATH": str(study / "path")}, "stderr": subprocess.PIPE}
+    with cluster.worker(PYTHONPATH=str(tmp_path / "older")), started(command, **options) as driver:
+        assert driver.wait(100) == 2 and "has other code than the driver in pymoo" in driver.stderr.read()
+    (out / "moosweep.json").unlink()
+    with started(command, **options) as driver:
+        wait_until((out / "moosweep.json").exists)  # it has planned
+        shutil.rmtree(study)
+        with cluster.worker():
+            assert driver.wait(100) == 0, driver.stderr.read()
+    assert moosweep.load(out).fronts("pymoo:nsga2", "line")[1].sum(axis=1) == pytest.approx(7)

@@ -9,7 +9,7 @@ from typing import Any
 from moosweep._fingerprint import Fingerprint
 from moosweep._origins import is_built_in, is_library, is_system_file, library_versions
 from moosweep._plugins import files, registry, serving, uses
-from moosweep._plugins.bundle import Bundle, content_digest
+from moosweep._plugins.bundle import Bundle
 from moosweep._plugins.entry import Entry
 from moosweep._plugins.syntax import BUILDERS, IMPORTERS
 
@@ -23,7 +23,7 @@ class Inputs:
 
     Attributes:
         hashed: a version or a hash for each piece of code or data that a new revision is made from.
-        watched: hashes of files that only end a revision when they change.
+        watched: files that only end a revision when they change.
         libraries: the versions among `hashed`, by distribution.
         corrected: whether it builds on a built-in that has been corrected since format version 1.
         bundles: the user's files. The first one's root is where relative names start.
@@ -32,15 +32,11 @@ class Inputs:
 
     bundles: list[Bundle]
     hashed: dict[str, str] = field(default_factory=dict)
-    watched: dict[str, str] = field(default_factory=dict)
+    watched: list[Path] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)
     libraries: dict[str, str] = field(default_factory=dict)
     corrected: bool = False
     code_files: set[str] = field(default_factory=set)
-
-    @property
-    def digests(self) -> dict[str, str]:
-        return self.watched | self.hashed
 
     @property
     def unrecorded(self) -> list[str]:
@@ -84,7 +80,7 @@ def inputs_of(
     inputs.hashed |= inputs.libraries
     if not installed:
         _add_corrections(inputs, entry, type(ready) if ready is not None else entry.definition)
-    if inputs.digests.keys() == {_REVISION}:
+    if inputs.hashed.keys() == {_REVISION} and not inputs.watched:
         return None
     if inputs.code_files:
         uses.listen()
@@ -113,9 +109,9 @@ def _add_files(inputs: Inputs, bundle: Bundle) -> None:
     inputs.hashed |= bundle.digests()
     inputs.paths |= bundle.named
     inputs.code_files.update(str(file) for file in bundle.shipped if file.suffix == ".py")
-    for file in bundle.watched - bundle.outputs - set(inputs.paths.values()):
-        name = bundle.relative(file) if file in bundle.shipped else str(file)
-        inputs.watched[name], inputs.paths[name] = content_digest(file, bundle.shipped.get(file)), file
+    for file in sorted(bundle.watched - bundle.outputs - set(inputs.paths.values())):
+        inputs.paths[bundle.relative(file) if file in bundle.shipped else str(file)] = file
+        inputs.watched.append(file)
 
 
 def _add_corrections(inputs: Inputs, entry: Entry, definition: Any) -> None:

@@ -30,8 +30,8 @@ class Edition:
     """One revision of one algorithm, problem or indicator. Files are given by name, with their hashes.
 
     Attributes:
-        inputs: what was found beforehand.
-        read: the further files that its runs have read.
+        inputs: what the revision was made from.
+        read: further files that it names or has read. An edit to one ends the edition, but its absence does not.
         outputs: the files that they write.
         starts_programs: whether they start other programs, whose writing cannot be seen.
         adopted: whether the revision is the one that format version 1 gave.
@@ -47,11 +47,11 @@ class Edition:
 
     def differences(self, inputs: Inputs, digest_of: Callable[[Path], str]) -> list[str]:
         """The names of all that has changed since."""
-        now = inputs.digests
+        now = inputs.hashed
         if self.starts_programs:  # a file that has come into being is one that a program wrote
             now = {name: now[name] for name in now if name in self.inputs or not _is_data(name, inputs)}
         changed = {name for name in now.keys() | self.inputs.keys() if now.get(name) != self.inputs.get(name)}
-        changed |= {name for name, known in self.read.items() if digest_of(inputs.path_of(name)) != known}
+        changed |= {name for name, known in self.read.items() if digest_of(inputs.path_of(name)) not in (known, "")}
         return sorted(changed.difference(self.outputs))
 
 
@@ -97,10 +97,14 @@ class Ledger:
         group = self.editions.setdefault(key, [])
         found = next((edition for edition in group if not edition.differences(inputs, self._digest_of)), None)
         if found is None:
-            found = self._adopted(name, inputs, old_revision) or Edition(name, digest(inputs.hashed), inputs.digests)
+            found = self._adopted(name, inputs, old_revision) or Edition(
+                name, digest(inputs.hashed), dict(inputs.hashed)
+            )
             while any(edition.revision == found.revision for edition in group):
                 found.revision = digest(found.revision)
             group.append(found)
+        for file in inputs.watched:
+            found.read.setdefault(inputs.name_of(file), self._digest_of(file))
         self.in_use[found] = inputs
         return found
 
@@ -114,7 +118,7 @@ class Ledger:
         others = self.find(None if isinstance(revision, str) else name, revision)  # a file's entries shared one
         if any(edition.differences(inputs, self._digest_of) for edition in others if edition not in self.in_use):
             return None
-        self.newly_adopted.append(Edition(name, revision, inputs.digests, adopted=True))
+        self.newly_adopted.append(Edition(name, revision, dict(inputs.hashed), adopted=True))
         return self.newly_adopted[-1]
 
     def find(self, name: str | None, revision: int | str) -> Iterator[Edition]:
@@ -127,7 +131,7 @@ class Ledger:
         if inputs is None:
             return []
         candidates = [
-            [(key, edition.inputs.get(key, ""), inputs.digests.get(key, "")) for key in changed]
+            [(key, edition.inputs.get(key, ""), inputs.hashed.get(key, "")) for key in changed]
             for edition in self.find(name, old)
             if (changed := edition.differences(inputs, self._digest_of))
         ]
@@ -200,9 +204,9 @@ class Ledger:
             (name, known)
             for known in (edition.inputs, edition.read)
             for name in known
-            if (_is_data(name, inputs) or (known is edition.read and not name.endswith(".py")))
+            if (not name.endswith(".py") if known is edition.read else _is_data(name, inputs))
             and name not in edition.outputs
-            and self._digest_of(inputs.path_of(name)) != known[name]
+            and self._digest_of(inputs.path_of(name)) not in (known[name], "")
         ]
 
     def spoil_edited(self) -> set[Path]:
