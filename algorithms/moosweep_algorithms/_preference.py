@@ -8,7 +8,7 @@ from pydantic import NonNegativeFloat
 from moosweep import Points
 from moosweep.compiled import Floats
 from moosweep_algorithms._nsga2 import PairedMating
-from moosweep_algorithms._settings import Rate, ranges
+from moosweep_algorithms._settings import Rate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +17,7 @@ class Steered(PairedMating):
     crossover_rate: Rate = 1.0
     crossover_index: NonNegativeFloat = 10.0
 
-    def _distances(self, F: Floats) -> Floats:
-        """From each preference point (rows) to each member, with equal weights and the population's ranges."""
-        offsets = (F.T - np.array(self.preference)[:, :, None]) / ranges(F)[:, None]
+    def _distances(self, F: Floats, units: Floats) -> Floats:
+        """From each preference point (rows) to each member, with equal weights and objectives in `units`."""
+        offsets = (F.T - np.array(self.preference)[:, :, None]) / units[:, None]
         return np.ascontiguousarray(np.sqrt(np.square(offsets).mean(axis=1)))

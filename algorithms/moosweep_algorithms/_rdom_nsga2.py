@@ -10,7 +10,7 @@ from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._pareto import by_rank_and_crowding, orders_by_objective
 from moosweep_algorithms._preference import Steered
-from moosweep_algorithms._settings import Rate
+from moosweep_algorithms._settings import Rate, ranges
 from moosweep_indicators._sorting import ascending
 
 _SOURCE = (
@@ -65,5 +65,5 @@ class RDominanceNSGA2(Steered):
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         delta = 1 - (1 - self.delta) * (state.spent / state.budget if self.shrink else 1.0)
-        ranks = np.min([r_dominance_ranks(F, row, delta) for row in self._distances(F)], axis=0)
+        ranks = np.min([r_dominance_ranks(F, row, delta) for row in self._distances(F, ranges(F))], axis=0)
         return by_rank_and_crowding(F, ranks, orders_by_objective(F), keep)

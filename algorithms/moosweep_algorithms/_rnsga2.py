@@ -1,7 +1,7 @@
 """R-NSGA-II."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import NonNegativeFloat
@@ -10,7 +10,7 @@ from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, Mask, kernel
 from moosweep_algorithms._draws import Stream, draw_next
 from moosweep_algorithms._generational import Survivors
-from moosweep_algorithms._pareto import fittest, ranks_of
+from moosweep_algorithms._pareto import fittest, last_front, ranks_of
 from moosweep_algorithms._preference import Steered
 from moosweep_algorithms._settings import changed, ranges
 from moosweep_indicators._sorting import ascending
@@ -62,10 +62,12 @@ def cleared(stream: Stream, columns: Floats, ranks: Integers, epsilon: float) ->
 class ReferenceNSGA2(Steered):
     """R-NSGA-II: nearness to a preference point replaces crowding, and members within `epsilon` are cleared.
 
-    `epsilon` is 0.001 for two objectives and 0.01 beyond by default.
+    `epsilon` is 0.001 for two objectives and 0.01 beyond by default. Both it and the nearness are measured in the
+    ranges of all parents and children, or with `scale_by: front` in those of the front that is cut.
     """
 
     epsilon: NonNegativeFloat | None = None
+    scale_by: Literal["population", "front"] = "population"
 
     def resolve(self, problem: Problem) -> Self:
         return changed(
@@ -74,6 +76,10 @@ class ReferenceNSGA2(Steered):
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         ranks = ranks_of(F)
-        gone = cleared(state.stream, (F / ranges(F)).T.copy(), ranks, float(self.epsilon or 0))
-        cost = (2 * ranks + gone) * len(F) + preference_ranks(ranks, self._distances(F))
+        units = ranges(F)
+        if self.scale_by == "front":
+            extent = np.ptp(F[ranks == last_front(ranks, keep)], axis=0)
+            units = np.where(extent > 0, extent, units)
+        gone = cleared(state.stream, (F / units).T.copy(), ranks, float(self.epsilon or 0))
+        cost = (2 * ranks + gone) * len(F) + preference_ranks(ranks, self._distances(F, units))
         return fittest(-cost.astype(np.float64), keep)

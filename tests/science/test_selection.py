@@ -275,17 +275,16 @@ def test_hype(F):
     assert set(survivors("hype", F, reference=reference)[0]) == {*np.flatnonzero(ranks < last), *front}
 
 
-def preference_distances(F, points):
-    return np.array([np.sqrt((((F - z) / np.ptp(F, axis=0)) ** 2).mean(axis=1)) for z in points])
+def preference_distances(F, points, rows=slice(None)):
+    return np.array([np.sqrt((((F - z) / np.ptp(F[rows], axis=0)) ** 2).mean(axis=1)) for z in points])
 
 
-def test_rnsga2(F):
+@pytest.mark.parametrize("scale_by", ["population", "front"])
+def test_rnsga2(F, scale_by):
     points, ranks = F[:2] * 0.7, plain_ranks(F)
-    positions = np.min(
-        [[((ranks == ranks[i]) & (d < d[i])).sum() for i in range(len(F))] for d in preference_distances(F, points)],
-        axis=0,
-    )
-    assert_keeps_best(survivors("rnsga2", F, preference=points, epsilon=0)[0], ranks, positions)
+    distances = preference_distances(F, points, (ranks == np.sort(ranks)[KEEP - 1]) | (scale_by == "population"))
+    positions = np.min([[((ranks == ranks[i]) & (d < d[i])).sum() for i in range(len(F))] for d in distances], axis=0)
+    assert_keeps_best(survivors("rnsga2", F, preference=points, epsilon=0, scale_by=scale_by)[0], ranks, positions)
 
 
 def test_rnsga2_clears_all_but_one_of_a_cluster():
