@@ -1,6 +1,7 @@
 """Where a paper's absolute constants stop suiting a front, and what the user can do about it.
 
-The bounds are where the IGD on scaled or shifted ZDT1 and DTLZ2 starts to rise. Built-in problems lie within them.
+The bounds are where the IGD on scaled or shifted ZDT1 and DTLZ2 starts to rise. Built-in fronts lie within them,
+but for WFG's with very many objectives: the geometric mean of its ranges passes 12 at 14 of them, and 25 at 32.
 """
 
 import numpy as np
@@ -8,14 +9,15 @@ import numpy as np
 from moosweep._geometry import spans
 from moosweep.compiled import Floats
 
-_WIDE = 25.0  # WFG's front is within it up to 30 objectives
 _FAR = 1.5  # in extents of the front; DTLZ7's lies 1.35 from the origin
 
 
-def off_scale(extent: Floats, constant: str, *, narrow: float = 0.4, unit: float = 1.0) -> str | None:
+def off_scale(
+    extent: Floats, constant: str, *, narrow: float = 0.4, wide: float = 25.0, unit: float = 1.0
+) -> str | None:
     """For a constant that is made for a front about 1 wide, or `unit` wide after the user has changed it."""
     widest, typical = extent.max(), np.exp(np.log(extent[extent > 0]).mean())
-    if any(widest >= narrow * size and typical <= _WIDE * size for size in (1.0, unit)):
+    if any(widest >= narrow * size and typical <= wide * size for size in (1.0, unit)):
         return None
     return (
         f"{constant} is in the objectives' own units, and this front is too {'narrow' if widest < narrow else 'wide'} "

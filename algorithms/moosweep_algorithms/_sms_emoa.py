@@ -64,7 +64,7 @@ class SMSEMOA(SteadyState):
     rays: PositiveInt = 128
 
     def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
-        return None if self.normalise else off_scale(extent, "the margin of the reference point", narrow=1e-6)
+        return None if self.normalise else off_scale(extent, "the margin of the reference point", narrow=1e-6, wide=12)
 
     def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
         yield from super()._large_arrays(problem)
