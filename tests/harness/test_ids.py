@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import json
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pytest
 import moosweep
 from moosweep._fingerprint import Fingerprint
 from moosweep._plugins import registry
+from moosweep._plugins.identity import plain
 from moosweep._plugins.ledger import Ledger
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of
@@ -199,6 +201,13 @@ def test_a_scripts_objects_follow_their_modules_and_data(tmp_path, monkeypatch):
         write(table, str(data))
         ids.append(cell_id(ledger, problems=[moosweep.Problem(evaluate, [0, 0], [1, 1], 2)]))
     assert ids[0] == ids[1] and len(set(ids)) == 3
+
+
+def test_a_parameter_may_reach_deeper_than_its_json_form():
+    nested = SimpleNamespace()
+    for _ in range(20):
+        nested = SimpleNamespace(inner=nested)
+    assert json.dumps([plain(nested), plain([nested])])
 
 
 def chain(last, remark=""):

@@ -11,13 +11,14 @@ from moosweep._contracts.algorithm import Algorithm, Preparation
 from moosweep._contracts.indicator import Fitness, Indicator
 from moosweep._fingerprint import Fingerprint
 from moosweep._origins import is_built_in, is_library
-from moosweep._plugins import json_form
+from moosweep._plugins import json_form, registry
 from moosweep._plugins.defaults import optional_parameters
-from moosweep._plugins.entry import Built
+from moosweep._plugins.entry import Built, Kind
 from moosweep._plugins.inputs import inputs_of
 from moosweep._plugins.ledger import Ledger
 from moosweep._plugins.ledger import digest as digest
 
+_KINDS: tuple[Kind, ...] = ("algorithm", "indicator", "fitness")
 _planning = contextvars.ContextVar[tuple[Ledger, Path] | None]("planning", default=None)
 
 
@@ -108,7 +109,14 @@ def _fields(value: Any) -> dict[str, Any]:
     """Those of a dataclass that ids name."""
     fields = {field.name: field for field in dataclasses.fields(value)}
     values = {name: getattr(value, name) for name in fields}
-    kind, name = ("preparation", value.name) if isinstance(value, Preparation) else ("", "")
+    if isinstance(value, Preparation):
+        kind, name = "preparation", value.name
+    elif entry := next(filter(None, (registry.active().entry_of(kind, type(value)) for kind in _KINDS)), None):
+        kind, name = entry.kind, entry.name
+    elif is_built_in(type(value).__module__):
+        return values
+    else:
+        kind, name = "", ""
     defaults = {
         key: made() if (made := fields[key].default_factory) is not dataclasses.MISSING else fields[key].default
         for key in optional_parameters(kind, name, type(value), fields)

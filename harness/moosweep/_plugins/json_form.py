@@ -74,7 +74,8 @@ class Converter:
             state = self.fields(value)
         elif hasattr(value, "to_numpy"):
             state = {"values": value.to_numpy()}
-        return {"type": inner(type(value)), **inner(state)}
+        attributes = inner(state)
+        return {"type": inner(type(value)), **(attributes if isinstance(attributes, dict) else {})}  # else too deep
 
 
 def _function_parts(function: types.FunctionType) -> Any:
