@@ -11,7 +11,7 @@ import pytest
 
 import moosweep
 from moosweep._plugins import registry
-from moosweep._plugins.conformance import outcomes
+from moosweep._plugins.conformance import checks
 from moosweep._plugins.files import PluginFile
 from moosweep._sweep.planner import plan
 from support import ROOT, cli, write
@@ -103,8 +103,9 @@ def test_check_finds_faults(tmp_path):
 
 @pytest.mark.parametrize("name", ["nsga2", "moead"])
 def test_pymoo_algorithms_keep_the_budget_and_the_seed(name):
-    found = {check: state for check, state, _ in outcomes(registry.active().find("algorithm", f"pymoo:{name}"))}
-    assert found["spends its budget exactly"] == found["repeats with its seed"] == "ok"
+    suite = checks(registry.active().find("algorithm", f"pymoo:{name}"))
+    for check in ("spends its budget exactly", "repeats with its seed"):
+        assert suite[check]() is None  # it raises on a failure or a refusal
 
 
 def test_list_shows_parameters_defaults_and_sources():
