@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from moosweep._errors import InputError, counted
-from moosweep._files.export_index import exported_runs, is_export
+from moosweep._files.export_index import INDEX, exported_runs, is_export
 from moosweep._files.foreign_run import ForeignRun
 from moosweep._formats import jmetal
 from moosweep._formats.contents import Contents, PointSet, in_words, summaries
@@ -76,14 +76,15 @@ class Search:
         return [f"Skipped {', '.join(paths)}: {cause}" for cause, paths in by_cause.items()]
 
     def _files_in(self, folder: Path) -> list[Path]:
-        files = sorted(self._walk(folder), key=_natural)
+        files = sorted(self._walk(folder, is_source=True), key=_natural)
         if study := [path for path in files if jmetal.seed_of(path)]:
             cause = "beside jMetal's FUN files, others are imported only when they are named"
             self.skipped |= dict.fromkeys((path for path in files if not jmetal.seed_of(path)), cause)
         return study or files
 
-    def _walk(self, folder: Path) -> Iterator[Path]:
-        if is_export(folder):
+    def _walk(self, folder: Path, is_source: bool = False) -> Iterator[Path]:
+        # Deeper down, an export in jMetal's layout is read as any such study is, which decides its runs' ids.
+        if is_export(folder) and (is_source or not (folder / "data").is_dir()):
             runs, read = exported_runs(folder, self.algorithm, self.problem)
             self.runs += runs
             self.read += read
@@ -103,6 +104,8 @@ class Search:
             return "a link to a folder" if path.is_symlink() else "a results folder" * (path / MANIFEST).exists()
         if not path.is_file():
             return "not a regular file"
+        if path.name == INDEX and is_export(path.parent):
+            return "the index of an export, which counts only when its own folder is imported"
         if path.resolve() in self.ignored:
             return "the reference front"
         if holds := jmetal.other_contents(path):

@@ -11,7 +11,8 @@ from moosweep._formats import pandas_csv, vocabulary
 from moosweep._formats.dialect import CONTINUED, comment_mark, is_gap, sample_of, separator_of, split
 from moosweep._formats.heading import Heading, find_heading
 from moosweep._formats.options import NoPointsError, Options
-from moosweep._formats.table import Block, Column, Gap, Table, folded
+from moosweep._formats.table import Block, Gap, Table, folded
+from moosweep.compiled import Floats
 
 _ROW_STARTS = frozenset("0123456789-.")
 
@@ -49,8 +50,8 @@ def read_separated(source: str, lines: Sequence[str], separator: str | None, opt
 def fill(table: Table, rows: Sequence[str], as_text: bool = False) -> None:
     """Set the table's columns from the text of its rows, which must be of one length or fit under its names."""
     matrix = None if as_text else _matrix(rows, table.separator)
-    if matrix and len(table.names) in (0, len(matrix)):
-        table.columns = matrix
+    if matrix is not None and len(table.names) in (0, matrix.shape[1]):
+        table.columns, table.matrix = list(matrix.T), matrix
         return
     cells = [split(row, table.separator) for row in rows]
     width = len(table.names) or len(cells[0])
@@ -64,15 +65,15 @@ def fill(table: Table, rows: Sequence[str], as_text: bool = False) -> None:
     table.columns = [[own[column] for own in cells] for column in range(width)]
 
 
-def _matrix(rows: Sequence[str], separator: str | None) -> list[Column]:
-    """The quick way through most files; empty if some cell needs a closer look."""
+def _matrix(rows: Sequence[str], separator: str | None) -> Floats | None:
+    """The quick way through most files; None if some cell needs a closer look."""
     trailing = separator and rows[0].rstrip(" ").endswith(separator)
     try:
         bare = (row.rstrip(f" {separator}") for row in rows) if trailing else rows
         values = np.loadtxt(bare, delimiter=separator, comments=None, ndmin=2)
     except ValueError:
-        return []
-    return list(values.T) if len(values) == len(rows) and np.isfinite(values).all() else []
+        return None
+    return values if len(values) == len(rows) and np.isfinite(values).all() else None
 
 
 def _with_numbered_header(table: Table, lines: Sequence[str], heading: Heading, options: Options) -> Heading:

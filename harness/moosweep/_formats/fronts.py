@@ -17,17 +17,20 @@ _NEAR = 0.02  # of a true front's extent
 
 
 def read_front(path: Path, own: Options, *, problem: Problem | None = None, runs: Options | None = None) -> Contents:
-    """`own` are the front's options. A doubt that they leave is put to the problem, and to the options of the runs."""
+    """`own` are the front's options. A doubt that they leave is put to the options of the runs, and to the problem."""
+    runs = runs or Options()
+    lent = {option: getattr(runs, option) for option in ("decimal", "index") if getattr(own, option) is None}
+    options = replace(own, blank="skip", shared=frozenset(lent), **lent)
     try:
-        contents = read(path, replace(own, blank="skip"))
+        contents = read(path, options)
     except DoubtError as doubt:
-        option = doubt.option
-        answer = None if option == "columns" or runs is None else getattr(runs, option)
-        if option == "header" and answer is not False:
-            answer = _is_header(read_front(path, replace(own, header=False), runs=runs).points, problem, answer)
-        if answer is None:
+        if doubt.option != "header":
             raise
-        return read_front(path, replace(own, **{option: answer}), problem=problem, runs=runs)
+        contents = read(path, replace(options, header=False))
+        is_header = runs.header is not False and _is_header(contents.points, problem, runs.header)
+        if is_header is None:
+            raise
+        contents = read(path, replace(options, header=True)) if is_header else contents
     problems = list(dict.fromkeys(members.keys["problem"] for members in contents.sets if "problem" in members.keys))
     if len(problems) > 1:
         raise InputError(f"{path}: a front belongs to one problem, and this file has {in_words(problems)}")

@@ -34,7 +34,7 @@ def recognises(path: Path, data: bytes) -> bool:
 def read(path: Path, data: bytes, options: Options) -> tuple[list[Table], Options]:
     from scipy.io import loadmat
 
-    if data.startswith(b"MATLAB 7.3"):
+    if data.startswith(b"MATLAB ") and data[124:_HEADER] in (b"\0\2IM", b"\2\0MI"):
         raise InputError(f"{path}: this is a MATLAB file of version 7.3, which is HDF5; {_WAY_OUT}")
     with packing.parsing(path, "MATLAB"):
         names: list[str] = []
@@ -66,8 +66,11 @@ def _variables(path: Path, data: bytes) -> Iterator[tuple[str, bytes]]:
     size = 0
     for kind, body in _elements(data[_HEADER:], order, padded=False):
         if kind == _COMPRESSED:
-            inner = zlib.decompressobj().decompress(body, packing.MOST_BYTES - size + 1)
+            stream = zlib.decompressobj()
+            inner = stream.decompress(body, packing.MOST_BYTES - size + 1)
             packing.check_size(size := size + len(inner), path)
+            if not stream.eof:
+                raise ValueError("a compressed variable has no end")
             kind, body = next(_elements(inner, order, padded=False))
         if kind != _MATRIX:
             raise ValueError(f"an element of type {kind} stands for a variable")

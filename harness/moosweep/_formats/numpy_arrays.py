@@ -66,7 +66,7 @@ def table_of(source: str, values: Array) -> Table:
         raise InputError(f"{source} must have one point a row, not the shape {values.shape}")
     rows = _real(values).reshape(-1, values.shape[-1])
     starts = range(0, len(rows), values.shape[1]) if values.ndim == 3 else [0]
-    return Table(source, list(rows.T), blocks=[Block(start) for start in starts])
+    return Table(source, list(rows.T), matrix=rows, blocks=[Block(start) for start in starts])
 
 
 def _real(values: Array) -> Array:

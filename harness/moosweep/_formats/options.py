@@ -50,7 +50,8 @@ class Options:
     @property
     def names(self) -> Sequence[str]:
         """The objectives' own names. f1, f2, … only count them."""
-        return own_names(self.objectives) if isinstance(self.objectives, Sequence) else ()
+        names = self.objectives if isinstance(self.objectives, Sequence) else ()
+        return () if all(name == f"f{i}" for i, name in enumerate(names, 1)) else names
 
     @property
     def picks(self) -> list[str | int]:

@@ -41,6 +41,7 @@ class Table:
     names: list[str] = field(default_factory=list)  # one for each column, or none at all
     names_are_remark: bool = False  # they stand in a comment, which may be no header
     separator: str | None = None
+    matrix: Floats | None = None  # that the columns are views of, which saves copying them
     format: str = ""
     objectives: list[int] | None = None
     variables: list[int] = field(default_factory=list)
@@ -108,6 +109,7 @@ class Table:
             column[rows] if isinstance(column, np.ndarray) else list(itertools.compress(column, rows))
             for column in self.columns
         ]
+        self.matrix = None
         self.lines = self.lines and list(itertools.compress(self.lines, rows))
         self.gaps = [Gap(before[gap.row], gap.line, gap.text) for gap in self.gaps]
         for block in self.blocks:
@@ -117,9 +119,10 @@ class Table:
     def numbers(self, columns: Sequence[int], options: Options) -> Floats:
         """These columns as a matrix. The first cell that is no finite number is an error."""
         decimal = self._decimal(columns, options)
-        points = np.empty((len(self), len(columns)))
-        for place, column in enumerate(columns):
-            points[:, place] = _numbers(self.columns[column], decimal)
+        if self.matrix is not None and list(columns) == list(range(len(self.columns))):
+            points = np.ascontiguousarray(self.matrix)
+        else:
+            points = np.column_stack([_numbers(self.columns[column], decimal) for column in columns])
         if not np.isfinite(points).all():
             row, place = np.argwhere(~np.isfinite(points))[0].tolist()
             raise self._fault(row, columns[place], decimal)
