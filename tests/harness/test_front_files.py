@@ -51,6 +51,8 @@ def read(tmp_path, content, **options):
         "a\t\tb\n0\t\t0.5\t\t1.25\n1\t\t1e-10\t2.5\n2\t\t-3\t\t4.75\n",
         "design,a,b\nx,0.5,1.25\ny,1e-10,2.5\nz,-3,4.75\nTotal,-2.5,8.5\n",
         "f1,f2,\n0.5,1.25,0\n1e-10,2.5,1\n-3,4.75,2\n",
+        "design,a,b\n#1,0.5,1.25\n#2,1e-10,2.5\n%c,-3,4.75\n",
+        "run_id;day;a;b\n7;20.12.2024;0.5;1.25\n8;21.12.2024;1e-10;2.5\n9;22.12.2024;-3;4.75\n",
         "# first run\n0.5 1.25\n1e-10 2.5\n-3 4.75\n",
     ],
 )
@@ -98,6 +100,7 @@ def test_columns_that_tell_runs_apart(tmp_path):
     text = "algorithm,f1,f2,run\nB,1,2,2.0\nA,3,4,1.0\nB,5,6,1.0\nB,7,8,2.0\n"
     assert read(tmp_path, text) == [[[5, 6]], [[1, 2], [7, 8]], [[3, 4]]]
     assert read(tmp_path, "seed,run,f1,f2\n1,1,1,2\n1,2,3,4\n") == [[[1, 2]], [[3, 4]]]
+    assert read(tmp_path, "run_id,a,b\n1,1,2\n1,2,1\n2,3,4\n") == [[[1, 2], [2, 1]], [[3, 4]]]
     assert read(tmp_path, f"seed,a,b\n{2**60},1,2\n{2**60 + 1},3,4\n") == [[[1, 2]], [[3, 4]]]
 
 
@@ -153,6 +156,7 @@ def test_repeated_rows_are_kept(tmp_path):
         ("1 2\n% next\n2 1\n", "--blank", {"blank": "split"}, [[[1, 2]], [[2, 1]]]),
         ("evaluations,error\n10,.5\n", "--columns", {"columns": [1, 2]}, [[[10, 0.5]]]),
         ("obj1,obj2,cost\n1,2,3\n", "--columns", {"objectives": 3}, [[[1, 2, 3]]]),
+        ("1,2,,3,4\n", "--columns", {"columns": [4, 5]}, [[[3, 4]]]),
         ("A,1,2\nB,2,1\n", "--columns", {"columns": [2, 3]}, [[[1, 2], [2, 1]]]),
         ("0,1\n0.5,0.5\n1.0,0.0\n", "--header", {"header": True}, [[[0.5, 0.5], [1, 0]]]),
         ("0,1\n0.5,0.5\n1.0,0.0\n", "--header", {"header": False}, [[[0, 1], [0.5, 0.5], [1, 0]]]),

@@ -83,6 +83,13 @@ def test_dominated_points_are_noted_once(tmp_path):
     assert values == [6, 6, 6] and "maximise" not in said
 
 
+def test_columns_that_are_left_out_and_may_matter_are_pointed_out(tmp_path):
+    file = write(tmp_path / "a.csv", "method,cost,co2,cv\n,EUR,kg CO2,\nA,1,2,0\nB,2,1,0.5\n")
+    values, said = scores(file, "--indicator", "hv", "--reference", "3,3")
+    assert values == [3] and "columns cost and co2; rows that differ in method are taken together" in said
+    assert "infeasible rows count too; left out: columns method and cv; line 2 above the rows" in said
+
+
 def test_a_file_can_say_what_is_maximised(tmp_path):
     values, said = scores(write(tmp_path / "a.res", MOEA_5), "--indicator", "hv", "--reference", "3,0")
     assert values == [1.5 * 4, 2.5 * 6] and "says to maximise f2" in said

@@ -1,5 +1,6 @@
 """Front files, read with their objectives in one order and scored set by set."""
 
+import contextlib
 import math
 import re
 import warnings
@@ -39,10 +40,8 @@ class ScoredFiles:
         self._notices: dict[str, dict[str, str]] = defaultdict(dict)  # by their wording, then by place
         expected: int | Sequence[str] | None = problem.names if problem else objectives
         if front:
-            picked = [pick for pick in options.picks if isinstance(pick, str)]
-            wanted = picked if len(picked) == len(options.picks) > 1 and objectives in (None, len(picked)) else None
             with on_command_line("front-"):
-                self.front = read_front(front, replace(front_options, objectives=wanted or expected), runs=options)
+                self.front = _front(front, replace(front_options, objectives=expected), options)
             expected = self.front.names or len(self.front.columns)
         with on_command_line():
             self.files = []
@@ -132,3 +131,12 @@ def _turns(sets: Sequence[PointSet]) -> Iterator[tuple[str, int]]:
         problem = members.keys.get("problem", "") if several else ""
         seen[cell := members.keys.get("algorithm", ""), problem] += 1
         yield problem, seen[cell, problem]
+
+
+def _front(path: Path, own: Options, runs: Options) -> Contents:
+    """The names that pick the runs' columns pick the front's too, if it has them."""
+    names = [pick for pick in runs.picks if isinstance(pick, str)]
+    if len(names) == len(runs.picks) > 1 and own.count in (None, len(names)):
+        with contextlib.suppress(InputError):  # they may be sheets or ranges
+            return read_front(path, replace(own, objectives=names), runs=runs)
+    return read_front(path, own, runs=runs)

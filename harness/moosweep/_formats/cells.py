@@ -14,7 +14,7 @@ _SPACED = r"[1-9]\d{0,2}([ '’]\d{3})+([.,]\d+)?"
 _FLAGS = re.IGNORECASE | re.ASCII
 _NUMBER = re.compile(rf"[+-]?({'|'.join([_PLAIN, *_GROUPED.values(), _SPACED])})", _FLAGS)
 _MISSING = re.compile(r"n/?a|<na>|null|none|missing|#.*[!?A]", _FLAGS)
-_QUANTITY = re.compile(r"[^\w#]{0,3}\d[\d., ]*(e[+-]?\d+)?\D*", re.IGNORECASE)
+_QUANTITY = re.compile(r"(?!\d\d?\.\d\d?\.\d\d)[^\w#]{0,3}\d[\d., ]*(e[+-]?\d+)?\D*", re.IGNORECASE)
 _LONGEST = 400
 _EITHER = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ",."}
 

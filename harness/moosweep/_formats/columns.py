@@ -100,6 +100,10 @@ def _remaining(table: Table, options: Options) -> list[int]:
             f"{table.place()}: '{printable(table.texts(words[0])[0])}' is not a number, and no header names its column"
         )
         raise DoubtError(cause, "columns")
+    named = [keys[column] for column in columns if keys[column]]
+    apart = len(columns) > 3 and not table.names and columns[-1] - columns[0] >= len(columns)
+    if options.count is None and (apart or len(set(named)) < len(named)):
+        raise DoubtError(f"{table.place()}: several tables seem to stand side by side", "columns")
     if not table.names:
         return columns
     columns = [

@@ -8,7 +8,15 @@ import numpy as np
 from moosweep._errors import InputError, counted
 from moosweep._files.spreadsheet import unguarded
 from moosweep._formats import pandas_csv, vocabulary
-from moosweep._formats.dialect import CONTINUED, comment_mark, is_gap, sample_of, separator_of, split
+from moosweep._formats.dialect import (
+    CONTINUED,
+    comment_mark,
+    is_gap,
+    sample_of,
+    separator_of,
+    split,
+    with_labels_unmarked,
+)
 from moosweep._formats.heading import Heading, find_heading
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.table import Block, Gap, Table, folded
@@ -18,6 +26,7 @@ _ROW_STARTS = frozenset("0123456789-.")
 
 
 def read(source: str, lines: Sequence[str], options: Options) -> Table:
+    lines = with_labels_unmarked(lines)
     return read_separated(source, lines, separator_of(list(sample_of(lines).values())), options)
 
 

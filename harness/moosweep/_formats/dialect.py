@@ -13,6 +13,8 @@ _THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t ])"([^"]|"")*$')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _REMARK = re.compile(r"\s#\s.*")
+_MARKED_LABEL = re.compile(r""""?(#\d+|%[^\s,;|"]+)"?([,;|\t]).*\2"?[-+.\d]""")
+_UNMARKED = str.maketrans("#%", "＃％")
 _SAMPLED = 300
 _MOST_LINES_IN_A_CELL = 50
 
@@ -30,6 +32,13 @@ def lines_of(text: str) -> list[str]:
                 if end > i and re.match(r'([^"]|"")*"($|[,;|\t ])', lines[end]):
                     lines[i : end + 1] = [" ".join(lines[i : end + 1]), *[CONTINUED] * (end - i)]
     return lines
+
+
+def with_labels_unmarked(lines: Sequence[str]) -> Sequence[str]:
+    """In a table whose rows start with labels, `#2,10,20` is a row and no comment."""
+    if any(re.match(r"[\W_]*\d[\d.eE+-]*\"?([,;|\s]|$)", line) for line in list(sample_of(lines).values())[-1:]):
+        return lines
+    return [line[:2].translate(_UNMARKED) + line[2:] if _MARKED_LABEL.match(line) else line for line in lines]
 
 
 def comment_mark(line: str) -> str:

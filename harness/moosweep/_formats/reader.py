@@ -120,8 +120,8 @@ def _contents(path: Path, table: Table, options: Options) -> Contents:
         table.left_out.insert(
             0, f"column{'s' * (len(others) > 1)} {in_words([table.title(column) for column in others])}"
         )
-    if not table.constraints_applied and any(_may_be_violated(table, column) for column in others):
-        table.remarks.append("constraints are not applied, so infeasible rows count too")
+    if table.names:
+        table.remarks += dict.fromkeys(filter(None, (_consequence(table, column) for column in others)))
     senses = dict(zip(table.objectives or (), table.maximise, strict=False))
     maximise = [senses.get(column, False) for column in objectives]
     return Contents(
@@ -139,11 +139,18 @@ def _contents(path: Path, table: Table, options: Options) -> Contents:
     )
 
 
-def _may_be_violated(table: Table, column: int) -> bool:
-    values = (
-        table.plain_numbers(column) if table.names and vocabulary.CONSTRAINT.fullmatch(table.keys[column]) else None
-    )
-    return values is not None and bool(values.any())
+def _consequence(table: Table, column: int) -> str | None:
+    """What may surprise about leaving out a column."""
+    key = table.keys[column]
+    if vocabulary.GROUPING.fullmatch(key) and len(set(table.texts(column))) > 1:
+        return f"rows that differ in {table.names[column]} are taken together"
+    if table.constraints_applied:
+        return None
+    values = table.plain_numbers(column) if vocabulary.CONSTRAINT.fullmatch(key) else None
+    violated = values is not None and values.any()
+    if violated or (key == "feasible" and {"false", "no", "0", "0.0"} & set(map(str.lower, table.texts(column)))):
+        return "constraints are not applied, so infeasible rows count too"
+    return None
 
 
 def _names(table: Table, objectives: Sequence[int]) -> Sequence[str]:

@@ -20,8 +20,13 @@ def key_columns(table: Table, objectives: Sequence[int]) -> dict[str, int]:
     """The columns named algorithm, problem, seed, run or set."""
     found: dict[str, int] = {}
     for column, name in enumerate(table.keys):
-        if name in vocabulary.RUN_KEYS and column not in objectives and not table.is_empty(column):
-            found.setdefault(vocabulary.RUN_KEYS[name], column)
+        key = vocabulary.RUN_KEYS.get(name)
+        if key is None or column in objectives or table.is_empty(column):
+            continue
+        # Under another name, such as a tracker's run_id, a column that never repeats only names the rows.
+        names_rows = name != key and key == "run" and len(set(table.texts(column))) == len(table)
+        if name == key or not (names_rows or key in table.keys):
+            found.setdefault(key, column)
     return {key: found[key] for key in dict.fromkeys(vocabulary.RUN_KEYS.values()) if key in found}
 
 

@@ -2,13 +2,14 @@
 
 import contextlib
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from moosweep._errors import InputError
 from moosweep._formats import delimited, packing
 from moosweep._formats.contents import in_words
-from moosweep._formats.dialect import lines_of
+from moosweep._formats.dialect import lines_of, with_labels_unmarked
 from moosweep._formats.heading import find_heading
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.parts import evident_parts, named_parts, parts_left_out
@@ -45,12 +46,12 @@ def _numbers_in(line: str) -> int:
     return sum(cell[:1].isdigit() or cell[:1] == "-" for cell in line.split(_SEPARATOR))
 
 
-def _sheets(path: Path, archive: zipfile.ZipFile) -> dict[str, list[str]]:
+def _sheets(path: Path, archive: zipfile.ZipFile) -> dict[str, Sequence[str]]:
     """The lines of each sheet. A formula whose value was never stored stays a formula, which is no number."""
     import openpyxl
 
     assert archive.fp
-    sheets: dict[str, list[str]] = {}
+    sheets: dict[str, Sequence[str]] = {}
     size = 0
     with contextlib.ExitStack() as stack:
         books = [
@@ -69,7 +70,7 @@ def _sheets(path: Path, archive: zipfile.ZipFile) -> dict[str, list[str]]:
                 packing.check_size(size := size + 8 * len(cells) + len(lines[-1]), path)
                 if len(lines) > _MOST_ROWS:
                     raise InputError(f"{path}: a sheet has more rows than Excel allows")
-            sheets[pair[0].title] = lines_of("\n".join(lines))
+            sheets[pair[0].title] = with_labels_unmarked(lines_of("\n".join(lines)))
     return sheets
 
 
