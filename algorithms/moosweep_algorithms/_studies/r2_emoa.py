@@ -56,7 +56,7 @@ def final_populations(results: "Results", instances: Sequence[Instance]) -> Iter
                 rows.append((instance.label, algorithm, seed, scores.get(seed), reached, len(instance.pieces)))
                 axes.plot(*F.T, "o", color=results.colour(algorithm), markersize=6, alpha=0.3, markeredgewidth=0)
             if len(scores):
-                axes.plot(*fronts[scores.index[scores.argmin()]].T, "o", color="black", markersize=3)
+                axes.plot(*fronts[scores.index[int(scores.argmin())]].T, "o", color="black", markersize=3)
             axes.set(title=f"{instance.label}, {algorithm}", xlabel="f1", ylabel="f2")
     yield Exhibit(
         "final-populations",
