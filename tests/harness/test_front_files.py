@@ -152,7 +152,6 @@ def test_repeated_rows_are_kept(tmp_path):
         ("0,.5,1\n1,.4,2\n2,.3,3\n", "--index", {"objectives": 3}, [[[0, 0.5, 1], [1, 0.4, 2], [2, 0.3, 3]]]),
         ("1,2\n3,4\n\n5,6\n", "--blank", {"blank": "skip"}, [[[1, 2], [3, 4], [5, 6]]]),
         ("1,2\n\n2,1\n\n3,0\n", "--blank", {"blank": "split"}, [[[1, 2]], [[2, 1]], [[3, 0]]]),
-        ("f1 f2\n1 2\n\n2 1\n", "--blank", {"blank": "split"}, [[[1, 2]], [[2, 1]]]),
         ("1 2\n% next\n2 1\n", "--blank", {"blank": "split"}, [[[1, 2]], [[2, 1]]]),
         ("evaluations,error\n10,.5\n", "--columns", {"columns": [1, 2]}, [[[10, 0.5]]]),
         ("obj1,obj2,cost\n1,2,3\n", "--columns", {"objectives": 3}, [[[1, 2, 3]]]),
@@ -244,3 +243,11 @@ def test_optimal_plots(tmp_path):
     done = cli("optimal", "dtlz1", "--points", "3", "--indicator", "hv", "--out", tmp_path / "best.png")
     # Scaled, the points are (0.2, 0.8), (0.5, 0.5) and (0.8, 0.2): at the reference 1.1, 0.3·(0.3 + 0.6 + 0.9).
     assert "hv = 0.54\n" in done.stdout and (tmp_path / "best.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_empty_line_under_a_header_splits_only_when_asked_and_the_read_says_so(tmp_path):
+    path = tmp_path / "front.txt"
+    path.write_text("f1 f2\n1 2\n\n2 1\n")
+    assert [len(read_sets(path, blank=blank)) for blank in (None, "skip", "split")] == [1, 1, 2]
+    said = cli("score", path, "--indicator", "hv", "--reference", "3,3").stderr
+    assert "1 gap between rows did not end a set (see --blank)" in said

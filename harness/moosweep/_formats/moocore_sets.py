@@ -11,7 +11,7 @@ def starts_after_gaps(table: Table, options: Options) -> list[int]:
         return []
     if (options.overruling("blank") or _meaning(table, options)) == "split":
         return [gap.row for gap in table.gaps]
-    table.remarks_on_sets.append(f"{counted(len(table.gaps), 'gap')} between rows did not end a set")
+    table.remarks_on_sets.append(f"{counted(len(table.gaps), 'gap')} between rows did not end a set (see --blank)")
     return []
 
 
@@ -22,9 +22,9 @@ def _meaning(table: Table, options: Options) -> str:
         return "split"
     if remark := next((gap for gap in table.gaps if gap.text in ("%", "/")), None):
         cause = f"{table.source}:{remark.line}: this comment may end a set or mean nothing"
-    elif any(texts) or (has_header and table.separator):
+    elif any(texts) or has_header:
         return "skip"
-    elif table.separator in (None, "\t") and not has_header:
+    elif table.separator in (None, "\t"):
         return "split"
     else:
         cause = f"{table.source}:{table.gaps[0].line}: this empty line may end a set or mean nothing"
