@@ -15,6 +15,7 @@ from moosweep._sweep.planner import plan
 from moosweep_algorithms._studies.mombi2 import relations
 from moosweep_algorithms._studies.r2_optima import best_shifts, pieces_of, shifted_contribution
 from moosweep_algorithms._studies.r_metric_courses import settled_at
+from support import cli
 
 STUDIES = Path(moosweep_algorithms.__file__).parent / "_studies"
 
@@ -163,3 +164,19 @@ def test_the_table_of_stops_agrees_with_the_stopping_rule(name, window, threshol
     stopped = moosweep.solve(algorithm, problem, generations=120, stop=moosweep.Stop(indicator, window, threshold))
     values = np.array([indicator(F, front) for _, F in whole.history])
     assert 100 * settled_at(values, window, threshold) == stopped.evaluations < 12_000
+
+
+@pytest.mark.parametrize(
+    ("study", "problems", "figures", "tables"),
+    [
+        ("r2-emoa", "zdt3", ["weight-count-disconnected", "contributions-r2", "final-populations"], ["gaps"]),
+        ("mombi2", "dtlz2-m3,record-1,thresholds-5-0.1", ["record-size", "thresholds"], ["outperformance"]),
+        ("r-metric", "zdt1-first", ["trajectories", "populations-zdt1-first"], ["stopping"]),
+    ],
+)
+def test_a_part_of_a_study_gives_the_exhibits_of_its_problems(tmp_path, study, problems, figures, tables):
+    cli("reproduce", study, "--out", tmp_path, "--seeds", 1, "--problems", problems, "--no-tracking")
+    page = (tmp_path / "reproduction" / "index.html").read_text()
+    assert all(f'href="figures/{name}.pdf"' in page for name in figures)
+    assert all(len(pd.read_csv(tmp_path / "reproduction" / "tables" / f"{name}.csv")) for name in tables)
+    assert ("too few for that test" in page) == (study == "mombi2")

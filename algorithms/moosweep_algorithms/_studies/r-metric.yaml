@@ -10,7 +10,8 @@ evaluations: 30000
 
 algorithms:
   - {name: r-moead-stm, label: r-MOEA/D-STM}
-  - {name: rnsga2, label: R-NSGA-II}
+  # The authors' code measures the distance to the preference in the ranges of the front that is cut.
+  - {name: rnsga2, label: R-NSGA-II, params: {scale_by: front}}
   - {name: gnsga2, label: g-NSGA-II}
   - {name: rdom-nsga2, label: r-NSGA-II}
 
