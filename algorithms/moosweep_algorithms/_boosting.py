@@ -2,7 +2,6 @@
 
 import functools
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -11,7 +10,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, NonNegativeInt, PlainValidator, PositiveInt
 
 import moosweep
-from moosweep import Fitness, Notice, Preparation, Problem
+from moosweep import Fitness, Preparation, Problem
 from moosweep._geometry import spans
 from moosweep.compiled import Floats, Integers, Mask, kernel
 from moosweep_algorithms._draws import Stream
@@ -19,7 +18,7 @@ from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, by_na
 from moosweep_algorithms._settings import Size, changed
 from moosweep_algorithms._variation import tournament_winner
 from moosweep_indicators._dominance import dominated_by
-from moosweep_indicators._hypervolume import volume
+from moosweep_indicators._hypervolume import MOST_OBJECTIVES, volume_in_unit_cube
 from moosweep_indicators._sorting import ascending
 
 PAPER_FITNESS = ("h", *(f"w{i}" for i in range(1, 10)), "hype", "eps1", "eps2", "hd1", "hd2")
@@ -92,7 +91,12 @@ class Training(Preparation):
     def resolved(self) -> "Training":
         """The same with objects for names, so that it needs no registry where it runs."""
         operators = tuple(map(as_fitness, self.fitness + self.extra_fitness))
-        return changed(self, fitness=operators, extra_fitness=(), problem=_as_problem(self.problem))
+        problem = _as_problem(self.problem)
+        if problem.objectives > MOST_OBJECTIVES:
+            raise moosweep.InputError(
+                f"training measures hypervolumes, of at most {MOST_OBJECTIVES} objectives, not {problem.objectives}"
+            )
+        return changed(self, fitness=operators, extra_fitness=(), problem=problem)
 
     @functools.cached_property
     def _front(self) -> Floats:
@@ -132,8 +136,7 @@ class Training(Preparation):
         stream = seeds[1].generate_state(4, np.uint64).astype(np.uint64)
         operators = [as_fitness(item) for item in self.fitness]
         reference = np.ones(self._front.shape[1])
-        with warnings.catch_warnings(action="ignore", category=Notice):
-            target = self.threshold * volume(self._front, reference)
+        target = self.threshold * volume_in_unit_cube(self._front)
         if target == 0:
             raise moosweep.InputError("the training problem's front has no hypervolume at its nadir")
         successes = []
@@ -143,7 +146,7 @@ class Training(Preparation):
             volumes = (
                 _areas(F, subsets)
                 if len(reference) == 2
-                else np.array([volume(F[subset], reference) for subset in subsets])
+                else np.array([volume_in_unit_cube(F[subset]) for subset in subsets])
             )
             successes.append((volumes >= target).reshape(self.rounds, -1))
         return np.stack(successes, axis=-1)

@@ -25,6 +25,6 @@ def off_scale(
     )
 
 
-def far_from_origin(offset: Floats, extent: Floats, normalised: bool = False) -> bool:
+def far_from_origin(offset: Floats, extent: Floats, normalised: bool = False, far: float = _FAR) -> bool:
     """Whether weight vectors from the origin meet the front in too small an angle."""
-    return bool(np.linalg.norm(offset / (spans(0 * extent, extent) if normalised else extent.max())) > _FAR)
+    return bool(np.linalg.norm(offset / (spans(0 * extent, extent) if normalised else extent.max())) > far)

@@ -67,6 +67,10 @@ class MOMBI(StudySettings, RankedByUtilities):
 class MOMBIASF(StudySettings, RankedByUtilities):
     """MOMBI with the achievement scalarising function, on objectives scaled by the current population."""
 
+    @property
+    def _normalises(self) -> bool:
+        return True
+
     def start(self, run: Run) -> Floats:
         return asf_columns(self._vectors(run))
 

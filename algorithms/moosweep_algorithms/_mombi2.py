@@ -18,7 +18,7 @@ from moosweep_algorithms._r2_ranking import RankedByUtilities, r2_ranks
 from moosweep_algorithms._settings import ranges
 from moosweep_indicators._tchebycheff import utilities
 
-_APART = 10  # in extents of the front; ZDT4 with one objective shifted by more than this is spoiled
+_APART = 2  # in extents of the front; ZDT1 suffers from a shift of 3, and DTLZ7 has 1.35
 
 
 class ReferencePoints:
@@ -69,6 +69,10 @@ class MOMBI2(StudySettings, RankedByUtilities):
     epsilon: PositiveFloat = 1e-3
     record: Annotated[int, Field(ge=1, le=10_000)] = 5
     normalise: bool = False
+
+    @property
+    def _normalises(self) -> bool:
+        return True
 
     def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
         if self.normalise:

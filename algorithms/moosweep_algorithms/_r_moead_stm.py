@@ -17,7 +17,7 @@ from moosweep_algorithms._settings import Rate, changed, ranges
 from moosweep_indicators._designs import onto_simplex
 from moosweep_indicators._weights import check_weights, weight_vectors
 
-_BELOW = 3  # an offset below the origin counts this many times, since the best values seen are a poor ideal point
+_ABOVE, _BELOW = 0.35, 0.5  # the origin's distance from a front, in its widths; ZDT6 has 0.3 and ZDT3 0.44
 _CHANGES = {2: "its weight vectors aim along the ray to the preference point"}
 
 
@@ -69,7 +69,7 @@ class PreferenceMOEADSTM(MOEADSTM):
         return {}
 
     def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
-        if self.utopia or not far_from_origin(np.where(low < 0, _BELOW * low, low), extent, self.normalise):
+        if self.utopia or not far_from_origin(low / np.where(low < 0, _BELOW, _ABOVE), extent, self.normalise, far=1):
             return None
         return (
             "the weight vectors start from the origin, and this front lies far from it; "

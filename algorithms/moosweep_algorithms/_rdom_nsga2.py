@@ -59,6 +59,10 @@ class RDominanceNSGA2(Steered):
     delta: Rate = 0.1
     shrink: bool = True
 
+    @property
+    def _normalises(self) -> bool:
+        return True
+
     def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
         yield from super()._large_arrays(problem)
         yield "population", (2 * self.population) ** 2

@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from moosweep._errors import InputError
 from moosweep.compiled import Floats, Integers, Mask, kernel, leaf
+
+_MOST_OBJECTIVES = 255  # of moocore's dominance filter
 
 
 def lattice(objectives: int, divisions: int) -> Floats:
@@ -74,10 +77,16 @@ def farthest_points(candidates: Floats, fixed: int, count: int) -> Integers:
     return chosen
 
 
+def check_objectives(count: int) -> None:
+    if count > _MOST_OBJECTIVES:
+        raise InputError(f"at most {_MOST_OBJECTIVES} objectives can be compared, not {count:,}")
+
+
 def nondominated(F: Floats) -> Mask:
     """Which rows no other row dominates. Equal rows do not dominate each other."""
     import moocore
 
     if len(F) < 2:
         return np.ones(len(F), dtype=bool)
+    check_objectives(F.shape[1])
     return np.asarray(moocore.is_nondominated(F, keep_weakly=True))

@@ -1,75 +1,128 @@
-"""Telling the user when the objectives' units, or their origin, do not suit an algorithm."""
+"""Telling the user when the objectives' units, their origin or their penalties do not suit an algorithm."""
 
-import warnings
+import functools
+from collections.abc import Hashable
+from dataclasses import dataclass
 
 import numpy as np
 
 from moosweep._contracts.algorithm import Algorithm
+from moosweep._contracts.indicator import true_front
 from moosweep._contracts.problem import Problem
-from moosweep._errors import Notice
+from moosweep._contracts.run import Run
+from moosweep._geometry import nondominated
+from moosweep._mild_penalties import penalty_notice
 from moosweep.compiled import Floats
 
-_UNEVEN = 50  # the ratio of objective ranges past which raw objectives get a notice
-_APART = 50  # a shared value that is this many ranges beyond all others looks like a penalty
+_UNEVEN = 15  # the ratio of objective ranges past which raw objectives get a notice
+_PART = 1 / 20  # of a range: what is narrower may be a front that has collapsed
 _SAMPLE = 100  # points of a known front
+_UNEVEN_RANGES = (
+    f"this algorithm works on raw objectives, whose ranges here differ more than {_UNEVEN}-fold, "
+    "so the widest will steer the search; set normalise: true"
+)
+_PENALTIES_IGNORED = (
+    "some objectives are so large that they must be penalties, and this algorithm takes them as they are, "
+    "which can spoil the search; use a constraint in their place"
+)
+_ALL_PENALISED = (
+    "every solution found has an objective so large that it counts as a penalty; "
+    "give the search a way out with constraints that say how far a design is from a good one"
+)
 
 
-def notice_at_start(algorithm: Algorithm, problem: Problem, first: Floats) -> bool:
-    """What the first population shows. Returns whether there was a notice."""
-    message = _mild_penalty(problem, first) or _uneven_scales(algorithm, problem, first)
-    if message:
-        warnings.warn(message, Notice, stacklevel=4)
-    return bool(message)
+@dataclass(frozen=True)
+class Course:
+    """The minimised objectives of a run's first population, of its population halfway, and of its front."""
+
+    first: Floats
+    halfway: Floats
+    found: Floats
+
+    @property
+    def ideal(self) -> Floats:
+        return np.asarray(np.vstack([self.first, self.found]).min(axis=0))
+
+    @property
+    def advancing(self) -> bool:
+        """Whether the second half of the run took the front a third of the way to the best values seen."""
+        fronts = self.halfway[nondominated(self.halfway)], self.found
+        before, after = (np.median((front - self.ideal).sum(axis=1)) for front in fronts)
+        return bool(before > 1.5 * after)
 
 
-def _mild_penalty(problem: Problem, first: Floats) -> str | None:
-    """One far value that several members share, which is too small to be taken for a penalty beyond doubt."""
-    ordered = np.sort(first, axis=0)
-    for k in np.flatnonzero(ordered[-1] == ordered[-2]) if len(first) > 1 else ():
-        values = np.unique(ordered[:, k]).tolist()
-        if len(values) > 3 and values[-1] - values[-2] > _APART * (values[-2] - values[0]):
-            sign = int(problem._signs[k])
-            return (
-                f"{problem.names[k]} is often {sign * values[-1]:g}, which distorts the scale of its other values; "
-                f"if that is a penalty, use a constraint, or {sign * 1e30:g}, which counts as infeasible"
-            )
-    return None
-
-
-def _uneven_scales(algorithm: Algorithm, problem: Problem, first: Floats) -> str | None:
-    if getattr(algorithm, "normalise", True) or _range_ratio(first) <= _UNEVEN:
+def notice_on(algorithm: Algorithm, run: Run, course: Course) -> str | None:
+    """One notice at most, since a penalty distorts the ranges, and uneven ranges the front."""
+    problem, found = run.problem, course.found
+    if not len(found):
         return None
-    # A first population can be lopsided where the front is not, as on ZDT4.
-    if problem.has_front and _range_ratio(problem.front(_SAMPLE)) <= _UNEVEN:
-        return None
-    return (
-        f"this algorithm works on raw objectives, whose ranges here differ more than {_UNEVEN}-fold, "
-        "so the widest will steer the search; set normalise: true"
-    )
+    if run._penalised(found).any():
+        return _ALL_PENALISED
+    known = (_known_corners if isinstance(problem, Hashable) else _known_corners.__wrapped__)(problem)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if problem._built_in:  # a benchmark, whose outliers and uneven ranges are part of the test
+            return _misfit(algorithm, known)
+        seen = np.vstack([found[:0], *run._seen])
+        penalised = run._penalised(seen)
+        if penalised.any() and not run._ranks_penalties:
+            return _PENALTIES_IGNORED
+        if message := penalty_notice(problem, seen[~penalised], found, known, algorithm._normalises):
+            return message
+        raw = not getattr(algorithm, "normalise", True)
+        if _ranges(known).any():
+            return _UNEVEN_RANGES if raw and _is_uneven(_ranges(known)) else _misfit(algorithm, known)
+        message = _UNEVEN_RANGES if raw and _looks_uneven(course) else _apparent_misfit(algorithm, course)
+        if message and course.advancing:
+            return f"{message}. The run was still advancing, so a longer one may not need this"
+        return message
 
 
-def _range_ratio(F: Floats) -> float:
-    ranges = np.ptp(F / 2, axis=0).tolist() if len(F) else [0.0]  # halves cannot overflow
-    return float(max(ranges) / min(filter(None, ranges))) if any(ranges) else 1.0
+@functools.lru_cache(maxsize=64)
+def _known_corners(problem: Problem) -> Floats:
+    """The least and the largest minimised values of the true front, or no rows."""
+    try:
+        front = true_front(problem, _SAMPLE)[0] * problem._signs
+        return np.array([front.min(axis=0), front.max(axis=0)])
+    except Exception:  # a run needs no front, so one that is missing or broken is for scoring to report
+        return np.empty((0, problem.objectives))
 
 
-def notice_at_end(algorithm: Algorithm, problem: Problem, first: Floats, last: Floats) -> None:
-    """Judged by the front that was found, since a first population can be a thousand times as wide.
+def _ranges(F: Floats) -> Floats:
+    return np.asarray(np.ptp(F, axis=0)) if len(F) else np.zeros(F.shape[1])
 
-    A known front has the last word: the run may have stopped short of it, or found only a part.
-    """
-    # Where the front found is a point or was meant to be a small part, the first population shows the extent.
-    whole = len(last) and (last != last[0]).any() and not hasattr(algorithm, "preference")
-    message = _misfit(algorithm, last if whole else np.vstack([first, last]))
-    if message and problem.has_front:
-        message = _misfit(algorithm, problem.front(_SAMPLE) * problem._signs)
-    if message:
-        warnings.warn(message, Notice, stacklevel=4)
+
+def _is_uneven(ranges: Floats) -> bool:
+    return bool(ranges.max() / _UNEVEN > ranges.min(where=ranges > 0, initial=np.inf))
+
+
+def _looks_uneven(course: Course) -> bool:
+    """By the front found or by the first population, since the widest objective can steer a run to an even part."""
+    first, found = _ranges(course.first), _ranges(course.found)
+    spread = found > _PART * first
+    if _is_uneven(found[spread | (found == found.max())]):
+        return True
+    if not _is_uneven(first):
+        return False
+    # The first ranges say nothing where the search has left them far behind, as on ZDT4.
+    wide = first.argmax()
+    behind = course.first[:, wide].min() - course.found[:, wide].max() > _PART * first[wide]
+    return not (behind and spread[first.argmin()]) or _is_uneven(found)
+
+
+def _apparent_misfit(algorithm: Algorithm, course: Course) -> str | None:
+    """Judged by the front that was found, since a first population can be a thousand times as wide."""
+    first, found, ideal = course.first, course.found, course.ideal
+    if hasattr(algorithm, "preference") or not _ranges(found).any():  # a small part, which shows no extent
+        extent = _ranges(first[nondominated(first)])
+    else:
+        extent = found.max(axis=0) - ideal
+        extent[extent < _PART * extent.max()] = 0
+    message = algorithm._scale_notice(ideal, extent) if extent.any() else None
+    if extent.any() and not (message and course.advancing):
+        return message
+    widest = _misfit(algorithm, np.vstack([first, found]))  # a front on its way may yet become as wide as this
+    return widest and (message or widest)
 
 
 def _misfit(algorithm: Algorithm, F: Floats) -> str | None:
-    if not len(F):
-        return None
-    low, high = F.min(axis=0), F.max(axis=0)
-    with np.errstate(over="ignore", invalid="ignore"):
-        return algorithm._scale_notice(low, high - low) if (high > low).any() else None
+    return algorithm._scale_notice(F.min(axis=0), _ranges(F)) if _ranges(F).any() else None

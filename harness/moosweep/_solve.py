@@ -17,19 +17,16 @@ from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
 from moosweep._contracts.settings import oriented
 from moosweep._errors import ContractError, ExhaustedError, InputError, Notice
-from moosweep._geometry import nondominated
+from moosweep._geometry import check_objectives, nondominated
 from moosweep._jit import compile_clock
 from moosweep._memory import require_memory
 from moosweep._plugins.declare import adopted
 from moosweep._plugins.identity import preparation_key
-from moosweep._scale_notices import notice_at_end, notice_at_start
+from moosweep._scale_notices import Course, notice_on
 from moosweep._stopping import Stop, Watch
 from moosweep.compiled import Floats
 
-_ALL_PENALISED = (
-    "every solution found has an objective so large that it counts as a penalty; "
-    "give the search a way out with constraints that say how far a design is from a good one"
-)
+_ENOUGH = 5  # solutions to show a range
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +69,7 @@ def solve(
 
 def fitted(algorithm: Algorithm, problem: Problem) -> Algorithm:
     """The algorithm as it will run on this problem. Raises ValueError if it cannot."""
+    check_objectives(problem.objectives)
     algorithm = oriented(algorithm, problem._signs).resolve(problem)
     require_memory(algorithm._large_arrays(problem))
     return algorithm
@@ -117,7 +115,7 @@ def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None,
     signs, budget = run.problem._signs, run.budget
     history: list[tuple[int, Floats]] = []
     watch = Watch(stop, signs, front) if stop else None
-    passed, population, stopped = 0, None, False
+    passed, population, stopped, halfway = 0, None, False, None
     search = algorithm.search(run)
     if not hasattr(search, "close"):
         raise ContractError("search must be a generator: yield X, F after each generation")
@@ -125,9 +123,9 @@ def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None,
         for generation, population in enumerate(search):
             spent = run.spent
             if generation == 0:
-                first = _unpacked(population, run)[1]
-                first = first[~run._penalised(first)]
-                noticed = notice_at_start(algorithm, run.problem, first)
+                first = _ordinary(population, run)
+            elif halfway is None and 2 * spent >= budget:
+                halfway = _unpacked(population, run)[1].copy()
             if watch and watch.settled(_best(population, run)[1]):
                 stopped = True
                 break
@@ -140,10 +138,8 @@ def execute(algorithm: Algorithm, run: Run, checkpoints: int, stop: Stop | None,
         raise ContractError(f"the algorithm spent {run.spent} evaluations of a budget of {budget}")
     X, F = _best(population, run)
     seconds = time.perf_counter() - compile_clock.seconds - start
-    if run._penalised(F).any():
-        warnings.warn(_ALL_PENALISED, Notice, stacklevel=3)
-    elif not noticed:
-        notice_at_end(algorithm, run.problem, first, F)
+    if notice := notice_on(algorithm, run, Course(first, F if halfway is None else halfway, F)):
+        warnings.warn(notice, Notice, stacklevel=3)
     return Result(X, F * signs, run.spent, seconds, tuple(history))
 
 
@@ -169,6 +165,14 @@ def _unpacked(population: Population, run: Run) -> tuple[Floats, Floats]:
     if not np.isfinite(F).all():
         raise ContractError("the algorithm yielded objectives that are NaN or infinite")
     return X, F
+
+
+def _ordinary(population: Population, run: Run) -> Floats:
+    """The objectives that show the problem's ranges: no penalties, and feasible ones alone if there are enough."""
+    F = _unpacked(population, run)[1]
+    kept = ~run._penalised(F)
+    feasible = kept & (np.asarray(population[2]) <= 0) if len(population) == 3 and run.problem.constrained else kept
+    return F[feasible if feasible.sum() >= _ENOUGH else kept]
 
 
 def _best(population: Population, run: Run) -> tuple[Floats, Floats]:

@@ -63,9 +63,14 @@ def _sizes(terms: OnProblem) -> dict[str, frozenset[int]]:
     return {label: frozenset([own.size]) for label, own in terms.items() if own.size} if unequal else {}
 
 
+def _all_capped(terms: OnProblem) -> bool:
+    return all(own.capped for own in terms.values())
+
+
 _TERMS: dict[str, Callable[[OnProblem], dict[str, frozenset[int]]]] = {
     "budgets (evaluations)": _budgets,
-    "set sizes (population, or else most points)": _sizes,
+    "set sizes (populations)": lambda terms: _sizes(terms) if _all_capped(terms) else {},
+    "set sizes (population, or else most points)": lambda terms: {} if _all_capped(terms) else _sizes(terms),
     "numbers of variables": _variables,
 }
 
@@ -79,8 +84,15 @@ def differences(problems: Mapping[str, OnProblem]) -> list[Difference]:
                 holders.setdefault(_span(values), []).append(label)
             if len(holders) > 1:
                 figures = "; ".join(f"{figure} for {listed(labels)}" for figure, labels in holders.items())
-                found.append(Difference(term, problem, figures))
+                found.append(Difference(term, problem, figures + _closeness(figures_of(terms).values())))
     return found
+
+
+def _closeness(figures: Iterable[frozenset[int]]) -> str:
+    """Sets apart a difference such as that of 91 weight vectors from 100 members."""
+    values = frozenset[int]().union(*figures)
+    gap, most = max(values) - min(values), max(values)
+    return f" (only {-(-100 * gap // most)}% apart)" if 10 * gap <= most else ""
 
 
 def grouped(figures: Mapping[str, str], joiner: str) -> str:

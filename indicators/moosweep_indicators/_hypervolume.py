@@ -20,7 +20,7 @@ _SOURCE = (
 _AFFORDABLE_SECONDS = 2.0
 ESTIMATE_CHANGES = {2: "estimated volumes hold at any scale and shape"}
 _HOUR = 3600
-_MOST_OBJECTIVES = 31  # of moocore's exact hypervolume, and so of what an estimate can be checked against
+MOST_OBJECTIVES = 31  # of moocore's exact hypervolume, and so of what an estimate can be checked against
 
 
 def exact_seconds(objectives: int, points: int) -> float:
@@ -32,7 +32,7 @@ def exact_seconds(objectives: int, points: int) -> float:
 
 
 def _affordable(objectives: int, points: int) -> bool:
-    return objectives <= _MOST_OBJECTIVES and exact_seconds(objectives, points) <= _AFFORDABLE_SECONDS
+    return objectives <= MOST_OBJECTIVES and exact_seconds(objectives, points) <= _AFFORDABLE_SECONDS
 
 
 def _inside(F: Floats, reference: Floats) -> Floats:
@@ -56,6 +56,17 @@ def volume(F: Floats, reference: Floats) -> float:
     return estimated(F, reference, 2**16, 1, "Rphi-FWE+")
 
 
+def volume_in_unit_cube(F: Floats) -> float:
+    """As `volume` at (1, …, 1), of points from the unit cube, which moocore's directions suit as it is."""
+    import moocore
+
+    reference = np.ones(F.shape[1])
+    F = F[(reference > F).all(axis=1)]
+    if not len(F) or _affordable(F.shape[1], len(F)):
+        return _exact(F, reference)
+    return float(moocore.hv_approx(F, ref=reference, nsamples=2**16, method="Rphi-FWE+"))
+
+
 def volume_method(objectives: int) -> str:
     largest = 0
     while largest < 10**5 and _affordable(objectives, largest + 1):
@@ -75,9 +86,9 @@ class _Referenced(Scaled):
 
     def check(self, objectives: int, points: int, sets: int) -> None:
         super().check(objectives, points, sets)
-        if objectives > _MOST_OBJECTIVES:
+        if objectives > MOST_OBJECTIVES:
             raise InputError(
-                f"the hypervolume takes at most {_MOST_OBJECTIVES} objectives, not {objectives}; use igd-plus or r2"
+                f"the hypervolume takes at most {MOST_OBJECTIVES} objectives, not {objectives}; use igd-plus or r2"
             )
 
     def _corner(self, objectives: int) -> Floats:

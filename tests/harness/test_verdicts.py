@@ -140,7 +140,10 @@ def test_planning_groups_unequal_terms():
     keys = {"problems": ["zdt1", "zdt2"], "indicators": ["igd"], "seeds": 2}
     assert planned_notices(plan({**keys, "algorithms": sized(220, 10, 100), "generations": 100}).cells) == [
         "Unequal budgets (evaluations) on zdt1 and zdt2: 1,000 for n10; 10,000 for n100; 22,000 for n220",
-        "Unequal set sizes (population, or else most points) on zdt1 and zdt2: 10 for n10; 100 for n100; 220 for n220",
+        "Unequal set sizes (populations) on zdt1 and zdt2: 10 for n10; 100 for n100; 220 for n220",
+    ]
+    assert planned_notices(plan({**keys, "algorithms": sized(91, 92, 100), "evaluations": 1000}).cells) == [
+        "Unequal set sizes (populations) on zdt1 and zdt2: 91 for n91; 92 for n92; 100 for n100 (only 9% apart)"
     ]
     equal = {**keys, "algorithms": ["nsga2", "ibea"], "generations": 100}
     assert planned_notices(plan(equal).cells) == []

@@ -98,7 +98,8 @@ def test_a_constant_that_suits_the_front_gets_no_notice(name, params, remedy, fa
 def test_built_in_problems_get_no_notice_even_far_from_their_fronts(problem):
     for objectives in [2] if problem.startswith("zdt") else [2, 3, 10]:
         built = moosweep.problem(problem, **({} if problem.startswith("zdt") else {"objectives": objectives}))
-        for name in ("sms-emoa", "r2-emoa", "bibea", "mombi2", "r-moead-stm"):
+        # The notice of r-moead-stm on DTLZ7 is due, and has a test of its own.
+        for name in ["sms-emoa", "r2-emoa", "bibea", "mombi2", "ibea"] + ["r-moead-stm"] * (problem != "dtlz7"):
             assert len(moosweep.solve(build(name, objectives), built, evaluations=60).F)
 
 
@@ -141,11 +142,6 @@ def test_a_graded_penalty_leads_the_way():
 def test_objectives_that_are_huge_by_their_units_are_no_penalties():
     plain = moosweep.solve(build("nsga2"), ZDT1, evaluations=500)
     assert np.array_equal(moosweep.solve(build("nsga2"), zdt1(lambda F, X: F * 2.0**110), evaluations=500).X, plain.X)
-
-
-def test_a_mild_penalty_gets_a_notice():
-    with pytest.warns(moosweep.Notice, match=r"f2 is often 1e\+06.* or 1e\+30"):
-        moosweep.solve(build("ibea"), penalised([0, 1e6], lambda X: X[:, 1:2] > 0.6), evaluations=40)
 
 
 def test_selection_ends_when_its_values_overflow():

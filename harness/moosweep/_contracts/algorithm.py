@@ -55,6 +55,11 @@ class Algorithm(abc.ABC):
         """The bytes of a run's large arrays, each with the parameters that it grows with."""
         yield from ()
 
+    @property
+    def _normalises(self) -> bool:
+        """Whether selection divides by ranges that one far solution can stretch."""
+        return bool(getattr(self, "normalise", False))
+
     def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
         """A notice with a remedy, if the settings do not suit a front of these least values and these ranges."""
         return None

@@ -15,7 +15,7 @@ from moosweep._contracts.problem import Problem
 from moosweep._contracts.scales import flat_notice, flat_objectives, uneven_notice, uneven_ranges
 from moosweep._contracts.settings import oriented
 from moosweep._errors import InputError, Notice
-from moosweep._geometry import nondominated
+from moosweep._geometry import check_objectives, nondominated
 from moosweep.compiled import Floats, Integers
 
 _Value = TypeVar("_Value")
@@ -163,6 +163,7 @@ class Indicator(abc.ABC):
         objectives = points.shape[1]
         if objectives < 2:
             raise InputError("the set must have a column for each of at least two objectives")
+        check_objectives(objectives)
         if isinstance(front, Problem) and front.objectives != objectives:
             raise InputError(f"the problem has {front.objectives} objectives and the set has {objectives}")
         if maximise is None:

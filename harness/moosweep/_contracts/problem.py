@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from moosweep._contracts.points import checked_points, signs_of
 from moosweep._errors import ContractError, InputError, suggestion
 from moosweep._intrinsics import call_objective, objective_address
+from moosweep._origins import is_built_in
 from moosweep.compiled import Floats, leaf
 
 
@@ -88,6 +89,11 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem of {self.variables} variables and {self.objectives} objectives>"
+
+    @property
+    def _built_in(self) -> bool:
+        function = self._evaluate
+        return isinstance(function, CompiledObjectives) and is_built_in(function._objective.__module__)
 
     def evaluate(self, X: ArrayLike) -> Floats:
         """The objectives of each row of X, in the problem's own signs."""

@@ -16,6 +16,7 @@ from moosweep.compiled import Evaluator, Floats, Mask, evaluate_one, leaf
 
 # The buffer through which a compiled loop and Python talk: callback address, success flag, x, f.
 _ADDRESS, _SUCCEEDED, _DATA = 0, 1, 2
+_SEEN = 2000  # solutions that are kept to look for penalties in, from all through a run
 
 
 @leaf
@@ -64,6 +65,9 @@ class Run:
         self.rng = np.random.default_rng(first)
         self.stream: NDArray[np.uint64] = second.generate_state(4, np.uint64).astype(np.uint64)
         self._tally = np.concatenate([np.zeros(LIMITS), np.full(problem.objectives, LEAST_PENALTY)])
+        self._seen: list[Floats] = []
+        self._seen_count = 0
+        self._ranks_penalties = False  # whether the algorithm asks which solutions have one
         self._native: Evaluator | None = None
         function = problem._evaluate
         if isinstance(function, CompiledObjectives) and not problem.constrained:
@@ -90,7 +94,14 @@ class Run:
         F = self._objectives(np.ascontiguousarray(X, dtype=np.float64))
         if first:
             self._tally[LIMITS:] = penalty_limits(F)
+        if not self.problem.constrained:
+            self._note(F)
         return F
+
+    def _note(self, feasible: Floats) -> None:
+        if self._seen_count * self.budget <= _SEEN * self._tally[0]:
+            self._seen.append(feasible[:_SEEN].copy())
+            self._seen_count += len(feasible)
 
     def _objectives(self, X: Floats) -> Floats:
         problem = self.problem
@@ -115,10 +126,14 @@ class Run:
         Given their objectives F, rows with a penalty such as 1e30 or `sys.float_info.max` count as infeasible too.
         """
         violation = self.problem.violation(X) if self.problem.constrained else np.zeros(len(X))
-        if F is not None and self._tally[HIGHEST] >= LEAST_PENALTY:
+        self._ranks_penalties |= F is not None
+        if F is not None and (self.problem.constrained or self._tally[HIGHEST] >= LEAST_PENALTY):
             if np.shape(F) != (len(X), self.problem.objectives):
                 raise ContractError(f"violation was given F of the shape {np.shape(F)} for {len(X)} solutions")
-            add_penalties(np.ascontiguousarray(F, dtype=np.float64), self._tally[LIMITS:], violation)
+            F = np.ascontiguousarray(F, dtype=np.float64)
+            add_penalties(F, self._tally[LIMITS:], violation)
+            if self.problem.constrained:
+                self._note(F[violation <= 0])
         return violation
 
     def _penalised(self, F: Floats) -> Mask:
