@@ -1,6 +1,7 @@
 """Penalties such as 1e6, which could be true objective values. They change nothing in a run, and get a notice."""
 
 import math
+import sys
 
 import numpy as np
 
@@ -25,7 +26,18 @@ def penalty_notice(problem: Problem, seen: Floats, found: Floats, known: Floats,
     size = max(np.quantile(np.abs(found), 0.75, axis=0).max(), np.abs(known).max(initial=0))
     for k, values in enumerate(np.vstack([seen, found, known]).T):
         sign = int(problem._signs[k])
-        finding = _far_group(np.unique(values), sign, known[:, k].max(initial=-np.inf))
+        distinct = np.unique(values)
+        best = float(distinct[0])
+        is_far = len(distinct) > 1 and -best > _WIDE and _is_round(best)
+        if is_far and _far_group(-distinct[::-1], -sign, -known[:, k].min(initial=np.inf)):
+            return (
+                f"{problem.names[k]} jumps to {sign * best:g}, far better than its other values; if that is a penalty, "
+                f"its sign is wrong, since this objective is {'minimised' if sign > 0 else 'maximised'}"
+            )
+        highest_known, on_front = known[:, k].max(initial=-np.inf), np.unique(found[:, k])
+        finding = _far_group(distinct, sign, highest_known)
+        if not finding and len(on_front) > _FEW and on_front[-1] > _WIDE and _is_round(float(on_front[-1])):
+            finding = _far_group(on_front, sign, highest_known)  # a first population can be as far out as a penalty
         if not finding and (values if normalises else found[:, k]).max() / _OUT_OF_SCALE > max(size, 1):
             finding = f"is at times over {_OUT_OF_SCALE:,} times the size of most values on the front"
         if finding:
@@ -36,10 +48,15 @@ def penalty_notice(problem: Problem, seen: Floats, found: Floats, known: Floats,
     return None
 
 
+def _is_round(value: float) -> bool:
+    """As people write a penalty: 1e6, 99999, or the largest float."""
+    return value == float(f"{value:.4g}") or not str(abs(value)).strip("9.0") or abs(value) == sys.float_info.max
+
+
 def _far_group(values: Floats, sign: int, highest_known: float) -> str | None:
     """Words for the highest of these rising values, if they lie together and far from all others."""
     top = float(values[-1])
-    is_round = top == float(f"{top:.4g}") or not str(abs(top)).strip("9.0")
+    is_round = _is_round(top)
     if top <= highest_known:
         return None
     if len(values) == 1:

@@ -10,7 +10,7 @@ from moosweep._contracts.algorithm import Algorithm
 from moosweep._contracts.indicator import true_front
 from moosweep._contracts.problem import Problem
 from moosweep._contracts.run import Run
-from moosweep._geometry import nondominated
+from moosweep._geometry import nondominated, spans
 from moosweep._mild_penalties import penalty_notice
 from moosweep.compiled import Floats
 
@@ -47,7 +47,8 @@ class Course:
     def advancing(self) -> bool:
         """Whether the second half of the run took the front a third of the way to the best values seen."""
         fronts = self.halfway[nondominated(self.halfway)], self.found
-        before, after = (np.median((front - self.ideal).sum(axis=1)) for front in fronts)
+        units = spans(self.ideal, np.vstack([self.first, self.found]).max(axis=0))
+        before, after = (np.median(((front - self.ideal) / units).sum(axis=1)) for front in fronts)
         return bool(before > 1.5 * after)
 
 

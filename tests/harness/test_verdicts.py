@@ -19,7 +19,8 @@ from moosweep._store.view import reference_file
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of
 from moosweep._sweep.terms import imported_notices, planned_notices
-from support import cli, sweep, write
+from samples import command
+from support import sweep, write
 
 NAN = math.nan
 
@@ -180,7 +181,7 @@ def test_imported_runs_on_other_terms(tmp_path):
     folder = tmp_path / "data" / "theirs" / "ZDT1"
     write(folder / "FUN0.csv", "".join(f"{i / 150},{1 - i / 150}\n" for i in range(150)))
     write(folder / "VAR0.csv", "0.5,0.5,0.25\n" * 150)
-    cli("import", tmp_path / "data", "--out", out)
+    command("import", tmp_path / "data", "--out", out, "--no-tracking")
     results = moosweep.load(out)
     figures = [
         "unknown for theirs; 240 for ibea and nsga2",

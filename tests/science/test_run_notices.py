@@ -66,6 +66,18 @@ def test_a_penalty_on_a_maximised_objective_is_named_in_its_own_sign():
         solve("ibea", changed(lambda F, X: -np.where(excess(X) * SECOND, 1e6, F), maximise=True), 40)
 
 
+@pytest.mark.parametrize("penalty", [1e6, 1e30, sys.float_info.max])
+def test_a_penalty_of_the_wrong_sign(penalty):
+    with pytest.warns(moosweep.Notice, match="f1 jumps to 1.* sign is wrong, since this objective is maximised"):
+        solve("nsga2", changed(lambda F, X: np.where(excess(X), penalty, -F), maximise=True), 100)
+
+
+def test_a_penalty_on_the_front_that_is_no_larger_than_early_values():
+    problem = changed(lambda F, X: np.where((X[:, :1] < 0.1) * SECOND, 1000, F), moosweep.problem("zdt4"))
+    with pytest.warns(moosweep.Notice, match="f2 jumps to 1000"):
+        solve("nsga2", problem, 10_000, population=100)
+
+
 def test_a_penalty_counts_only_where_the_constraints_let_it_pass():
     def change(F, X):
         return np.where(excess(X), 1e6, F)
