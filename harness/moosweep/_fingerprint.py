@@ -18,6 +18,7 @@ import numpy as np
 
 from moosweep._origins import is_built_in, is_library
 
+Place = tuple[str, str, str]  # of a variable: its module, its class if it has one, and its name
 _Seen = dict[int, tuple[int, Any]]  # by id: the order of meeting, and the object, so that its id is not used again
 _ATOMS = (type(None), bool, int, float, complex, range, type(...))
 _RANDOM = (np.random.Generator, np.random.RandomState, random.Random)  # whose state differs from start to start
@@ -27,6 +28,8 @@ _GENERATED = {"__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__de
 class Fingerprint:
     """Code from modules that are `opaque` stands for its name. `stand_in` may give a value to hash for an object.
 
+    A path under the folder `moved_to` counts as the absolute path that it repeats there.
+
     Attributes:
         homes: the modules of all code that was met.
         files: the files in which the user's functions were written.
@@ -34,6 +37,7 @@ class Fingerprint:
         imports: for each import inside a function, the function's package and the name as it is written.
         names: the names of globals and attributes in the user's functions.
         texts: every short string and path that was met, since any may name a file or a module.
+        variables: what the code takes from the user's importable modules and classes.
     """
 
     def __init__(
@@ -41,6 +45,7 @@ class Fingerprint:
         value: Any,
         opaque: Callable[[str | None], bool] = is_library,
         stand_in: Callable[[Any], Any] = lambda value: None,
+        moved_to: PurePath | None = None,
     ) -> None:
         self.homes: set[str] = set()
         self.files: set[str] = set()
@@ -48,8 +53,9 @@ class Fingerprint:
         self.imports: set[tuple[str, str]] = set()
         self.names: set[str] = set()
         self.texts: set[str] = set()
+        self.variables: dict[Place, Any] = {}
         self.has_own_code = False
-        self._opaque, self._stand_in = opaque, stand_in
+        self._opaque, self._stand_in, self._moved_to = opaque, stand_in, str(moved_to or "")
         self.digest = self._hashed(value, {})
 
     def _hashed(self, value: Any, seen: _Seen) -> str:
@@ -71,7 +77,7 @@ class Fingerprint:
     def _token(self, value: Any) -> bytes | None:
         """For a value without parts."""
         if isinstance(value, str | PurePath):
-            if len(text := str(value)) < 1000:
+            if len(text := str(value).removeprefix(self._moved_to)) < 1000:
                 self.texts.add(text)
             return b"'" + text.encode(errors="backslashreplace")
         if isinstance(value, bytes | bytearray):
@@ -130,10 +136,13 @@ class Fingerprint:
         self.names.update(names)
         used = {name: scope[name] for name in names if name in scope}
         modules = [item for item in (*used.values(), *cells) if isinstance(item, types.ModuleType)]
+        self._note_variables(sys.modules.get(scope.get("__name__", "")), "", used)
         attributes = []
         for module in modules:  # which grows, with the submodules that are named
             if not self._opaque(module.__name__):
-                attributes += [vars(module)[name] for name in names if name in vars(module)]
+                taken = {name: vars(module)[name] for name in names if name in vars(module)}
+                self._note_variables(module, "", taken)
+                attributes += taken.values()
                 modules += [item for item in attributes if isinstance(item, types.ModuleType) and item not in modules]
         return [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used, attributes]
 
@@ -147,7 +156,13 @@ class Fingerprint:
             if name not in generated
             and (isinstance(member, types.FunctionType) or not name.startswith(("__", "_abc_")))
         }
+        if "<locals>" not in kind.__qualname__:
+            self._note_variables(sys.modules.get(kind.__module__), kind.__qualname__, members)
         return [kind.__qualname__, kind.__bases__, members]
+
+    def _note_variables(self, module: types.ModuleType | None, owner: str, values: Mapping[str, Any]) -> None:
+        if module and module.__name__ != "__main__":
+            self.variables |= {(module.__name__, owner, name): value for name, value in values.items()}
 
     def _object(self, value: Any) -> list[Any]:
         state = getattr(value, "__dict__", {})

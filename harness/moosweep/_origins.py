@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import json
 import os
 import re
 import sys
@@ -28,6 +29,16 @@ def entry_points() -> list[importlib.metadata.EntryPoint]:
 def installed_packages() -> set[str]:
     """The import packages that hold plug-ins, whose code is versioned by declared revisions."""
     return {"moosweep", *(point.module.partition(".")[0] for point in entry_points())}
+
+
+@functools.cache
+def editable_packages() -> set[str]:
+    """Those of other people's plug-in packages that `pip install -e` has left in their checkouts."""
+    origins = {point.module: point.dist and point.dist.read_text("direct_url.json") for point in entry_points()}
+    editable = (
+        module for module, text in origins.items() if json.loads(text or "{}").get("dir_info", {}).get("editable")
+    )
+    return {module.partition(".")[0] for module in editable}.difference(_BUILT_IN)
 
 
 def is_built_in(module: str | None) -> bool:
@@ -74,7 +85,8 @@ def is_system_file(file: str) -> bool:
 
 def _is_ours(file: str) -> bool:
     """An installed plug-in package may lie in its checkout."""
-    homes = (getattr(sys.modules.get(package), "__file__", None) or "" for package in installed_packages())
+    packages = installed_packages() - editable_packages()
+    homes = (getattr(sys.modules.get(package), "__file__", None) or "" for package in packages)
     return any(file == home or (home.endswith("__init__.py") and file.startswith(home[:-11])) for home in homes)
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import json
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -97,6 +98,36 @@ def test_an_installed_plugin_can_gain_a_parameter(tmp_path, monkeypatch):
         importlib.import_module("vendor")
         ids.append(cell_id(ledger, problems=["vendor"]))
     assert ids[0] == ids[1] != ids[2]
+
+
+EDITS = """
+import json, sys
+from pathlib import Path
+from moosweep._sweep.planner import plan
+keys = {"algorithms": ["moead"], "problems": ["vendor"], "evaluations": 99}
+print(plan(keys).cells[0].id)
+if sys.argv[1:]:
+    Path(sys.argv[1]).write_text("TOTAL = 3")
+    plan(keys)
+"""
+
+
+@pytest.mark.parametrize("editable", [True, False])
+def test_a_package_that_is_installed_for_editing_counts_by_its_files(tmp_path, editable):
+    code = "import moosweep\nfrom .parts import TOTAL\n@moosweep.register_problem('vendor')\n"
+    write(tmp_path / "vendor" / "__init__.py", f"{code}def make(): return moosweep.problem('zdt1')\n")
+    write(tmp_path / "vendor-1.dist-info" / "METADATA", "Name: vendor\nVersion: 1\n")
+    write(tmp_path / "vendor-1.dist-info" / "entry_points.txt", "[moosweep.plugins]\nvendor = vendor\n")
+    write(tmp_path / "vendor-1.dist-info" / "direct_url.json", json.dumps({"dir_info": {"editable": editable}}))
+    parts, done = tmp_path / "vendor" / "parts.py", []
+    for text, arguments in (("TOTAL = 1", []), ("TOTAL = 1  # A remark.", []), ("TOTAL = 2", [parts])):
+        write(parts, text)
+        done += [
+            subprocess.run([sys.executable, "-c", EDITS, *arguments], cwd=tmp_path, capture_output=True, text=True)
+        ]
+    first, remarked, edited = (each.stdout for each in done)
+    assert first and edited and first == remarked and (first != edited) == editable
+    assert ("parts.py was edited after its package was imported" in done[-1].stderr) == editable
 
 
 PLUGIN = """

@@ -188,6 +188,63 @@ def test_a_scripts_module_is_fresh_on_workers_that_live_on(tmp_path, monkeypatch
         np.testing.assert_allclose(np.vstack(results.runs(fronts=True)["F"]).sum(axis=1), total)
 
 
+MODEL = """
+import dataclasses, os, tempfile
+from pathlib import Path
+import numba
+import numpy as np
+
+HERE = Path(__file__).parent
+TOTAL, OPTIONS, TABLE, FILE = 1, {{"total": 1}}, np.ones(1), HERE / "one.txt"
+SCRATCH = Path(tempfile.mkdtemp(dir=HERE))
+MINE = SCRATCH / "made-by"
+MINE.write_text(str(os.getpid()))
+DOUBLE = 2 * TOTAL
+
+@dataclasses.dataclass
+class Settings:
+    total: float = 1
+    shared = 1
+
+SETTINGS = Settings()
+
+def total(): return 1
+
+@numba.njit(cache=True)
+def compiled(): return TOTAL
+
+def line(X):
+    assert MINE.read_text() == str(os.getpid())
+    return np.hstack([X, {} - X])
+"""
+
+
+@pytest.mark.parametrize(
+    ("value", "assignment"),
+    [
+        ("TOTAL + DOUBLE - 2", "model.TOTAL = 5"),
+        ("OPTIONS['total']", "model.OPTIONS['total'] = 5"),
+        ("TABLE[0]", "model.TABLE *= 5"),
+        ("SETTINGS.total", "model.SETTINGS.total = 5"),
+        ("Settings.shared", "model.Settings.shared = 5"),
+        ("total()", "model.total = lambda: 5"),
+        ("float(FILE.read_text())", "model.FILE = model.HERE / 'five.txt'"),
+        ("compiled()", "model.TOTAL = 5"),
+    ],
+)
+def test_workers_see_what_a_script_has_assigned_in_a_module(tmp_path, monkeypatch, value, assignment):
+    """The scratch folder that the module makes stays each process's own."""
+    monkeypatch.syspath_prepend(tmp_path)
+    for name, text in (("one.txt", "1"), ("five.txt", "5"), ("tuned_model.py", MODEL.format(value))):
+        write(tmp_path / name, text)
+    monkeypatch.delitem(sys.modules, "tuned_model", raising=False)
+    model = __import__("tuned_model")
+    for code, total in (("", 1), (assignment, 5)):
+        exec(code, {"model": model})
+        results = sweep(tmp_path / "out", algorithms=["random"], problems=[moosweep.Problem(model.line, [0], [1], 2)])
+        np.testing.assert_allclose(np.vstack(results.runs(fronts=True)["F"]).sum(axis=1), total)
+
+
 def test_a_damaged_ledger_is_not_passed_over(tmp_path):
     path = study(tmp_path, inside="total = 1")
     run(path)

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import importlib.metadata
 import importlib.util
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from moosweep._origins import version_of
 from moosweep._plugins import registry, serving, uses
 from moosweep._plugins.bundle import Bundle
 from moosweep._plugins.files import PluginFile
+from moosweep._plugins.variables import Variable
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Context:
     key: str
     plugins: Sequence[PluginFile]
     bundles: Sequence[Bundle]  # of code that lives in the driver's script, or that it has imported
+    variables: Mapping[str, Sequence[Variable]]  # of those bundles' modules
     paths: Sequence[str]
     code: dict[str, str]
     libraries: dict[str, str]  # that the user's code and the bridges use, with their versions
@@ -35,6 +37,7 @@ class Context:
     def enter(self) -> None:
         serving.forget(everything=True)
         serving.extend_path(self.paths)
+        serving.set_variables(self.variables)
         registry.discover()
         for bundle in self.bundles:
             uses.listen()

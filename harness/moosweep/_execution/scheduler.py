@@ -18,6 +18,7 @@ from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
 from moosweep._execution.worker import perform
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.ledger import Ledger
+from moosweep._plugins.variables import packed
 
 _SHORTEST, _LONGEST = 0.3, 1.2  # seconds of work in a batch
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
@@ -77,6 +78,7 @@ class Scheduler(contextlib.ExitStack):
             uuid.uuid4().hex,
             self._plugins,
             [own.bundles[-1] for own in inputs],
+            packed({place: value for own in inputs for place, value in own.variables.items()}, pickled),
             [path for path in sys.path if path],
             installed_code(),
             {name: version for own in inputs for name, version in own.libraries.items()},

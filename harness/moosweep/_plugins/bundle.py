@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from moosweep._origins import installed_packages, is_library, is_library_file, is_system_file
+from moosweep._origins import editable_packages, installed_packages, is_library, is_library_file, is_system_file
 from moosweep._plugins.syntax import Syntax
 
 LARGEST_SHIPPED = 50_000_000  # bytes of one file
@@ -93,7 +93,8 @@ class Bundle:
             parts = importlib.util.resolve_name(name, package).split(".")
         except ImportError:
             return
-        if parts[0] in installed_packages() or (parts[0] in sys.modules and is_library(parts[0])):
+        installed = parts[0] in installed_packages() or (parts[0] in sys.modules and is_library(parts[0]))
+        if installed and parts[0] not in editable_packages():
             self.libraries.add(parts[0])
             return
         folders = [*beside, *self._search_path(), *_installed_in_place(parts[0])]

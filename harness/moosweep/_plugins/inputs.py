@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from moosweep._fingerprint import Fingerprint
-from moosweep._origins import is_built_in, is_library, is_system_file, library_versions
+from moosweep._errors import InputError
+from moosweep._fingerprint import Fingerprint, Place
+from moosweep._origins import editable_packages, is_built_in, is_library, is_system_file, library_versions
 from moosweep._plugins import files, registry, serving, uses
 from moosweep._plugins.bundle import Bundle
 from moosweep._plugins.entry import Entry
@@ -28,6 +29,7 @@ class Inputs:
         corrected: whether it builds on a built-in that has been corrected since format version 1.
         bundles: the user's files. The first one's root is where relative names start.
         code_files: where its functions are written, by which a use of a file is traced to it.
+        variables: what it takes from the modules that the caller has imported.
     """
 
     bundles: list[Bundle]
@@ -37,6 +39,7 @@ class Inputs:
     libraries: dict[str, str] = field(default_factory=dict)
     corrected: bool = False
     code_files: set[str] = field(default_factory=set)
+    variables: dict[Place, Any] = field(default_factory=dict)
 
     @property
     def unrecorded(self) -> list[str]:
@@ -68,8 +71,11 @@ def inputs_of(
     bundle = Bundle(plugin.bundle.root if plugin else _script_folder())
     bundle.imports_by_name = bool(live.names & IMPORTERS or (plugin and plugin.bundle.imports_by_name))
     _fill(bundle, live, folder)
-    inputs = Inputs([plugin.bundle, bundle] if plugin else [bundle], code_files=set(live.files))
+    inputs = Inputs(
+        [plugin.bundle, bundle] if plugin else [bundle], code_files=set(live.files), variables=live.variables
+    )
     if installed:
+        _add_checkout(bundle, entry.definition.__module__)
         inputs.hashed[_REVISION] = str(entry.revision)
     if live.has_own_code or ready is not None:
         inputs.hashed[_CODE] = live.digest
@@ -103,6 +109,15 @@ def _fill(bundle: Bundle, live: Fingerprint, folder: Path) -> None:
         bundle.add_module(name, package)
     beside = {Path(file).absolute().parent for file in live.files if Path(file).is_absolute()}
     bundle.add_texts(live.texts, [*sorted(beside), folder.absolute()])
+
+
+def _add_checkout(bundle: Bundle, module: str) -> None:
+    """A plug-in package that is installed for editing counts by its files, as a plug-in file does."""
+    if (package := module.partition(".")[0]) in editable_packages():
+        bundle.add_module(module)
+        for name, file in bundle.modules.items():
+            if name.partition(".")[0] == package and file.stat().st_mtime > serving.STARTED:
+                raise InputError(f"{file} was edited after its package was imported; start Python again")
 
 
 def _add_files(inputs: Inputs, bundle: Bundle) -> None:

@@ -10,13 +10,14 @@ import sys
 import tempfile
 import time
 import types
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from moosweep._origins import COPIES, is_library
 from moosweep._plugins.bundle import Bundle
+from moosweep._plugins.variables import Variable, assign
 
 PREFIX = "_moosweep_plugin_"  # of the modules that plug-in files are run as
 
@@ -46,7 +47,9 @@ class Served:
         from numba import config
 
         before = config.CACHE_DIR
-        config.CACHE_DIR = str(Path(before or self.place(self.bundle.root) / "__pycache__", _content(self.bundle)))
+        values = sorted(variable.digest for group in _variables.values() for variable in group)
+        content = _content(self.bundle, *values)
+        config.CACHE_DIR = str(Path(before or self.place(self.bundle.root) / "__pycache__", content))
         try:
             yield
         finally:
@@ -60,6 +63,7 @@ class _Loader(importlib.machinery.SourceFileLoader):
 
     def exec_module(self, module: types.ModuleType) -> None:
         self.served.run(self.served.bundle.modules[self.name], module)
+        assign(module, _variables.get(self.name, ()), self.served.copy)
 
 
 class _Finder(importlib.abc.MetaPathFinder):
@@ -82,7 +86,8 @@ class _Finder(importlib.abc.MetaPathFinder):
 _finder = _Finder()
 _imported: set[str] = set()  # the modules that plug-in files brought into this process
 _added_paths: list[str] = []
-_STARTED = time.time()
+_variables: dict[str, Sequence[Variable]] = {}
+STARTED = time.time()
 
 
 def serve(bundle: Bundle) -> Served:
@@ -117,6 +122,12 @@ def forget(everything: bool = False) -> None:
     sys.path[:] = [entry for entry in sys.path if entry not in _added_paths]
     _imported.clear()
     _added_paths.clear()
+    _variables.clear()
+
+
+def set_variables(variables: Mapping[str, Sequence[Variable]]) -> None:
+    """Until `forget`, each served module gets its own as it is imported."""
+    _variables.update(variables)
 
 
 def extend_path(folders: Iterable[str]) -> None:
@@ -154,7 +165,7 @@ def _is_outdated(name: str, file: Path) -> bool:
     """Whether the caller imported this module itself, and has since edited it or moved to another of its name."""
     loaded = getattr(sys.modules.get(name), "__file__", None)
     with contextlib.suppress(OSError):
-        return loaded is not None and (not file.samefile(loaded) or file.stat().st_mtime > _STARTED)
+        return loaded is not None and (not file.samefile(loaded) or file.stat().st_mtime > STARTED)
     return True
 
 
@@ -170,8 +181,8 @@ def _is_in_place(bundle: Bundle) -> bool:
         return False
 
 
-def _content(bundle: Bundle) -> str:
-    return hashlib.sha256(repr(sorted(bundle.digests().items())).encode()).hexdigest()[:16]
+def _content(bundle: Bundle, *more: str) -> str:
+    return hashlib.sha256(repr([*sorted(bundle.digests().items()), *more]).encode()).hexdigest()[:16]
 
 
 def _unpacked(bundle: Bundle) -> Path:
