@@ -137,7 +137,7 @@ class Fingerprint:
         used = {name: scope[name] for name in names if name in scope}
         modules = [item for item in (*used.values(), *cells) if isinstance(item, types.ModuleType)]
         self._note_variables(sys.modules.get(scope.get("__name__", "")), "", used)
-        attributes = []
+        attributes: list[Any] = []
         for module in modules:  # which grows, with the submodules that are named
             if not self._opaque(module.__name__):
                 taken = {name: vars(module)[name] for name in names if name in vars(module)}
