@@ -13,6 +13,7 @@ import pandas as pd
 
 from moosweep._errors import InputError, Notice, StorageError, counted, suggestion
 from moosweep._report.caveats import Caveats
+from moosweep._report.corrections import correction_notices
 from moosweep._store.location import Folder, Location, locate
 from moosweep._store.manifest import read_manifest, read_prepared
 from moosweep._store.parquet import Store
@@ -175,7 +176,7 @@ class Results:
         places: dict[str, list[str]] = {}
         for (notice, algorithm, problem), count in zip(counts.index, counts, strict=True):
             places.setdefault(notice, []).append(f"{algorithm} on {problem} ({count})")
-        lines = list(self._view.manifest["notices"])
+        lines = [*correction_notices(self._view.manifest), *self._view.manifest["notices"]]
         lines += [notice for notice in self._caveats.notices() if notice not in lines]
         for notice, own in places.items():
             more = f" and {counted(len(own) - 4, 'more pair')}" if len(own) > 4 else ""

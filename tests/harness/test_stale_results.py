@@ -157,7 +157,9 @@ def made_again(out):
 
 def test_version_1_with_plugins_resumes_with_only_the_corrected(version_1, capsys):
     stored = moosweep.load(version_1).scores()
+    assert "These results predate a correction of nsga3;" in cli("status", version_1).stdout
     assert len(stored) == 12 and made_again(version_1) == {"nsga3"}
+    assert "predate" not in " ".join(moosweep.load(version_1).notices())
     said = capsys.readouterr().err
     assert "To run again: nsga3 on curve (2 stored runs), since nsga3 was corrected (revision 1 to 2): dist" in said
     assert "no record of total.txt" in said

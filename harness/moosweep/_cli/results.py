@@ -49,6 +49,7 @@ def report(
 ) -> None:
     """Write the report: one offline page, with its tables and figures as files."""
     from moosweep._report.answer import findings
+    from moosweep._report.corrections import correction_notices
 
     results = moosweep.load(directory)
     settings: dict[str, Any] = {
@@ -60,7 +61,7 @@ def report(
     }
     for indicator in results.indicators[:3]:
         show(findings(results.table(indicator, **settings)))
-    for notice in results._caveats.notices():
+    for notice in (*correction_notices(results._view.manifest), *results._caveats.notices()):
         show(f"Note: {notice}")
     print(f"Wrote {results.report(out, **settings)}")
 
