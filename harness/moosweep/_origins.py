@@ -90,6 +90,14 @@ def _is_ours(file: str) -> bool:
     return any(file == home or (home.endswith("__init__.py") and file.startswith(home[:-11])) for home in homes)
 
 
+def working_folder() -> Path:
+    """One that has been deleted, as Ray may do to a job's, holds nothing of the user's."""
+    try:
+        return Path.cwd()
+    except FileNotFoundError:
+        return Path(os.devnull)
+
+
 def user_place(failure: BaseException | str) -> str:
     """The file and the line of the user's code where an exception or a stored traceback arose, if it names one."""
     text = failure if isinstance(failure, str) else "".join(traceback.format_exception(failure))

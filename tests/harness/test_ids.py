@@ -234,6 +234,21 @@ def test_a_scripts_objects_follow_their_modules_and_data(tmp_path, monkeypatch):
     assert ids[0] == ids[1] and len(set(ids)) == 3
 
 
+def test_ids_need_no_working_folder(tmp_path, monkeypatch):
+    """Ray may delete a job's folder while the job runs."""
+
+    @moosweep.register_fitness("balance")
+    def balance(F):
+        return -F.sum(axis=1) * len(json.dumps("table.csv"))
+
+    (gone := tmp_path / "gone").mkdir()
+    monkeypatch.chdir(gone)
+    parts = [moosweep.fitness("eps2"), moosweep.fitness("balance")]
+    before = plain(parts)
+    gone.rmdir()
+    assert plain(parts) == before
+
+
 def test_a_parameter_may_reach_deeper_than_its_json_form():
     nested = SimpleNamespace()
     for _ in range(20):

@@ -169,5 +169,7 @@ def test_version_1_opens_whole(tmp_path):
     )
     assert "mean rank" in str(results.table())
     moosweep.run(out / "sweep.yaml", out, tracking=False)
-    added = [row for row in pq.read_table(out / "runs").to_pylist() if row not in runs]
+    before = {row["run_id"] for row in runs}
+    added = [row for row in pq.read_table(out / "runs").to_pylist() if row["run_id"] not in before]
+    assert len(pq.read_table(out / "runs")) == len(runs) + len(added)
     assert [row["algorithm"] for row in added] == ["nsga2"] * 4  # the other ids still match; NSGA-II was corrected

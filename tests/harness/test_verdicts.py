@@ -115,7 +115,8 @@ def test_a_headline_claims_no_more_than_was_shown(tmp_path):
     close = {"p": {"a": good, "b": good + 0.1, "c": bad}}
     assert "significantly better than c on 1" in headline("baseline", close, baseline="c")
     outlier = scored(tmp_path / "outlier", {"p": {"a": [*good, 1e6], "b": bad}}).table(summary="mean")
-    assert answer.verdict(outlier, "p").words == "best mean, but loses to a" and "+ is significantly" in str(outlier)
+    assert answer.verdict(outlier, "p").words == "best mean, but loses to a"
+    assert "+ is significantly better" in " ".join(str(outlier).split())
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

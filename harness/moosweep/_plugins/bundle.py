@@ -12,7 +12,14 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from moosweep._origins import editable_packages, installed_packages, is_library, is_library_file, is_system_file
+from moosweep._origins import (
+    editable_packages,
+    installed_packages,
+    is_library,
+    is_library_file,
+    is_system_file,
+    working_folder,
+)
 from moosweep._plugins.syntax import Syntax
 
 LARGEST_SHIPPED = 50_000_000  # bytes of one file
@@ -114,7 +121,7 @@ class Bundle:
         texts = [text for text in texts if 0 < len(text) < 1000 and "\0" not in text]
         words = sorted({*texts, *(word for text in texts for word in _WORDS.findall(text))})
         self.mentioned.update(Path(word).name for word in words)
-        folders = _folders_named(words, [*beside, self.root, Path.cwd()])
+        folders = _folders_named(words, [*beside, self.root, working_folder()])
         for word in words:
             absolute = Path(word).is_absolute()
             for folder, shown in [(self.root, "")] if absolute else folders.items():
@@ -173,7 +180,7 @@ class Bundle:
 
 
 def _normal(path: Path) -> Path:
-    return Path(os.path.abspath(path))  # noqa: PTH100
+    return Path(os.path.normpath(path if path.is_absolute() else working_folder() / path))
 
 
 def _folders_named(words: Sequence[str], starts: Sequence[Path]) -> dict[Path, str]:

@@ -10,7 +10,7 @@ from typing import Any
 from moosweep._contracts.algorithm import Algorithm, Preparation
 from moosweep._contracts.indicator import Fitness, Indicator
 from moosweep._fingerprint import Fingerprint
-from moosweep._origins import is_built_in, is_library
+from moosweep._origins import is_built_in, is_library, working_folder
 from moosweep._plugins import json_form, registry
 from moosweep._plugins.defaults import optional_parameters
 from moosweep._plugins.entry import Built, Kind
@@ -64,7 +64,7 @@ def planning(ledger: Ledger, folder: Path) -> Iterator[None]:
 
 
 def _planned() -> tuple[Ledger, Path]:
-    return _planning.get() or (Ledger(), Path.cwd())
+    return _planning.get() or (Ledger(), working_folder())
 
 
 def identity(built: Built, ready: bool = False) -> Identity:

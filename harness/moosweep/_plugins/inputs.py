@@ -8,7 +8,14 @@ from typing import Any
 
 from moosweep._errors import InputError
 from moosweep._fingerprint import Fingerprint, Place
-from moosweep._origins import editable_packages, is_built_in, is_library, is_system_file, library_versions
+from moosweep._origins import (
+    editable_packages,
+    is_built_in,
+    is_library,
+    is_system_file,
+    library_versions,
+    working_folder,
+)
 from moosweep._plugins import files, registry, serving, uses
 from moosweep._plugins.bundle import Bundle
 from moosweep._plugins.entry import Entry
@@ -94,8 +101,8 @@ def inputs_of(
 
 
 def _script_folder() -> Path:
-    script = getattr(sys.modules.get("__main__"), "__file__", None)
-    return Path(script).absolute().parent if script and not is_system_file(str(Path(script).absolute())) else Path.cwd()
+    script, here = getattr(sys.modules.get("__main__"), "__file__", None), working_folder()
+    return (here / script).parent if script and not is_system_file(str(here / script)) else here
 
 
 def _fill(bundle: Bundle, live: Fingerprint, folder: Path) -> None:
