@@ -48,6 +48,27 @@ def hypervolume_difference(F: Floats, reference: Floats) -> Floats:
     return matrix
 
 
+@kernel
+def jmetal_difference(F: Floats, reference: Floats) -> Floats:
+    """The hypervolume difference as jMetal had it until 2014.
+
+    Its V(a, b), the volume that a dominates and b does not, grows one objective at a time. Each step multiplies it by
+    b's side, which is too long where a is the worse. I[y, x] is -V(y, x) where y dominates x, and otherwise V(x, y).
+    """
+    size = len(F)
+    volumes, matrix = np.zeros((size, size)), np.empty((size, size))
+    for a in range(size):
+        box = 1.0
+        for k in range(F.shape[1]):
+            for b in range(size):
+                volumes[a, b] = volumes[a, b] * (reference[k] - F[b, k]) + max(F[b, k] - F[a, k], 0.0) * box
+            box *= reference[k] - F[a, k]
+    for y in range(size):
+        for x in range(size):
+            matrix[y, x] = volumes[x, y] if volumes[x, y] > 0 else -volumes[y, x]
+    return matrix
+
+
 @leaf
 def largest_magnitude(values: Floats) -> float:
     largest = 0.0

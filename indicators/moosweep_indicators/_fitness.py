@@ -6,7 +6,7 @@ Selection uses only their order, so those that would overflow on raw objectives 
 import functools
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -18,6 +18,7 @@ from moosweep.compiled import Floats, Integers, kernel
 from moosweep_indicators._binary import (
     additive_epsilon,
     hypervolume_difference,
+    jmetal_difference,
     largest_magnitude,
     remove_least_sum,
     remove_worst,
@@ -154,10 +155,15 @@ class DifferenceSum(EpsilonSum):
 @_register("hd2")
 @dataclass(frozen=True)
 class DifferenceAmplified(EpsilonAmplified):
-    """eps2 with the hypervolume difference as I."""
+    """eps2 with the hypervolume difference as I.
+
+    `formula: jmetal-4` overstates some volumes, as jMetal did until 2014. It is for reproducing studies of that time.
+    """
+
+    formula: Literal["exact", "jmetal-4"] = "exact"
 
     def matrix(self, F: Floats, reference: Floats) -> Floats:
-        return hypervolume_difference(F, reference)
+        return (hypervolume_difference if self.formula == "exact" else jmetal_difference)(F, reference)
 
 
 def fitness_bytes(fitness: Fitness, size: int, objectives: int) -> int:

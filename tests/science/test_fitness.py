@@ -154,3 +154,19 @@ def test_estimated_exclusive_volumes_order_like_the_exact():
 def test_the_sort_is_stable(count):
     keys = RNG(count).integers(0, 50, count).astype(float)
     assert ascending(keys).tolist() == np.argsort(keys, kind="stable").tolist()
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 5])
+def test_jmetals_old_hypervolume_difference(objectives):
+    def volume(a, b):
+        if not len(a):
+            return 0.0
+        return volume(a[:-1], b[:-1]) * (2 - b[-1]) + max(b[-1] - a[-1], 0) * np.prod(2 - a[:-1])
+
+    old, reference = moosweep.fitness("hd2", formula="jmetal-4"), np.full(objectives, 2.0)
+    F = np.random.default_rng(1).integers(0, 4, (30, objectives)) / 3
+    expected = [[-volume(y, x) if (y <= x).all() else volume(x, y) for x in F] for y in F]
+    np.testing.assert_allclose(old.matrix(F, reference), expected, atol=1e-14)
+    # Of the square up to (2, 2), the point (0, 1) alone dominates a quarter, which the old formula takes for a half.
+    ends = np.array([[1.0, 0], [0, 1]]), np.full(2, 2.0)
+    assert [each.matrix(*ends)[0, 1] / 4 for each in (moosweep.fitness("hd2"), old)] == [0.25, 0.5]

@@ -6,7 +6,12 @@ name: bibea
 algorithms:
   - {name: bibea, label: "BIBEA v={tournament}", params: {ensemble: published}, grid: &sizes {tournament: [2, 3, 4, 5]}}
   - {name: ibea, label: "IBEA-eps2 v={tournament}", grid: *sizes}
-  - {name: ibea, label: "IBEA-HD2 v={tournament}", params: {fitness: hd2, normalise: false}, grid: *sizes}
+  # The study ran in jMetal, whose hypervolume difference then overstated some volumes. Only that formula gives the
+  # printed IGD on ZDT1. For the correct one, write {fitness: hd2}.
+  - name: ibea
+    label: "IBEA-HD2 v={tournament}"
+    params: {fitness: {name: hd2, params: {formula: jmetal-4}}, normalise: false}
+    grid: *sizes
   # The text says that HypE also chooses the survivors, but the printed column is that of HypE choosing the
   # parents and eps2 the survivors. For the text's version, write {fitness: hype}.
   - {name: ibea, label: "IBEA-HypE v={tournament}", params: {mating: hype, normalise: false}, grid: *sizes}
