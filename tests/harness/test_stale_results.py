@@ -134,6 +134,15 @@ def test_a_replaced_study_is_named_and_still_opens(tmp_path, capsys):
         sweep(tmp_path / "earlier" / "1")
 
 
+def test_a_changed_parameter_is_named_however_deep(tmp_path, capsys):
+    for params in ({}, {"formula": "jmetal-4"}):
+        ibea = {"name": "ibea", "params": {"population": 8, "fitness": {"name": "hd2", "params": params}}}
+        moosweep.run(
+            {"algorithms": [ibea], "problems": ["zdt1"], "seeds": 1, "evaluations": 16}, tmp_path, tracking=False
+        )
+    assert 'since fitness.formula of ibea went from its default to "jmetal-4"' in capsys.readouterr().err
+
+
 def test_a_growing_sweep_keeps_no_earlier_study(tmp_path):
     sweep(tmp_path, algorithms=["random"], seeds=1)
     sweep(tmp_path, algorithms=[{"name": "random", "label": "dice"}], seeds=2, problems=["zdt2", "zdt1"])

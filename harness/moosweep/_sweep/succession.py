@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from moosweep._errors import counted, listed
@@ -136,16 +136,24 @@ def _pairs(pairs: Mapping[tuple[str, str], int]) -> str:
 def _differences(old: _Record, new: Identity, ledger: Ledger) -> list[str]:
     if old["name"] != new.name:
         return [f"the label stands for {new.name} and no longer for {old['name']}"]
-    causes = [
-        f"{key} of {new.name} went from {_shown(old['params'], key)} to {_shown(new.params, key)}"
-        for key in {**old["params"], **new.params}
-        if old["params"].get(key) != new.params.get(key) and (key in old["params"] or key not in new.unnamed)
-    ]
+    params = {key: value for key, value in new.params.items() if key in old["params"] or key not in new.unnamed}
+    causes = [f"{key} of {new.name} went from {then} to {now}" for key, then, now in _changed(old["params"], params)]
     if old["revision"] != new.revision:
         causes += _revised(old["revision"], new, ledger) or ([] if causes else [f"the code of {new.name} has changed"])
     elif new.rerun > old.get("rerun", 0):
         causes.append("--rerun asks for it")
     return causes
+
+
+def _changed(old: _Record, new: _Record) -> Iterator[tuple[str, str, str]]:
+    """The innermost parameters that differ, such as fitness.kappa, with their values then and now."""
+    for key in {**old, **new}:
+        then, now = old.get(key), new.get(key)
+        if isinstance(then, Mapping) and isinstance(now, Mapping) and then.get("name") == now.get("name"):
+            way = "" if key == "params" else f"{key}."
+            yield from ((way + inner, was, became) for inner, was, became in _changed(then, now))
+        elif then != now:
+            yield key, _shown(old, key), _shown(new, key)
 
 
 def _revised(old: int | str, new: Identity, ledger: Ledger) -> list[str]:
