@@ -15,7 +15,7 @@ from typing import Any
 
 from moosweep._filelock import exclusive
 from moosweep._fingerprint import Fingerprint
-from moosweep._origins import installed_packages, is_built_in, is_library
+from moosweep._origins import installed_packages, is_built_in, is_library, working_folder
 
 
 class CompileClock:
@@ -122,6 +122,7 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
 
     def compile_once(signature: tuple[Any, ...]) -> Any:
         with compile_clock.running(), contextlib.ExitStack() as stack:
+            working_folder()  # numba fails without one
             if gc.isenabled():  # numba's imports and passes make many objects, and little garbage
                 gc.disable()
                 stack.callback(gc.enable)

@@ -19,6 +19,10 @@ COPIES = "moosweep-plugins-"  # starts the name of the folder in which a node ke
 _COPY = rf".*/{COPIES}[^/]+/[0-9a-f]+"
 _ELSEWHERE = rf"/({'|'.join(_BUILT_IN)})/(_|compiled\.py)|/lib/python3\.|\.pyx$"  # as another machine has them
 _UNDER_EVERY_RUN = ("numpy", "numba", "llvmlite", "pydantic")  # the built-ins' ids do without their versions too
+try:
+    _STARTED_IN = Path.cwd()
+except FileNotFoundError:
+    _STARTED_IN = Path(os.sep)
 
 
 @functools.cache
@@ -91,11 +95,15 @@ def _is_ours(file: str) -> bool:
 
 
 def working_folder() -> Path:
-    """One that has been deleted, as Ray may do to a job's, holds nothing of the user's."""
+    """The current folder. If it has been deleted, the process moves to its successor, or else to the root.
+
+    Ray replaces a job's folder when a second node that shares the disk unpacks it.
+    """
     try:
         return Path.cwd()
     except FileNotFoundError:
-        return Path(os.devnull)
+        os.chdir(_STARTED_IN if _STARTED_IN.is_dir() else os.sep)
+        return Path.cwd()
 
 
 def user_place(failure: BaseException | str) -> str:
