@@ -5,14 +5,17 @@ INSTALL ?= $(BIN)/python -m pip install --quiet
 # A command to put before everything that starts Ray or MLflow, such as one that cuts off the network.
 WRAP ?=
 
-.PHONY: demo test test-browser lint bench install
+.PHONY: demo test test-faults test-browser lint bench install
 
 demo: $(VENV)/.user
 	$(WRAP) $(BIN)/moosweep run examples/demo.yaml --out results/demo
 	@echo "To use these commands, first run:       source $(BIN)/activate"
 
 test: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not browser" -q
+	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser" --ignore tests/faults -q
+
+test-faults: $(VENV)/.dev
+	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile tests/faults -q
 
 test-browser: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -m browser -q
