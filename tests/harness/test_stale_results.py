@@ -239,6 +239,7 @@ def line(X):
         ("SETTINGS.total", "model.SETTINGS.total = 5"),
         ("Settings.shared", "model.Settings.shared = 5"),
         ("total()", "model.total = lambda: 5"),
+        ("total()", "from other_model import total; model.total = total"),
         ("float(FILE.read_text())", "model.FILE = model.HERE / 'five.txt'"),
         ("compiled()", "model.TOTAL = 5"),
     ],
@@ -248,6 +249,7 @@ def test_workers_see_what_a_script_has_assigned_in_a_module(tmp_path, monkeypatc
     monkeypatch.syspath_prepend(tmp_path)
     for name, text in (("one.txt", "1"), ("five.txt", "5"), ("tuned_model.py", MODEL.format(value))):
         write(tmp_path / name, text)
+    write(tmp_path / "other_model.py", "def total(): return 5")
     monkeypatch.delitem(sys.modules, "tuned_model", raising=False)
     model = __import__("tuned_model")
     for code, total in (("", 1), (assignment, 5)):

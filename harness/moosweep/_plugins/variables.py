@@ -39,7 +39,7 @@ def packed(values: Mapping[Place, Any], dump: Callable[[Any], bytes]) -> dict[st
     variables = defaultdict(list)
     per_process = functools.cache(_per_process)
     for (module, owner, name), value in values.items():
-        if _is_definition(name, value) or (type(value) is int and value == os.getpid()):
+        if _is_definition(module, name, value) or (type(value) is int and value == os.getpid()):
             continue
         found = Fingerprint(value)
         if not (found.texts and name in per_process(module)):
@@ -56,11 +56,11 @@ def assign(module: types.ModuleType, variables: Iterable[Variable], copy: Path |
             setattr(holder, name, pickle.loads(pickled))
 
 
-def _is_definition(name: str, value: Any) -> bool:
-    """Whether a value is a module, or a function or class under the name that an imported module gave it."""
+def _is_definition(module: str, name: str, value: Any) -> bool:
+    """Whether a value is a module, or a function or class that this module defines under this name."""
     if isinstance(value, types.ModuleType | property | functools.cached_property):
         return True
-    return getattr(value, "__name__", None) == name and getattr(value, "__module__", None) != "__main__"
+    return getattr(value, "__name__", None) == name and getattr(value, "__module__", None) == module
 
 
 def _per_process(module: str) -> set[str]:
