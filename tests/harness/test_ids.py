@@ -161,7 +161,7 @@ def mine(part="far"):
         ("", "subprocess.run(f'python solver.py {X}', shell=True)", "study/solver.py"),
         ("", "(HERE / 'table.csv').read_text()", "study/table.csv"),
         ("", "open(os.path.join(HERE, 'data', 'deep', 'table.csv'))", "study/data/deep/table.csv"),
-        ("", "(HERE / '../shared.csv').read_text()", "shared.csv"),
+        ("", "(HERE / '../above.csv').read_text()", "above.csv"),
         ("[file.read_text() for file in HERE.glob('*.csv')]", "", "study/table.csv"),
     ],
 )

@@ -127,7 +127,8 @@ class ImportRows:
             with on_command_line("front-"):
                 contents = read_front(request.front, options, problem=problem, runs=request.reading)
             record["front"] = contents.points.tolist()
-            self.search.read += [contents] * all(other.path != contents.path for other in self.search.read)
+            if all(other.path != contents.path for other in self.search.read):
+                self.search.read.append(contents)
 
     def _cell(self, algorithm: str, run: ForeignRun) -> Record:
         for cell in self.imports.cells:
@@ -178,7 +179,8 @@ class ImportRows:
                 f"{algorithm} on {label}; import them under different labels"
             )
         self._taken[algorithm, label, seed] = run.file
-        self.imports.cells += [cell] * (not any(cell is other for other in self.imports.cells))
+        if not any(cell is other for other in self.imports.cells):
+            self.imports.cells.append(cell)
         self.replaced += cell["runs"].get(str(seed), run_id) != run_id
         cell["runs"][str(seed)] = run_id
         kept = nondominated(run.F * signs_of(self.known[label]["maximise"], run.F.shape[1]))
