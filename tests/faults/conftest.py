@@ -1,3 +1,7 @@
+import os
+import subprocess
+from pathlib import Path
+
 import pytest
 
 from support import cli, write
@@ -71,3 +75,13 @@ def control(tmp_path, monkeypatch):
     (folder / "starts").touch()
     monkeypatch.setenv("CONTROL", str(folder))
     return folder
+
+
+@pytest.fixture
+def lockless(tmp_path):
+    """A folder, and the environment of a process to which that folder has no locks."""
+    folder, library = tmp_path / "lockless", tmp_path / "lockless.so"
+    folder.mkdir()
+    source = Path(__file__).with_name("lockless.c")
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
+    return folder, {**os.environ, "LD_PRELOAD": str(library), "LOCKLESS": str(folder)}
