@@ -55,7 +55,7 @@ def run(
         reporter.say(f"This job's folder is temporary, so the results go to {location}")
     check_sendable(checked, workers, address)
     target = Target.chosen(location, tracking_uri, track_limit) if tracking else None
-    with location.lock():
+    with location.lock(reporter.say):
         if _planning_basis(location) != planned_on:  # an import or another sweep came in between
             checked = plan_for(sweep, location, labels)
         carry_out(checked, location, address, workers, target, reporter)

@@ -2,9 +2,9 @@
 
 import json
 import shutil
+import socket
 import subprocess
 import sys
-import time
 import uuid
 
 import boto3
@@ -13,7 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import moosweep
-from moosweep._store.bucket import Bucket
+from moosweep._store import lease
+from moosweep._store.completeness import gaps
 from moosweep._store.location import locate
 from moosweep._store.parquet import Store
 from moosweep._store.rows import table
@@ -86,7 +87,7 @@ def test_a_merge_that_is_cut_short_shows_no_row_twice(out):
     assert store.repair() == [] and len(store.location.sizes("scores")) == 1 and seeds_in(store) == [1, 2, 3]
 
 
-def test_a_second_writer_is_refused_and_a_dead_one_does_not_block(out):
+def test_a_second_writer_is_refused_and_a_dead_one_does_not_block(out, monkeypatch):
     script = (
         "import sys, time\nfrom moosweep._store.location import locate\nwith locate(sys.argv[1]).lock():\n "
         "print(flush=True); time.sleep(300)"
@@ -95,15 +96,39 @@ def test_a_second_writer_is_refused_and_a_dead_one_does_not_block(out):
         holder.stdout.readline()
         with pytest.raises(moosweep.InputError, match=f"another moosweep .process {holder.pid}"):
             sweep(out)
+    monkeypatch.setattr(lease, "TERM", 1.0)
     assert len(sweep(out).runs()) == 3
 
 
-def test_a_lease_from_a_vanished_machine_runs_out(s3, monkeypatch):
-    monkeypatch.setattr(Bucket, "LEASE", 1.0)
-    location = locate(f"s3://bucket/vanished{s3}")
-    location.write("locks/old.json", json.dumps({"host": "elsewhere", "pid": 1, "beat": time.time() + 1e6}).encode())
+@pytest.mark.parametrize("host", ["elsewhere", socket.gethostname()])
+def test_a_lease_decides_who_is_alive_whatever_its_host_and_clock_say(out, monkeypatch, host):
+    """Containers share host names, and each has process ids of its own."""
+    location, said = locate(out), []
+    name = f"{'locks' if isinstance(out, str) else '.locks'}/{'0' * 32}.json"
+
+    def beat(line):
+        said.append(line)
+        location.write(name, json.dumps({"host": host, "pid": 2**22 + 1, "beat": 1e12 + len(said)}).encode())
+
+    beat("")
+    with pytest.raises(moosweep.InputError, match=f"another moosweep .process 4194305 on {host}"), location.lock(beat):
+        pass
+    monkeypatch.setattr(lease, "TERM", 0.5)
+    with location.lock(said.append):
+        assert not location.has(name)
+    assert f"whether process 4194305 on {host} still writes" in said[-1]
+
+
+def test_a_writer_that_was_taken_for_dead_changes_nothing_more(out, monkeypatch):
+    location = locate(out)
     with location.lock():
-        assert "locks/old.json" not in location.sizes("locks")
+        location.write("runs/a", b"one")
+        monkeypatch.setattr(lease, "TERM", 0.0)  # any wait is a long pause
+        locate(out).write(f"{location._lease.name.partition('/')[0]}/{'0' * 32}.json", b'{"host": "b", "pid": 1}')
+        for change in (lambda: location.write("runs/a", b"other"), lambda: location.delete("runs/a")):
+            with pytest.raises(OSError, match="another moosweep took over"):
+                change()
+    assert location.read("runs/a") == b"one"
 
 
 def test_run_resume_status_report_and_export(out, tmp_path):
@@ -111,7 +136,7 @@ def test_run_resume_status_report_and_export(out, tmp_path):
     results = sweep(out, checkpoints=1)
     sweep(tmp_path / "plain", checkpoints=1)
     assert_same_results(out, tmp_path / "plain")
-    assert "3 of 3 runs done" in cli("status", out).stdout
+    assert "3 of 3 runs done" in cli("status", out, "--check").stdout
     results.report()
     assert b"nsga2" in locate(out).read("report/index.html")
     assert "3 runs" in cli("export", out, "--out", tmp_path / "export").stdout
@@ -136,6 +161,28 @@ def test_a_damaged_file_is_named_and_restored(out, tmp_path, dataset, harm):
     sweep(tmp_path / "plain")
     assert_same_results(out, tmp_path / "plain")
     assert len(location.sizes("damaged")) == 1
+
+
+def test_the_check_finds_any_file_that_a_copy_has_lost_or_spoiled(tmp_path):
+    out = shutil.copytree(VERSION_1, tmp_path / "out")
+
+    def whole():
+        view = moosweep.load(out)._view
+        view.store.verify()
+        return not gaps(view, moosweep.load(out).status()["missing"].sum())
+
+    assert whole()
+    for path in [*out.glob("*/*"), out / "imports.json"]:
+        data = path.read_bytes()
+        path.unlink()
+        assert not whole(), path
+        if path.name.startswith("part-"):
+            path.write_bytes(data.replace(b"parquet-cpp", b"parquet-cqq"))  # which no reader would notice
+            assert not whole(), path
+        path.write_bytes(data)
+    next(out.glob("runs/*")).unlink()
+    assert "not whole: " in cli("status", out, "--check", status=1).stderr
+    cli("status", out)
 
 
 @pytest.mark.parametrize("where", ["manifest", "parquet"])

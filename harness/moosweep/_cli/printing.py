@@ -39,7 +39,7 @@ def print_failures(results: "Results") -> int:
     if groups:
         say(
             "Run the sweep again to retry, or debug one with:\n"
-            f"  moosweep replay {quoted(results._location)} {failures['run_id'].iloc[0]}"
+            f"  moosweep replay {quoted(results._location.argument())} {failures['run_id'].iloc[0]}"
         )
     return int(bool(groups))
 

@@ -7,15 +7,26 @@ import typer
 
 import moosweep
 from moosweep._cli.options import Directory
-from moosweep._cli.printing import print_failures, print_table, show
+from moosweep._cli.printing import print_failures, print_table, say, show
 from moosweep._errors import counted, listed
 
 
-def status(directory: Directory) -> None:
+def status(
+    directory: Directory,
+    check: Annotated[
+        bool,
+        typer.Option(
+            "--check", help="Read every file whole, and exit with 1 if one is damaged, or a run or a score is missing."
+        ),
+    ] = False,
+) -> None:
     """Show how far a sweep has come, and what failed."""
+    from moosweep._store.completeness import gaps
     from moosweep._store.earlier import kept
 
     results = moosweep.load(directory)
+    if check:
+        results._view.store.verify()
     counts = results.status()
     print_table(list(counts.columns), counts.to_numpy().tolist(), 200)
     total = counts.drop(columns=["algorithm", "problem"]).sum()
@@ -29,11 +40,16 @@ def status(directory: Directory) -> None:
         )
     for place, manifest in kept(results._location):
         algorithms, problems = listed(manifest["algorithms"]), listed([item["label"] for item in manifest["problems"]])
-        show(f"An earlier study is in {results._location}/{place}: {manifest['name']}, {algorithms} on {problems}.")
+        where = results._location.argument(place)
+        show(f"An earlier study is in {where}: {manifest['name']}, {algorithms} on {problems}.")
     for notice in results.notices():
         show(f"Note: {notice}")
-    results.scores()  # warns of damaged files
-    print_failures(results)
+    print_failures(results)  # and warns of damaged files, now that all have been read
+    if check:
+        if lacking := gaps(results._view, int(total["missing"])):
+            say(f"These results are not whole: {listed(lacking, len(lacking))}.")
+            raise typer.Exit(1)
+        print("Checked: every file is sound, and every run is stored with its scores or recorded as failed.")
 
 
 def report(

@@ -11,6 +11,7 @@ import typer
 from moosweep._cli.options import Address, DryRun, NoTracking, OutUnlessDry, TrackingUri, TrackLimit, Workers
 from moosweep._cli.printing import print_failures, print_table, quoted, say, show
 from moosweep._errors import InputError, counted
+from moosweep._secrets import masked
 from moosweep._terminal import fitted
 from moosweep._tracking import CHILD_LIMIT
 
@@ -47,10 +48,10 @@ def run(
         said += table._caveats
     for notice in [notice for notice in results.notices() if notice not in said][:10]:
         say(f"Note: {notice}")
-    where = quoted(results._location)
+    where = quoted(results._location.argument())
     _offer("Every indicator, with tests and plots:", f"moosweep report {where}")
     if not no_tracking:
-        server = f" --tracking-uri {quoted(tracking_uri)}" if tracking_uri else ""
+        server = f" --tracking-uri {quoted(masked(tracking_uri))}" if tracking_uri else ""
         _offer("Open MLflow:", f"moosweep ui {where}{server}")
     raise typer.Exit(print_failures(results))
 
@@ -86,7 +87,7 @@ def carry_out(
             rerun=rerun,
         )
     except KeyboardInterrupt:
-        command = shlex.join(_resuming(sys.argv[1:]))
+        command = shlex.join(map(masked, _resuming(sys.argv[1:])))
         say(f"\nInterrupted. What had finished is saved; to resume, run:\n  moosweep {command}")
         raise typer.Exit(130) from None
 

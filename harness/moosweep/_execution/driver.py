@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import shlex
 from collections.abc import Callable
 
 from moosweep._cores import available_cores
@@ -95,7 +96,8 @@ def carry_out(
             if feeder:
                 feeder.finish()  # while Ray shuts down
         if feeder and (problem := feeder.wait(interrupts.check, reporter.say)):
-            reporter.say(f"Warning: {problem}. The results are whole; `moosweep track {location}` catches up")
+            command = f"moosweep track {shlex.quote(location.argument())}"
+            reporter.say(f"Warning: {problem}. The results are whole; `{command}` catches up")
 
 
 def _report_changed_files(ledger: Ledger, remember: Callable[[], None], reporter: Progress) -> None:

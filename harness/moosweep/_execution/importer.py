@@ -26,7 +26,7 @@ from moosweep._sweep.succession import Succession
 def import_runs(request: Request, location: Location, progress: Progress) -> None:
     """Everything is read and checked before anything is written."""
     _Importer(request, location).check()
-    with location.lock():
+    with location.lock(progress.say):
         importer = _Importer(request, location)
         checked, rows = importer.check()
         for line in importer.rows.account():

@@ -45,8 +45,10 @@ class Contents:
             return self._location.read(self._prefix + name)
         except FileNotFoundError:
             return None
-        except (IsADirectoryError, PermissionError):
-            raise self._in_the_way(name) from None
+        except OSError as error:
+            if isinstance(error, PermissionError) or isinstance(error.__cause__, IsADirectoryError):
+                raise self._in_the_way(name) from None
+            raise
 
     def _in_the_way(self, name: str) -> InputError:
         cause = "has been changed since moosweep wrote it" if name in self._known else "is not from a moosweep report"

@@ -107,7 +107,7 @@ def _replaced(results: "Results", study: str, removed: list[str]) -> str | None:
     words = "this report replaces " + ("an earlier one" if study == results.name else f"that of the study '{study}'")
     if removed:
         words += f", and removes {counted(len(removed), 'file')} of it: {listed(removed, 3)}"
-    if places := [f"{results._location}/{place}" for place, _ in kept(results._location)]:
+    if places := [results._location.argument(place) for place, _ in kept(results._location)]:
         words += f". `moosweep report` also draws the earlier studies of this folder: {listed(places[::-1])}"
     return words
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from moosweep._errors import InputError
-from moosweep._store.location import Folder, Location, locate
+from moosweep._store.location import Folder, Location, Say, locate
 from moosweep._store.manifest import IMPORTS, LEDGER, MANIFEST, Manifest, read_rebuildable, write_json
 
 _REPLACED = ("references/", "scores/joint-")  # what a later study writes anew, under the same names
@@ -56,23 +56,31 @@ class Shared(Location):
         if not self._home.sizes("runs"):
             raise InputError(f"{own} is an earlier study, and opens only inside the results folder that has its runs")
 
-    def sizes(self, folder: str) -> dict[str, int]:
-        shared = {name: size for name, size in self._home.sizes(folder).items() if not name.startswith(_REPLACED)}
-        return self._own.sizes(folder) | shared
+    def argument(self, place: str = "") -> str:
+        return self._own.argument(place)
 
-    def subfolders(self, folder: str) -> list[str]:
-        return []
+    def _holder(self, name: str) -> Location:
+        return self._own if name.startswith(_REPLACED) else self._home
+
+    def _list(self, folder: str) -> dict[str, int | None]:
+        shared = self._home._list(folder).items()
+        return self._own._list(folder) | {
+            name: size for name, size in shared if self._holder(f"{folder}/{name}") is self._home
+        }
+
+    def _has(self, name: str) -> bool:
+        return self._holder(name)._has(name)
 
     def open(self, name: str) -> Any:
-        return (self._own if name.startswith(_REPLACED) else self._home).open(name)
+        return self._holder(name).open(name)
 
-    def delete(self, name: str) -> NoReturn:
+    def _remove(self, name: str) -> NoReturn:
         raise unchangeable(self)
 
     def _put(self, name: str, data: bytes) -> NoReturn:
         raise unchangeable(self)
 
-    def lock(self) -> NoReturn:
+    def lock(self, say: Say = lambda line: None) -> NoReturn:
         raise unchangeable(self)
 
 

@@ -1,69 +1,122 @@
-"""A results folder as named files, each written whole or not at all."""
+"""A results folder as named files, each written whole or not at all, on a store that may fail for a while."""
 
 import abc
 import contextlib
+import errno
 import os
 import socket
+import stat
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from moosweep._errors import InputError, StorageError
+from moosweep._errors import InputError
 from moosweep._filelock import exclusive
+from moosweep._secrets import masked
+from moosweep._store.lease import Lease, busy, holder
+from moosweep._store.retries import retried
+
+Say = Callable[[str], None]
+_UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, 524)  # the last is NFS's
 
 
 class Location(abc.ABC):
-    """Names are relative, with forward slashes. A missing file raises FileNotFoundError."""
+    """Names are relative, with forward slashes. An error is retried, and raises StorageError if it lasts."""
 
     def __init__(self, shown: str, address: str) -> None:
         self.shown = shown
-        self.address = address  # from which `locate` finds it again, in any process
+        self.address = address  # from which `locate` finds it again, in any process; it may hold a secret
+        self._lease: Lease | None = None
 
     def __str__(self) -> str:
         return self.shown
 
-    @abc.abstractmethod
-    def sizes(self, folder: str) -> dict[str, int]:
-        """The files directly in a folder, by name in order, hidden ones left out."""
+    def argument(self, place: str = "") -> str:
+        """This folder, or one inside it, as a command would be given it."""
+        return f"{self}/{place}" if place else self.shown
 
     @abc.abstractmethod
-    def subfolders(self, folder: str) -> list[str]:
-        """The last parts of their names."""
+    def _list(self, folder: str) -> dict[str, int | None]:
+        """The size of each file by the last part of its name, and None for a folder. Hidden ones are left out."""
+
+    @abc.abstractmethod
+    def _has(self, name: str) -> bool: ...
 
     @abc.abstractmethod
     def open(self, name: str) -> Any:
-        """A seekable binary file."""
-
-    @abc.abstractmethod
-    def delete(self, name: str) -> None: ...
+        """A seekable binary file, for reading a part of it. Nothing is retried, so an error here shows nothing."""
 
     @abc.abstractmethod
     def _put(self, name: str, data: bytes) -> None: ...
 
     @abc.abstractmethod
-    def lock(self) -> contextlib.AbstractContextManager[None]:
+    def _remove(self, name: str) -> None: ...
+
+    @abc.abstractmethod
+    def lock(self, say: Say = lambda line: None) -> contextlib.AbstractContextManager[None]:
         """Be the only writer, or raise InputError. The lock of a writer that has died does not count."""
 
+    def _listing(self, folder: str) -> list[tuple[str, int | None]]:
+        return sorted(retried(f"list {self}/{folder}", lambda: self._list(folder), PermissionError).items())
+
+    def sizes(self, folder: str) -> dict[str, int]:
+        """The files directly in a folder, by name in order."""
+        return {f"{folder}/{name}": size for name, size in self._listing(folder) if size is not None}
+
+    def subfolders(self, folder: str) -> list[str]:
+        """The last parts of their names."""
+        return [name for name, size in self._listing(folder) if size is None]
+
+    def has(self, name: str) -> bool:
+        return retried(f"read {self}/{name}", lambda: self._has(name) or self._has(name))
+
     def read(self, name: str) -> bytes:
-        with self.open(name) as file:
-            return bytes(file.read())
+        """Raises FileNotFoundError only if a second look agrees."""
+
+        def fetch() -> bytes | None:
+            with self._unless_missing(name), self.open(name) as file:
+                return bytes(file.read())
+            return None
+
+        if (data := retried(f"read {self}/{name}", fetch, PermissionError)) is None:
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), f"{self}/{name}")
+        return data
 
     def write(self, name: str, data: bytes) -> None:
-        try:
+        def put() -> None:
+            self._confirm_lease(name)
             self._put(name, data)
-        except OSError as error:
-            raise StorageError(
-                f"could not write {self}/{name}: {error.strerror or error}. What was stored before is safe; "
-                "once that is put right, run the same command to go on"
-            ) from error
 
-    def _busy(self, holder: str) -> InputError:
-        return InputError(f"another moosweep ({holder}) is writing to {self}; wait for it to end, or use another --out")
+        retried(f"write {self}/{name}", put)
 
+    def delete(self, name: str) -> None:
+        def remove() -> None:
+            self._confirm_lease(name)
+            with self._unless_missing(name):
+                self._remove(name)
 
-def holder() -> dict[str, Any]:
-    return {"host": socket.gethostname(), "pid": os.getpid()}
+        retried(f"delete {self}/{name}", remove)
+
+    @contextlib.contextmanager
+    def _unless_missing(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except (FileNotFoundError, NotADirectoryError):
+            if self._has(name):
+                raise
+
+    def _confirm_lease(self, name: str) -> None:
+        if self._lease and name != self._lease.name:
+            self._lease.confirm()
+
+    @contextlib.contextmanager
+    def _leased(self, folder: str, say: Say, guard: str = "") -> Iterator[None]:
+        with Lease(self, folder, say, guard) as self._lease:
+            try:
+                yield
+            finally:
+                self._lease = None
 
 
 class Folder(Location):
@@ -71,26 +124,32 @@ class Folder(Location):
         self.path = path.expanduser().absolute()
         super().__init__(str(path), str(self.path))
 
-    def sizes(self, folder: str) -> dict[str, int]:
-        found = {}
-        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
-            for entry in os.scandir(self.path / folder):
-                with contextlib.suppress(FileNotFoundError):
-                    if entry.is_file() and not entry.name.startswith((".", "_")):
-                        found[f"{folder}/{entry.name}"] = entry.stat().st_size
-        return dict(sorted(found.items()))
+    def _list(self, folder: str) -> dict[str, int | None]:
+        """A listing during a merge can miss both the old files and the new one, so two looks must agree."""
+        path, before = self.path / folder, None
+        while (names := _names_in(path)) != before:
+            before = names
+        found: dict[str, int | None] = {}
+        for name in names:
+            try:
+                status = (path / name).stat()
+            except FileNotFoundError:
+                if (path / name).is_symlink() and not (path / name).exists():
+                    continue
+                raise
+            found[name] = None if stat.S_ISDIR(status.st_mode) else status.st_size
+        return found
 
-    def subfolders(self, folder: str) -> list[str]:
-        return [path.name for path in self.path.glob(f"{folder}/*/")]
+    def _has(self, name: str) -> bool:
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+            return bool((self.path / name).stat())
+        return False
 
     def open(self, name: str) -> Any:
-        try:
-            return (self.path / name).open("rb")
-        except NotADirectoryError as error:
-            raise FileNotFoundError(name) from error
+        return (self.path / name).open("rb")
 
-    def delete(self, name: str) -> None:
-        (self.path / name).unlink(missing_ok=True)
+    def _remove(self, name: str) -> None:
+        (self.path / name).unlink()
 
     def _put(self, name: str, data: bytes) -> None:
         target = self.path / name
@@ -101,35 +160,86 @@ class Folder(Location):
             with temporary.open("wb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())
+                _sync(file.fileno())
             temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+        except BaseException:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+            raise
         if os.name == "posix":
             descriptor = os.open(target.parent, os.O_RDONLY)
             try:
-                os.fsync(descriptor)
+                _sync(descriptor)
             finally:
                 os.close(descriptor)
 
     @contextlib.contextmanager
-    def lock(self) -> Iterator[None]:
-        file = self.path / ".lock"
+    def lock(self, say: Say = lambda line: None) -> Iterator[None]:
+        """The lease decides, since a shared disk's locks may be missing or hold on one machine only."""
         with contextlib.ExitStack() as stack:
+            guard = self._locked_here(stack)
+            stack.callback(_remove_if_empty, self.path / ".locks")
+            stack.enter_context(self._leased(".locks", say, guard))
+            for folder in ("runs", "scores", "failures", "references", "prepared"):
+                with contextlib.suppress(OSError):
+                    for leftover in self.path.glob(f"{folder}/.moosweep-*.tmp"):
+                        leftover.unlink()
+            yield
+
+    def _locked_here(self, stack: contextlib.ExitStack) -> str:
+        """Take the system's lock, which spares a resume on this machine any wait. Returns its name, if there is one."""
+        file = self.path / ".lock"
+
+        def take() -> str | None:
+            self.path.mkdir(parents=True, exist_ok=True)
+            file.touch()
+            status = file.stat()
             try:
-                self.path.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(exclusive(file, wait=False))
             except BlockingIOError:
-                raise self._busy(file.read_text(errors="replace") or "unknown") from None
+                return None
             except OSError as error:
-                cause = "it is a file" if self.path.is_file() else error.strerror
-                raise InputError(f"cannot use {self} as a results folder: {cause}") from None
-            with contextlib.suppress(OSError):
-                file.write_text("process {pid} on {host}".format(**holder()))
-            for folder in ("runs", "scores", "failures", "references", "prepared"):
-                for leftover in self.path.glob(f"{folder}/.moosweep-*.tmp"):
-                    leftover.unlink()
-            yield
+                if error.errno in _UNSUPPORTED:
+                    return ""
+                raise
+            return f"{_kernel()}:{status.st_dev}:{status.st_ino}"
+
+        try:
+            guard = retried(f"lock {self}", take)
+        except OSError as error:
+            cause = "it is a file" if self.path.is_file() else getattr(error.__cause__, "strerror", error)
+            raise InputError(f"cannot use {self} as a results folder: {cause}") from None
+        if guard is None:
+            raise busy(self, self.read(".lock").decode(errors="replace") or "unknown")
+        with contextlib.suppress(OSError):
+            file.write_text(holder())
+        return guard
+
+
+def _names_in(path: Path) -> list[str]:
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+        return sorted(entry.name for entry in path.iterdir() if not entry.name.startswith((".", "_")))
+    return []
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
+
+
+def _remove_if_empty(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.rmdir()
+
+
+def _kernel() -> str:
+    """What all processes that share file locks have in common."""
+    with contextlib.suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return socket.gethostname()
 
 
 def locate(out: str | Path) -> Location:
@@ -139,5 +249,5 @@ def locate(out: str | Path) -> Location:
 
         return Bucket(text)
     if "://" in text or text.lower().startswith("s3:/"):
-        raise InputError(f"results go to a path or an s3:// address given as text, not to {text}")
+        raise InputError(f"results go to a path or an s3:// address given as text, not to {masked(text)}")
     return Folder(Path(out))

@@ -20,16 +20,18 @@ class NewerFormatError(InputError):
 
 
 def read_json(location: Location, name: str) -> dict[str, Any] | None:
-    try:
-        data = json.loads(location.read(name))
-        version = int(data["format"])
-    except FileNotFoundError:
-        return None
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{location}/{name} is damaged") from None
-    if version > FORMAT:
-        raise NewerFormatError(f"{location}/{name}", version)
-    return dict(data)
+    for _ in range(2):  # bytes can be garbled on their way
+        try:
+            data = json.loads(location.read(name))
+            version = int(data["format"])
+        except FileNotFoundError:
+            return None
+        except (ValueError, KeyError, TypeError):
+            continue
+        if version > FORMAT:
+            raise NewerFormatError(f"{location}/{name}", version)
+        return dict(data)
+    raise InputError(f"{location}/{name} is damaged")
 
 
 def read_rebuildable(location: Location, name: str) -> dict[str, Any] | None:

@@ -1,25 +1,28 @@
 """Parquet datasets that only grow, by whole files, and that stay readable through crashes and damage."""
 
+import collections
+import contextlib
 import json
 import re
 import time
 import zlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from moosweep._errors import StorageError
 from moosweep._store.location import Location
 from moosweep._store.manifest import FORMAT, NewerFormatError
+from moosweep._store.retries import PAUSES, failure
 from moosweep._store.rows import SCHEMAS
 
 _PART = re.compile(r".*/part-\d+-([0-9a-f]{8})\.parquet")  # the time, and the content's CRC-32
 _SMALL_BYTES, _MERGED_BYTES = 1_000_000, 8_000_000  # writing a larger file again would gain a reader little
 _MERGE_AT = 32
 _PLAIN = ("F", "X", "checkpoint_F", "front", "value", "seconds")
+Part = tuple[Any, dict[str, Any]]  # a file's rows and its notes
 
 
 class Store:
@@ -32,46 +35,81 @@ class Store:
     def _files(self, dataset: str) -> dict[str, int]:
         return {name: size for name, size in self.location.sizes(dataset).items() if name.endswith(".parquet")}
 
-    def read(
-        self, name: str, columns: Sequence[str] | None = None, final: bool = False
-    ) -> tuple[Any, dict[str, Any]] | None:
+    def read(self, name: str, columns: Sequence[str] | None = None, final: bool = False) -> Part | None:
         """One file's rows and notes, or None if it is damaged."""
-        try:
-            with self.location.open(name) as source:
-                file = pq.ParquetFile(source, page_checksum_verification=True)
-                metadata = file.schema_arrow.metadata or {}
-                version = int(metadata[b"moosweep.format"])
-                if version > FORMAT:
-                    raise NewerFormatError(f"{self.location}/{name}", version)
-                rows = file.read(columns, use_threads=False).replace_schema_metadata(None)
-                notes = json.loads(metadata.get(b"moosweep.notes", b"{}"))
-        except (FileNotFoundError, PermissionError, StorageError, NewerFormatError):
-            raise
-        except (pa.ArrowException, OSError, KeyError, ValueError):
-            self.damaged.add(name)
-            return None
-        return rows.filter(rows["final"]) if final else rows, notes
+        with _unless_unreadable(), self.location.open(name) as source:
+            return self._decoded(name, source, columns, final)
+        return self._read_whole(name, columns, final)
 
-    def parts(
-        self, dataset: str, columns: Sequence[str] | None = None, final: bool = False
-    ) -> dict[str, tuple[Any, dict[str, Any]]]:
-        """Every sound file of a dataset, less those that a merged file has replaced."""
-        for _ in range(20):
+    def _decoded(self, name: str, source: Any, columns: Sequence[str] | None, final: bool) -> Part:
+        file = pq.ParquetFile(source, page_checksum_verification=True)
+        metadata = file.schema_arrow.metadata or {}
+        if (version := int(metadata[b"moosweep.format"])) > FORMAT:
+            raise NewerFormatError(f"{self.location}/{name}", version)
+        rows = file.read(columns, use_threads=False).replace_schema_metadata(None)
+        return rows.filter(rows["final"]) if final else rows, json.loads(metadata.get(b"moosweep.notes", b"{}"))
+
+    def _read_whole(
+        self, name: str, columns: Sequence[str] | None = None, final: bool = False, stamp: int | None = None
+    ) -> Part | None:
+        """A read that fails shows nothing about the file. It is damaged only if the same bad bytes come twice."""
+        before = None
+        for pause in (0, *PAUSES):
+            time.sleep(pause)
+            data = self.location.read(name)
+            with _unless_unreadable():
+                part = self._decoded(name, pa.BufferReader(data), columns, final)
+                if stamp in (None, zlib.crc32(data)):
+                    return part
+            if data == before:
+                self.damaged.add(name)
+                return None
+            before = data
+        raise failure(f"read {self.location}/{name}", "it gives other bytes each time")
+
+    def _verified(self, name: str, rows: bool = False) -> Part | None:
+        """A file whose every byte has been checked; without its `rows` where that is quicker."""
+        stamped = _PART.fullmatch(name)
+        if not stamped:
+            return self._read_whole(name)
+        return self._read_whole(name, None if rows else [], stamp=int(stamped[1], 16))
+
+    def _vanished(self, name: str, misses: collections.Counter[str]) -> None:
+        """A listed file that is missing has been merged since, unless it is listed again."""
+        if misses[name] > len(PAUSES):
+            raise failure(f"read {self.location}/{name}", "it is listed, but not found")
+        time.sleep((0, *PAUSES)[misses[name]])
+        misses[name] += 1
+
+    def _each(self, dataset: str, read: Callable[[str], Part | None]) -> dict[str, Part | None]:
+        """All files of one listing."""
+        found: dict[str, Part | None] = {}
+        misses = collections.Counter[str]()
+        while True:
+            names = self._files(dataset)
             try:
-                found = {name: part for name in self._files(dataset) if (part := self.read(name, columns, final))}
-            except FileNotFoundError:  # merged since it was listed
-                continue
-            replaced = {name for _, notes in found.values() for name in notes.get("replaces", ())}
-            return {name: part for name, part in found.items() if name not in replaced}
-        raise StorageError(f"the files in {self.location}/{dataset} keep changing")
+                for name in names:
+                    if name not in found:
+                        found[name] = read(name)
+            except FileNotFoundError:
+                self._vanished(name, misses)
+            else:
+                return {name: found[name] for name in names}
+
+    def parts(self, dataset: str, columns: Sequence[str] | None = None, final: bool = False) -> dict[str, Part]:
+        """Every sound file of a dataset, less those that a merged file has replaced."""
+        found = self._each(dataset, lambda name: self.read(name, columns, final))
+        replaced = _replaced(found)
+        return {name: part for name, part in found.items() if part and name not in replaced}
 
     def rows_of(self, files: Collection[str], run_ids: Collection[str], columns: Sequence[str]) -> Iterator[Any]:
         """Whole runs, from the files that an index found them in."""
-        wanted, names = set(run_ids), sorted(files)
+        wanted, names, misses = set(run_ids), sorted(files), collections.Counter[str]()
         while names and wanted:
             try:
-                part = self.read(names.pop(0), columns)
-            except FileNotFoundError:  # merged since the index was read
+                part = self.read(name := names.pop(0), columns)
+            except FileNotFoundError:
+                self._vanished(name, misses)
                 names = list(self._files("runs"))
                 continue
             if part:
@@ -86,23 +124,26 @@ class Store:
         data = _encoded(rows, notes)
         self.location.write(f"{dataset}/part-{time.time_ns()}-{zlib.crc32(data):08x}.parquet", data)
 
+    def verify(self) -> None:
+        """Read every file whole, so that `damaged` is complete."""
+        for dataset in SCHEMAS:
+            self._each(dataset, self._notes)
+
+    def _notes(self, name: str) -> Part | None:
+        return (None, part[1]) if (part := self._verified(name)) else None
+
     def repair(self) -> list[str]:
         """Move damaged files aside and finish any merge that a crash cut short. Returns the moved files."""
         moved = []
         for dataset in SCHEMAS:
-            replaced: set[str] = set()
-            for name in self._files(dataset):
-                stamped = _PART.fullmatch(name)
-                part = self.read(name, [] if stamped else None)
-                data = self.location.read(name)
-                if part and (not stamped or zlib.crc32(data) == int(stamped[1], 16)):
-                    replaced.update(part[1].get("replaces", ()))
-                    continue
-                self.location.write(f"damaged/{name.replace('/', '-')}", data)
-                self.location.delete(name)
-                moved.append(name)
-            for name in replaced & self._files(dataset).keys():
-                self.location.delete(name)
+            found = self._each(dataset, self._notes)
+            replaced = _replaced(found)
+            for name, part in found.items():
+                if name not in replaced and not part:
+                    self.location.write(f"damaged/{name.replace('/', '-')}", self.location.read(name))
+                    moved.append(name)
+                if name in replaced or not part:
+                    self.location.delete(name)
         self.damaged.clear()
         return moved
 
@@ -120,14 +161,29 @@ class Store:
             return
         group: dict[str, Any] = {}
         for i, name in enumerate(small, 1):
-            if part := self.read(name):
-                group[name] = part[0]
+            with contextlib.suppress(FileNotFoundError):  # it is left for the next merge
+                if part := self._verified(name, rows=True):
+                    group[name] = part[0]
             full = sum(small[member] for member in group) >= limit
             if len(group) > 1 and (full or i == len(small)):
                 self.append(dataset, pa.concat_tables(group.values()), replaces=list(group))
                 for member in group:
                     self.location.delete(member)
                 group = {}
+
+
+@contextlib.contextmanager
+def _unless_unreadable() -> Iterator[None]:
+    try:
+        yield
+    except (NewerFormatError, MemoryError):
+        raise
+    except (pa.ArrowException, OSError, KeyError, ValueError):
+        pass
+
+
+def _replaced(parts: Mapping[str, Part | None]) -> set[str]:
+    return {name for part in parts.values() if part for name in part[1].get("replaces", ())}
 
 
 def _encoded(rows: Any, notes: Mapping[str, Any]) -> bytes:

@@ -36,7 +36,7 @@ class Succession:
             if self.lines:
                 self._displaces = True
                 place = earlier.place_for(location, self._previous)
-                self.lines.append(f"The earlier study can still be opened, as {location}/{place}")
+                self.lines.append(f"The earlier study can still be opened, as {location.argument(place)}")
             self.lines += self._trusted(self._previous)
         notices = [*plan.notices, *imported_notices(plan.cells, self.manifest, location)]
         self.lines += [f"Note: {notice}" for notice in notices]

@@ -1,0 +1,26 @@
+"""Whether a results folder holds all that its sweep has planned, as a copy must before the original goes."""
+
+from moosweep._errors import counted
+from moosweep._store.manifest import IMPORTS, LEDGER, read_json, read_prepared
+from moosweep._store.view import View
+
+
+def gaps(view: View, missing_runs: int) -> list[str]:
+    """What is lacking, in words. A failure that is recorded is no gap."""
+    location = view.store.location
+    for name in (IMPORTS, LEDGER):
+        read_json(location, name)  # raises if it is damaged
+    ran = [pair for pair in view.cells if len(view.runs_of(*pair))]
+    prepared = {key for pair in ran for key in view.cells[pair]["prepared"].values()}
+    planned = sum(len(view.runs_on(label)) * len(entry["indicators"]) for label, entry in view.problems.items())
+    scored = int(view.final_scores["rival"].isna().sum()) + int(view.failures["indicator"].notna().sum())
+    imported = any(cell["imported"] for cell in view.cells.values())
+    counts = {
+        "missing run": missing_runs,
+        "missing score": planned - scored,
+        "missing reference front": sum(view.reference(label) is None for label in {problem for _, problem in ran}),
+        "missing preparation": sum(read_prepared(location, key) is None for key in prepared),
+        "missing list of imports": int(imported and not location.has(IMPORTS)),
+        "damaged file": len(view.store.damaged),
+    }
+    return [counted(count, noun) for noun, count in counts.items() if count > 0]
