@@ -43,6 +43,7 @@ class CompileClock:
 
 
 compile_clock = CompileClock()
+_held: set[Path] = set()  # the locks of the kernels that this process is compiling
 
 
 class Lazy:
@@ -127,15 +128,34 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
                 gc.disable()
                 stack.callback(gc.enable)
             if cache:
-                lock = Path(cache.cache_path, f"{Path(function.__code__.co_filename).stem}.{function.__name__}.lock")
-                with contextlib.suppress(OSError):
-                    stack.enter_context(exclusive(lock, wait=True))
+                stack.enter_context(_filling(function, cache))
             if _is_built_in(function):  # or a call with a constant compiles the kernel a second time
                 signature = tuple(map(numba.types.unliteral, signature))
             return compile_one(signature)
 
     compiled.compile = compile_once
     return compiled
+
+
+@contextlib.contextmanager
+def _filling(function: Callable[..., Any], cache: Any) -> Iterator[None]:
+    """Be the one process that writes a kernel's cache.
+
+    A plug-in's kernels may call each other in a circle, so an inner one waits for nobody, and goes uncached instead.
+    """
+    lock = Path(cache.cache_path, f"{Path(function.__code__.co_filename).stem}.{function.__name__}.lock")
+    with contextlib.ExitStack() as stack:
+        if lock not in _held:
+            try:
+                stack.enter_context(exclusive(lock, wait=_is_built_in(function) or not _held))
+            except BlockingIOError:
+                cache.disable()
+                stack.callback(cache.enable)
+            except OSError:  # the folder has no locks
+                pass
+            _held.add(lock)
+            stack.callback(_held.remove, lock)
+        yield
 
 
 def _is_built_in(function: Callable[..., Any]) -> bool:

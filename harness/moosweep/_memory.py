@@ -5,12 +5,11 @@ import functools
 import math
 import os
 from collections.abc import Iterable
-from pathlib import Path
 
+from moosweep._cgroups import memory_limits
 from moosweep._errors import InputError
 
 _OVERRIDE = "MOOSWEEP_MEMORY_GB"
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @functools.cache
@@ -19,10 +18,13 @@ def _installed() -> float:
     sizes = [math.inf]
     with contextlib.suppress(AttributeError, OSError, ValueError):
         sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(OSError, ValueError):
-            sizes.append(int(Path(path).read_text()))
-    return min(sizes)
+    return min([*sizes, *(limit for limit, _ in memory_limits())])
+
+
+def free_memory() -> float:
+    import psutil
+
+    return float(min([psutil.virtual_memory().available, *(limit - used for limit, used in memory_limits())]))
 
 
 def _stated() -> float | None:

@@ -1,21 +1,45 @@
-"""Trying a batch's items one by one, each under its time limit, and gathering what they give."""
+"""Trying a batch's items one by one, and gathering what they give."""
 
 import collections
 import contextlib
-import faulthandler
+import pickle
 import time
 import traceback
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from moosweep._errors import described
+from moosweep._execution.surroundings import surroundings
 from moosweep._execution.work import Rows, Work
 from moosweep._jit import compile_clock
 from moosweep._plugins.uses import Use
 from moosweep._store.rows import SCHEMAS, table
+
+_works: dict[str, Work] = {}
+
+
+class Batch(NamedTuple):
+    """Items for a worker. `work` is pickled, since it loads only once the sweep's context has been entered."""
+
+    work_key: str
+    work: bytes
+    items: list[Any]
+    timeout: float | None
+    threads: int
+    node: str = ""
+    seconds: float = 1.5  # a batch returns after this long, done or not, so that a crash loses little
+
+    def loaded(self) -> Work:
+        if self.work_key not in _works:
+            _works.clear()
+            _works[self.work_key] = pickle.loads(self.work)
+        return _works[self.work_key]
+
+    def surroundings(self) -> contextlib.AbstractContextManager[None]:
+        return surroundings(self.threads)
 
 
 @dataclass(frozen=True)
@@ -42,15 +66,12 @@ class Outcome:
         return pa.ipc.open_stream(stream).read_all() if stream else SCHEMAS[dataset].empty_table()
 
 
-def attempts(
-    work: Work, items: Sequence[Any], timeout: float | None, node: str, seconds: float = float("inf")
-) -> Iterator[Rows | Failure]:
+def attempts(work: Work, items: Sequence[Any], node: str, seconds: float = float("inf")) -> Iterator[Rows | Failure]:
     deadline = time.perf_counter() + seconds
     for item in items:
         result: Rows | Failure
         try:
-            with _time_limit(timeout):
-                result = work.do(item, node)
+            result = work.do(item, node)
         except (Exception, SystemExit) as error:
             result = Failure(described(error), traceback.format_exc())
         yield result
@@ -80,26 +101,3 @@ def _stream(dataset: str, rows: list[dict[str, Any]]) -> bytes:
     with pa.ipc.new_stream(sink, SCHEMAS[dataset]) as writer:
         writer.write_table(table(dataset, rows))
     return bytes(sink.getvalue().to_pybytes())
-
-
-@contextlib.contextmanager
-def _time_limit(seconds: float | None) -> Iterator[None]:
-    """End the process when time is up: nothing gentler stops compiled code. Compiling does not count."""
-    if seconds is None:
-        yield
-        return
-    deadline = time.perf_counter() - compile_clock.seconds + seconds
-
-    def watch(compiling: bool) -> None:
-        faulthandler.cancel_dump_traceback_later()
-        if not compiling:
-            left = deadline - time.perf_counter() + compile_clock.seconds
-            faulthandler.dump_traceback_later(max(left, 1e-3), exit=True, file=2)
-
-    compile_clock.on_change = watch
-    watch(False)
-    try:
-        yield
-    finally:
-        compile_clock.on_change = None
-        watch(True)

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 
 from moosweep._cores import available_cores
 from moosweep._errors import InputError, described
-from moosweep._execution.embedded import QUIET, embedded, environment
+from moosweep._execution import ray_internals
+from moosweep._execution.embedded import QUIET, embedded
+from moosweep._execution.overrides import environment
 from moosweep._execution.submitted import in_submitted_job
 
 
@@ -19,21 +21,26 @@ def is_running() -> bool:
 
 
 @contextlib.contextmanager
-def connected(address: str | None, workers: int | None) -> Iterator[bool]:
+def connected(address: str | None, workers: int | None, gpus: bool = False) -> Iterator[bool]:
     """Yields whether the cluster is one that may grow. A Ray that the caller has started is used as it is."""
     if is_running():
         yield True
         return
     address = address or (os.environ.get("RAY_ADDRESS", "auto") if in_submitted_job() else None)
-    with _joined(address) if address else embedded(workers or available_cores()):
+    with (
+        environment({**QUIET, "PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}),  # which Ray sets for good
+        _joined(address) if address else embedded(workers or available_cores(), gpus),
+    ):
         yield bool(address)
 
 
 @contextlib.contextmanager
 def _joined(address: str) -> Iterator[None]:
-    with environment(QUIET), contextlib.ExitStack() as stack:
+    with contextlib.ExitStack() as stack:
         import ray
 
+        ray_internals.reread_authentication()
+        stack.callback(ray_internals.reread_authentication)
         stack.callback(ray.shutdown)
         try:
             if address != "auto":  # Ray would keep trying for many minutes

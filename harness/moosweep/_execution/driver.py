@@ -8,7 +8,7 @@ from collections.abc import Callable
 from moosweep._cores import available_cores
 from moosweep._errors import InputError, counted, listed
 from moosweep._execution.cluster import is_running
-from moosweep._execution.embedded import available_memory
+from moosweep._execution.embedded import OBJECT_STORE
 from moosweep._execution.interrupts import Interrupts
 from moosweep._execution.jobs import pickled
 from moosweep._execution.running import run_missing
@@ -16,6 +16,7 @@ from moosweep._execution.scheduler import Scheduler
 from moosweep._execution.scoring import score_missing
 from moosweep._execution.submitted import in_submitted_job
 from moosweep._execution.workspace import Workspace
+from moosweep._memory import free_memory
 from moosweep._plugins.ledger import Ledger
 from moosweep._progress import Progress
 from moosweep._store.location import Location
@@ -25,6 +26,8 @@ from moosweep._sweep.succession import Succession, store_ledger
 from moosweep._tracking.feeder import Feeder
 from moosweep._tracking.target import Target
 
+_LEAST_SHARE = 0.0001
+
 
 def check_sendable(checked: Plan, workers: int | None, address: str | None) -> None:
     """Raises InputError if the runs cannot reach a worker, or no worker could hold one."""
@@ -33,8 +36,11 @@ def check_sendable(checked: Plan, workers: int | None, address: str | None) -> N
     if workers is not None and workers < 1:
         raise InputError(f"workers must be at least 1, not {workers}")
     asked = checked.sweep.resources
-    if asked.cpus > 1 and asked.cpus % 1:
-        raise checked.document.error(("resources", "cpus"), "more than one CPU must be a whole number of them")
+    for key, amount, unit in (("cpus", asked.cpus, "CPU"), ("gpus", asked.gpus, "GPU")):
+        if amount > 1 and amount % 1:
+            raise checked.document.error(("resources", key), f"more than one {unit} must be a whole number of them")
+        if 0 < amount < _LEAST_SHARE:
+            raise checked.document.error(("resources", key), f"Ray shares out no less than {_LEAST_SHARE} of a {unit}")
     if address or in_submitted_job() or is_running():
         return
     if asked.cpus > (workers or available_cores()):
@@ -42,7 +48,7 @@ def check_sendable(checked: Plan, workers: int | None, address: str | None) -> N
             ("resources", "cpus"),
             f"each run asks for {asked.cpus:g} CPUs, and there are {workers or available_cores()}",
         )
-    if asked.memory and asked.memory > (free := available_memory()):
+    if asked.memory and asked.memory > (free := free_memory() - OBJECT_STORE):
         raise checked.document.error(
             ("resources", "memory"), f"each run asks for {asked.memory / 1e9:.1f} GB, and {free / 1e9:.1f} GB are free"
         )
@@ -73,7 +79,8 @@ def carry_out(
             interrupts.check()
 
         feeder = stack.enter_context(Feeder(location, target)) if target else None
-        with Scheduler(address, workers, checked.plugins, tick, reporter.say, checked.ledger, remember) as scheduler:
+        plugins, gpus = checked.plugins, checked.sweep.resources.gpus > 0
+        with Scheduler(address, workers, plugins, tick, reporter.say, checked.ledger, remember, gpus) as scheduler:
             space = Workspace(checked, succession.manifest, appender, scheduler, reporter)
             view = space.view()
             reporter.say(f"{checked.name}: {counted(checked.runs, 'run')}, {len(view.runs):,} already stored")

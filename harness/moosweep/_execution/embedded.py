@@ -1,20 +1,22 @@
-"""A Ray of our own on this machine: on loopback, calling nothing outside, and quick to start and to stop.
-
-All use of Ray's private parts is in this file.
-"""
+"""A Ray of our own on this machine: on loopback, calling nothing outside, and quick to start and to stop."""
 
 import contextlib
 import logging
 import os
 import secrets
 import shutil
-import subprocess
-import sys
+import site
 import tempfile
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
-from unittest import mock
+
+import psutil
+
+from moosweep._errors import InputError
+from moosweep._execution import ray_internals
+from moosweep._execution.overrides import environment
 
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -22,8 +24,7 @@ QUIET = {
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
 _SETTINGS = {
-    **QUIET,
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # every listener on 127.0.0.1
+    "RAY_AUTH_MODE": "token",
     "RAY_enable_pipe_based_agent_to_parent_health_check": "1",  # an agent's input closes when the raylet ends
     "RAY_worker_niceness": "0",  # or any other busy program starves the runs, and inflates their times
     # Ray's bookkeeping shares the cores with the runs: results skip its object store, and its timers tick less.
@@ -37,107 +38,83 @@ _SETTINGS = {
     "RAY_DISABLE_IMPORT_WARNING": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }
-_TOKEN = secrets.token_hex(32)  # keeps authentication on without a file in the user's home; Ray reads it once
-_OBJECT_STORE = 500_000_000
+_TOKEN = secrets.token_hex(32)  # keeps authentication on without a file in the user's home
+OBJECT_STORE = 500_000_000
 _LONGEST_SOCKET_FOLDER = 20  # characters; Ray's socket paths must stay under about 100
-# The dashboard probes cloud metadata addresses even when it is switched off. The monitors serve the autoscaler and
-# forward logs, and each would cost an import of Ray.
-_NEVER_STARTED = ("start_api_server", "start_monitor", "start_log_monitor")
-# In place of the agents for metrics and runtime environments, which a sweep does not use and the raylet would wait
-# for. It outlives a driver that is killed by just long enough to remove Ray's folder.
-_IDLE_AGENT = "import shutil, sys; sys.stdin.read(); shutil.rmtree(sys.argv[1], ignore_errors=True)"
-_AGENT_PORTS = ("metrics-agent-port", "metrics_export_port", "runtime_env_agent_port", "dashboard_agent_listen_port")
-
-
-def available_memory() -> int:
-    """What this Ray can promise to runs, in bytes."""
-    with environment(QUIET):
-        from ray._private.utils import estimate_available_memory
-
-    return int(estimate_available_memory()) - _OBJECT_STORE
+_HOME = "HOME" if os.name == "posix" else "USERPROFILE"
 
 
 @contextlib.contextmanager
-def environment(values: dict[str, str]) -> Iterator[None]:
-    before = {key: os.environ.get(key) for key in values}
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        for key, value in before.items():
-            if value is None:
-                os.environ.pop(key, None)
-            else:
-                os.environ[key] = value
-
-
-@contextlib.contextmanager
-def embedded(workers: int) -> Iterator[None]:
-    with (
-        environment({**_SETTINGS, "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or _TOKEN}),
-        contextlib.ExitStack() as stack,
-    ):
+def embedded(workers: int, gpus: bool) -> Iterator[None]:
+    """Ray looks for GPUs only if they are wanted."""
+    with contextlib.ExitStack() as stack:
+        stack.callback(ray_internals.reread_authentication)
+        mode = {"RAY_AUTH_MODE": os.environ["RAY_AUTH_MODE"]} if "RAY_AUTH_MODE" in os.environ else {}
+        stack.enter_context(environment({**_SETTINGS, **mode, "RAY_AUTH_TOKEN": _token()}))
+        stack.enter_context(ray_internals.on_loopback())
+        ray_internals.reread_authentication()
         import ray
 
         base = tempfile.gettempdir()
         short = len(base) <= _LONGEST_SOCKET_FOLDER or os.name != "posix"
         folder = tempfile.mkdtemp(prefix="ms-", dir=base if short else "/tmp")
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        stack.enter_context(mock.patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", False))  # if imported before
-        stack.callback(_stop)
-        with _lean(folder), warnings.catch_warnings(action="ignore"):
+        stack.callback(_stop, folder)
+        start = ray_internals.lean_start if ray_internals.is_tested() else _quiet_start
+        with start(folder) as options, warnings.catch_warnings(action="ignore"):
             ray.init(
                 address="local",
                 num_cpus=workers,
-                num_gpus=0,
+                num_gpus=None if gpus else 0,
+                resources={"TPU": 0},  # Ray would ask a cloud about any device that might be one
                 include_dashboard=False,
-                object_store_memory=_OBJECT_STORE,
+                object_store_memory=OBJECT_STORE,
                 logging_level=logging.ERROR,
                 log_to_driver=False,
                 _temp_dir=folder,
+                **options or {},
+            )
+        if (address := ray.nodes()[0]["NodeManagerAddress"]) not in ("127.0.0.1", "::1"):
+            raise InputError(
+                f"Ray {ray.__version__} would listen on {address}, so it was stopped. "
+                f"Install Ray {max(ray_internals.TESTED)}, or start a cluster and give its address"
             )
         yield
 
 
+def _token() -> str:
+    """The user's own if there is one, since Ray may keep a token for the next cluster that this process joins."""
+    if token := os.environ.get("RAY_AUTH_TOKEN"):
+        return token
+    with contextlib.suppress(OSError, RuntimeError, ValueError):
+        path = os.environ.get("RAY_AUTH_TOKEN_PATH") or Path.home() / ".ray" / "auth_token"
+        return Path(path).read_text().strip() or _TOKEN
+    return _TOKEN
+
+
 @contextlib.contextmanager
-def _lean(folder: str) -> Iterator[None]:
-    """Let `ray.init` start its control store, its raylet and the workers, and nothing else."""
-    from ray._private import node, services
+def _quiet_start(folder: str) -> Iterator[dict[str, Any]]:
+    """Ray's dashboard asks cloud metadata addresses where it runs, unless its home has a cluster's file.
 
-    start = services.start_ray_process
-    agent = subprocess.list2cmdline([sys.executable, "-I", "-S", "-c", _IDLE_AGENT, folder])
-    flags = [f"--{name}_agent_command={agent}" for name in ("dashboard", "runtime_env")]
-    flags += [f"--{name}=-1" for name in _AGENT_PORTS]  # Ray's word for a service that is not there
-
-    def without_agents(command: list[str], kind: str, **options: Any) -> Any:
-        replaced = kind == "raylet" and os.name == "posix"  # elsewhere an agent gets no pipe
-        return start([*command, *flags] if replaced else command, kind, **options)  # the later flag counts
-
-    with (
-        mock.patch.multiple(node.Node, **dict.fromkeys(_NEVER_STARTED, mock.DEFAULT)),
-        mock.patch.object(services, "start_ray_process", without_agents),
-        mock.patch("ray._private.utils.get_dashboard_dependency_error", ImportError),  # looking would import them all
-    ):
-        yield
+    So Ray gets a home of its own. Yields the options that give the workers the real one.
+    """
+    Path(folder, "ray_bootstrap_config.yaml").write_text("{}")
+    real = {_HOME: os.path.expanduser("~")}  # noqa: PTH111
+    with environment({_HOME: folder, "PYTHONUSERBASE": site.getuserbase()}):
+        yield {"runtime_env": {"env_vars": real}}
 
 
-def _stop() -> None:
-    """Ray would give each of its processes a second to end, though none holds anything worth saving."""
+def _stop(folder: str) -> None:
+    """With all that the runs have started, which Ray would leave running."""
     import ray
-    from ray._private.node import Node
 
-    kill = Node.kill_all_processes
-
-    def at_once(node: Any, **options: Any) -> None:
-        psutil = sys.modules["psutil"]  # Ray brings its own
-        family = []
-        for raylet in node.all_processes.get("raylet", ()):
-            with contextlib.suppress(psutil.Error):
-                family += psutil.Process(raylet.process.pid).children(recursive=True)
-        kill(node, **{**options, "allow_graceful": False})
-        for member in family:
-            with contextlib.suppress(psutil.Error):
-                member.kill()
-
-    with mock.patch.object(Node, "kill_all_processes", at_once):
+    family = []
+    for child in psutil.Process().children():
+        with contextlib.suppress(psutil.Error):
+            if any(folder in word for word in child.cmdline()):
+                family += child.children(recursive=True)
+    with ray_internals.quick_stop():
         ray.shutdown()
+    for member in family:
+        with contextlib.suppress(psutil.Error):
+            member.kill()

@@ -49,7 +49,7 @@ class InProcess:
         for job in jobs:
             items = iter(job.items)
             while batch := list(itertools.islice(items, MOST_ITEMS)):
-                job.deliver(batch, gathered(attempts(job.work, batch, None, "driver")))
+                job.deliver(batch, gathered(attempts(job.work, batch, "driver")))
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]

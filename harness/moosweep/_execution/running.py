@@ -87,6 +87,7 @@ def _job(
         if not measure.joint:
             distinct.setdefault(measure.id, measure)
     sweep = space.plan.sweep
-    asked = {"num_cpus": sweep.resources.cpus if sweep.resources.cpus != 1 else None, "memory": sweep.resources.memory}
+    cpus, gpus, memory = sweep.resources.cpus, sweep.resources.gpus, sweep.resources.memory
+    asked = {"num_cpus": cpus if cpus != 1 else None, "num_gpus": gpus, "memory": memory}
     runs = Runs(cell.case, list(distinct.values()), cell, results, sweep.checkpoints)
     return Job(runs, seeds, done, failed, sweep.timeout, {key: value for key, value in asked.items() if value})

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from moosweep._errors import InputError, described
-from moosweep._execution.attempts import Failure, Outcome
+from moosweep._execution.attempts import Batch, Failure, Outcome
+from moosweep._execution.capacity import Capacity
 from moosweep._execution.cluster import connected, is_running
 from moosweep._execution.context import Context, installed_code
 from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
@@ -48,6 +49,7 @@ class Scheduler(contextlib.ExitStack):
         say: Callable[[str], None],
         ledger: Ledger | None = None,
         on_learning: Callable[[], None] = lambda: None,
+        gpus: bool = False,
     ) -> None:
         super().__init__()
         self._address = address
@@ -57,19 +59,20 @@ class Scheduler(contextlib.ExitStack):
         self._say = say
         self._ledger = ledger or Ledger()
         self._on_learning = on_learning
-        self._task: Any = None
+        self._gpus = gpus
+        self._capacity: Capacity | None = None
+        self._tasks: dict[str, Any] = {}
         self._started = time.monotonic()
         self._refused: dict[str, str] = {}
         self._flying: dict[Any, _Batch] = {}
         self._again: collections.deque[_Batch] = collections.deque()
-        self._window, self._window_checked, self._told_waiting = 0, 0.0, False
+        self._window, self._window_checked = 0, 0.0
 
     def _start(self) -> None:
-        # Leaving a cluster ends our tasks, so only those on the caller's Ray need cancelling. It is avoided elsewhere,
-        # since Ray aborts the whole process if a task finishes just as it is cancelled.
-        if is_running():
+        if is_running():  # leaving a cluster ends our tasks, so only those on the caller's Ray need cancelling
             self.callback(self._cancel)
-        self._elastic = self.enter_context(connected(self._address, self._workers))
+        self._elastic = self.enter_context(connected(self._address, self._workers, self._gpus))
+        self._capacity = Capacity(self._elastic, self._refused, self._say)
         self._tick()
         import ray
 
@@ -84,14 +87,22 @@ class Scheduler(contextlib.ExitStack):
             {name: version for own in inputs for name, version in own.libraries.items()},
         )
         self._context_reference = ray.put(self._context)
-        # Ray would retry a task that ran out of memory for ever, so retries are ours.
-        self._task = ray.remote(max_retries=0, enable_task_events=False)(perform)
+
+    def _task(self, options: dict[str, Any]) -> Any:
+        """Declared with its resources, so that Ray gives a batch that asks for a GPU a worker of its own."""
+        import ray
+
+        if (key := repr(options)) not in self._tasks:
+            # Ray would retry a task that ran out of memory for ever, so retries are ours.
+            self._tasks[key] = ray.remote(max_retries=0, enable_task_events=False, **options)(perform)
+        return self._tasks[key]
 
     def _cancel(self) -> None:
+        """Never by force: Ray then aborts the caller's process if a task finishes at the same moment."""
         import ray
 
         for reference in self._flying:
-            ray.cancel(reference, force=True)
+            ray.cancel(reference)
 
     def run(self, jobs: Iterable[Job]) -> None:
         batches = self._batches(jobs)
@@ -103,7 +114,8 @@ class Scheduler(contextlib.ExitStack):
                 self._submit(batch)
             if not self._flying:
                 return
-            self._collect(0.2)
+            assert self._capacity
+            self._capacity.watch(self._collect(0.2), (batch.job.options for batch in self._flying.values()))
             self._tick()
 
     def drain(self) -> None:
@@ -131,22 +143,19 @@ class Scheduler(contextlib.ExitStack):
             cores = int(ray.cluster_resources().get("CPU", 0))
             self._window = 2 * cores + 1 if not self._elastic else self._workers or 2 * cores + _BACKLOG
             self._window_checked = time.monotonic()
-            if not cores and not self._told_waiting:
-                self._told_waiting = True
-                self._say("The cluster has no CPUs yet; waiting for nodes to join")
         return self._window
 
     def _submit(self, batch: _Batch) -> None:
         job = batch.job
         job.payload = job.payload or pickled(job.work)
-        if self._task is None:
+        if self._capacity is None:
             self._start()
         options = dict(job.options)
         if self._refused:
             options["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
-        task = self._task.options(**options) if options else self._task
-        context = self._context.key, [self._context_reference]
-        self._flying[task.remote(*context, job.key, job.payload, batch.items, job.timeout, batch.crashes > 0)] = batch
+        sent = Batch(job.key, job.payload, batch.items, job.timeout, max(int(options.get("num_cpus", 1)), 1))
+        reference = self._task(options).remote(self._context.key, [self._context_reference], sent, batch.crashes > 0)
+        self._flying[reference] = batch
 
     def _collect(self, timeout: float) -> bool:
         import ray

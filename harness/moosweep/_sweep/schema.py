@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    ValidationError,
+    model_validator,
+)
 
 from moosweep._errors import InputError, suggestion
 from moosweep._plugins.entry import complaint
@@ -121,6 +130,7 @@ class StopRule(_Keys):
 
 class Resources(_Keys):
     cpus: PositiveFloat = 1
+    gpus: NonNegativeFloat = 0
     memory: Annotated[int, BeforeValidator(_bytes)] | None = None
 
 
