@@ -139,23 +139,33 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
 
 @contextlib.contextmanager
 def _filling(function: Callable[..., Any], cache: Any) -> Iterator[None]:
-    """Be the one process that writes a kernel's cache.
+    """Let other processes wait for this kernel instead of compiling it too, where the folder has locks.
 
-    A plug-in's kernels may call each other in a circle, so an inner one waits for nobody, and goes uncached instead.
+    A plug-in's kernels may call each other in a circle, so an inner one waits for nobody.
     """
     lock = Path(cache.cache_path, f"{Path(function.__code__.co_filename).stem}.{function.__name__}.lock")
     with contextlib.ExitStack() as stack:
         if lock not in _held:
-            try:
+            with contextlib.suppress(OSError):
                 stack.enter_context(exclusive(lock, wait=_is_built_in(function) or not _held))
-            except BlockingIOError:
-                cache.disable()
-                stack.callback(cache.enable)
-            except OSError:  # the folder has no locks
-                pass
             _held.add(lock)
             stack.callback(_held.remove, lock)
         yield
+
+
+def _label_entries(files: Any, stamp: bytes) -> None:
+    """numba numbers its files, so two writers can leave one's machine code under the other's types, CPU or source.
+
+    With a label in each file, that is only a miss.
+    """
+    save, load = files.save, files.load
+
+    def checked(key: Any) -> Any:
+        entry = load(key)
+        return entry[1] if entry and entry[0] == (stamp, key) else None
+
+    files._source_stamp = stamp
+    files.save, files.load = lambda key, data: save(key, ((stamp, key), data)), checked
 
 
 def _is_built_in(function: Callable[..., Any]) -> bool:
@@ -170,7 +180,7 @@ def _cache(function: Callable[..., Any]) -> Any:
 
     try:
         cache = FunctionCache(function)
-        cache._cache_file._source_stamp = _stamp(function)
+        _label_entries(cache._cache_file, _stamp(function))
     except (RuntimeError, OSError):
         return None
 

@@ -7,7 +7,7 @@ import pytest
 from support import cli, write
 
 PLUGIN = """
-import ctypes, os, signal, time
+import ctypes, os, signal, subprocess, time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +28,13 @@ def misbehave(fault):
         os.kill(os.getpid(), signal.SIGKILL)
     elif fault == "hang":
         spin(__import__("numpy").zeros(1))
+    elif fault == "program":  # it holds the pipes, and leaves one child in its process group and one outside
+        script = 'sleep 900 & echo $! >> "$0"; setsid sleep 900 & echo $! $$ >> "$0"; wait'
+        subprocess.run(["sh", "-c", script, Path(os.environ["CONTROL"], "programs")])
+    elif fault == "breakpoint":
+        breakpoint()
+    elif fault == "input":
+        input("Go on?")
 
 
 @moosweep.register_algorithm("steered")
@@ -77,11 +84,22 @@ def control(tmp_path, monkeypatch):
     return folder
 
 
+def preloaded(name, folder):
+    """Builds one of the C files beside this one."""
+    library = folder / f"{name}.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, Path(__file__).with_name(f"{name}.c"), "-ldl"], check=True)
+    return str(library)
+
+
 @pytest.fixture
 def lockless(tmp_path):
     """A folder, and the environment of a process to which that folder has no locks."""
-    folder, library = tmp_path / "lockless", tmp_path / "lockless.so"
-    folder.mkdir()
-    source = Path(__file__).with_name("lockless.c")
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
-    return folder, {**os.environ, "LD_PRELOAD": str(library), "LOCKLESS": str(folder)}
+    (folder := tmp_path / "lockless").mkdir()
+    return folder, {**os.environ, "LD_PRELOAD": preloaded("lockless", tmp_path), "LOCKLESS": str(folder)}
+
+
+@pytest.fixture
+def watched(tmp_path):
+    """A log, and the environment of a process that notes there every address that it or its children use."""
+    log = tmp_path / "addresses"
+    return log, {**os.environ, "LD_PRELOAD": preloaded("addresses", tmp_path), "ADDRESSES": str(log)}

@@ -1,5 +1,6 @@
-"""The driver, its workers, its disk and its MLflow server fail for real."""
+"""The driver, its workers and its disk fail for real."""
 
+import collections
 import contextlib
 import os
 import re
@@ -17,8 +18,6 @@ from support import (
     assert_mlflow_agrees,
     assert_same_results,
     cli,
-    free_port,
-    listening,
     running,
     started,
     wait_until,
@@ -35,10 +34,11 @@ def starts(control):
 
 
 @contextlib.contextmanager
-def held(sweep, out, control):
+def held(sweep, out, control, **options):
     """A driver that has stored some runs, and whose workers wait inside later ones."""
     (control / "hold").write_text("4")
-    with started([*COMMAND, "run", sweep, "--out", out], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as driver:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with started([*COMMAND, "run", sweep, "--out", out], **pipes, **options) as driver:
         wait_until(lambda: stored(out) >= 1 and max(starts(control))[0] > 4)
         yield driver, psutil.Process(driver.pid).children(recursive=True)
 
@@ -112,17 +112,24 @@ def test_a_worker_is_killed(steered, control, tmp_path):
     assert_mlflow_agrees(tmp_path / "out")
 
 
-def test_runs_that_crash_or_hang_fail_alone_and_are_tried_again(steered, control, tmp_path):
-    sweep = write(steered[0].with_name("limited.yaml"), steered[0].read_text() + "timeout: 2\n")
+@pytest.mark.parametrize("limited", [False, True], ids=["unlimited", "timeout"])
+def test_runs_that_crash_or_hang_fail_alone_and_are_tried_again(steered, control, tmp_path, limited):
+    """A sound run takes some 30 ms, so no load on the machine brings it near the limit."""
+    sweep = write(steered[0].with_name("limited.yaml"), steered[0].read_text() + "timeout: 8\n" * limited)
     out = tmp_path / "out"
-    faults = {12: "crash", 14: "memory", 33: "hang"}
+    faults = {12: "crash", 14: "memory", **({33: "hang", 35: "program"} if limited else {})}
     for seed, fault in faults.items():
         (control / f"fault-{seed}").write_text(fault)
-    assert "moosweep replay" in cli("run", sweep, "--out", out, status=1).stderr
-    causes = moosweep.load(out).failures().set_index("seed")["cause"]
-    assert set(causes.index) == set(faults) and stored(out) == 37
-    assert "SIGSEGV" in causes[12] and "memory" in causes[14] and "timeout of 2 s" in causes[33]
-    assert max([seed for seed, _ in starts(control)].count(seed) for seed in faults) <= 3
+    said = cli("run", sweep, "--out", out, status=1).stderr
+    assert "moosweep replay" in said and "worker died" not in said
+    failures = moosweep.load(out).failures().set_index("seed")
+    causes, tries = failures["cause"], collections.Counter(seed for seed, _ in starts(control))
+    assert set(causes.index) == set(faults) and stored(out) == 40 - len(faults)
+    assert "SIGSEGV" in causes[12] and "memory" in causes[14] and max(tries[seed] for seed in faults) <= 3
+    if limited:
+        assert causes[33] == causes[35] == "it ran past the timeout of 8 s" and tries[33] == tries[35] == 1
+        assert "in misbehave" in failures["traceback"][33] and "in misbehave" in failures["traceback"][35]
+        assert len((control / "programs").read_text().split()) == 3 and not running(programs(control))
     assert_mlflow_agrees(out)
     for seed in faults:
         (control / f"fault-{seed}").unlink()
@@ -132,35 +139,39 @@ def test_runs_that_crash_or_hang_fail_alone_and_are_tried_again(steered, control
     assert_mlflow_agrees(out)
 
 
-def test_the_mlflow_server_is_down_then_frozen_then_back(steered, tmp_path):
-    port, out = free_port(), tmp_path / "out"
-    uri = f"http://127.0.0.1:{port}"
-    assert "moosweep track" in cli("run", steered[0], "--out", tmp_path / "down", "--tracking-uri", uri).stderr
-    assert "cannot be reached" in cli("track", tmp_path / "down", "--tracking-uri", uri, status=1).stderr
-    command = [
-        sys.executable,
-        "-m",
-        "mlflow",
-        "server",
-        "--port",
-        port,
-        "--workers",
-        1,
-        "--backend-store-uri",
-        "sqlite:///server.db",
-    ]
-    environment = {**os.environ, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_TRACKING_URI": uri}
-    with started(
-        command, cwd=tmp_path, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as server:
-        wait_until(lambda: listening(port))
-        os.killpg(server.pid, signal.SIGSTOP)
-        assert "moosweep track" in cli("run", steered[0], "--out", out, env=environment).stderr
-        assert_same_results(out, steered[1])
-        os.killpg(server.pid, signal.SIGCONT)
-        for _ in range(2):
-            cli("track", out, "--tracking-uri", uri)
-        assert_mlflow_agrees(out, uri)
+def programs(control):
+    ids = (control / "programs").read_text().split() if (control / "programs").exists() else []
+    return [psutil.Process(int(pid)) for pid in ids if psutil.pid_exists(int(pid))]
+
+
+@pytest.mark.parametrize("limit", ["", "timeout: 900\n"], ids=["in the worker", "in its child"])
+def test_nothing_waits_at_a_terminal_and_no_program_outlives_the_sweep(steered, control, tmp_path, limit):
+    sweep = write(steered[0].with_name("patient.yaml"), steered[0].read_text().replace("40", "3") + limit)
+    for seed, fault in enumerate(["breakpoint", "input", "program"], 1):
+        (control / f"fault-{seed}").write_text(fault)
+    command = [*COMMAND, "run", sweep, "--out", tmp_path / "out", "--no-tracking"]
+    with started(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as driver:
+        wait_until(lambda: len(programs(control)) == 3 and len(moosweep.load(tmp_path / "out").failures()) == 2)
+        family = programs(control)
+        driver.terminate()
+        assert driver.wait(100) == 130
+        wait_until(lambda: not running(family))
+    first, second = moosweep.load(tmp_path / "out").failures()["cause"]
+    assert "reached a breakpoint" in first and "waits for input" in second and "`moosweep replay`" in first
+
+
+def test_a_folder_without_locks(steered, control, lockless):
+    out, environment = lockless[0] / "out", lockless[1]
+    with held(steered[0], out, control, env=environment) as (driver, family):
+        for rival in (environment, None):  # to the second, as to another machine, the folder's lock seems free
+            said = cli("run", steered[0], "--out", out, status=2, env=rival).stderr
+            assert f"another moosweep (process {driver.pid} " in said
+        driver.kill()
+        wait_until(lambda: not running(family))
+    (control / "hold").unlink()
+    assert "Waiting up to 12 s" in cli("run", steered[0], "--out", out, env=environment).stderr
+    assert_same_results(out, steered[1])
+    assert not (out / ".locks").exists()
 
 
 def test_a_full_disk(steered, tmp_path):

@@ -21,7 +21,9 @@ print("compiled" if "numba.np.linalg" in sys.modules else "loaded")
 
 def python(code, folder, **environment):
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", **environment}
-    done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
 
@@ -69,3 +71,37 @@ def test_a_kernel_compiles_when_the_working_folder_is_gone(tmp_path):
     code += "print(test.smaller_tail(np.zeros(3), np.ones(3)))"
     (gone := tmp_path / "gone").mkdir()
     assert float(python(code, gone, NUMBA_CACHE_DIR=str(tmp_path))) == pytest.approx(1 / 20)
+
+
+NESTED = """
+from moosweep.compiled import kernel
+
+@kernel
+def halved(x, times):
+    return float(x) if times == 0 else halved(x / 2, times - 1)  # an integer, and then floats
+
+def after(inner):
+    @kernel
+    def step(x):
+        return inner(x) + 1
+    return step
+
+@kernel
+def same(x):
+    return x
+"""
+
+
+def test_a_kernel_that_needs_its_own_lock_compiles(tmp_path):
+    write(tmp_path / "nested.py", NESTED)
+    assert python("from nested import *; print(halved(12, 2), after(after(same))(1))", tmp_path) == "3.0 3"
+
+
+def test_machine_code_that_another_writer_left_under_a_number_is_not_used(tmp_path):
+    """As when two nodes fill one cache at once on a disk without locks."""
+    write(tmp_path / "nested.py", NESTED)
+    code = "from nested import same; print(same(2.5), same(2))"
+    assert python(code, tmp_path) == "2.5 2"
+    first, second = sorted(tmp_path.rglob("*.nbc"))
+    first.write_bytes(second.read_bytes())
+    assert python(code, tmp_path) == "2.5 2"

@@ -82,7 +82,7 @@ def import_(
         try:
             catch_up(results, target, pictures=False)
         except StorageError as error:
-            say(f"{error}. The results are whole; `moosweep track {quoted(location)}` catches up")
+            say(f"{error}. The results are whole; `moosweep track {quoted(location.argument())}` catches up")
     if results.indicators:
         print(f"\n{results.table()}")
     raise typer.Exit(print_failures(results))
