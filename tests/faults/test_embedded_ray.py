@@ -8,7 +8,7 @@ import pytest
 
 from support import assert_same_results, write
 
-UNTESTED = "from moosweep._execution import ray_internals\nray_internals.TESTED = frozenset(['2.0.0'])\n"
+UNTESTED = "from moosweep._execution import ray_internals\nray_internals.TESTED = {'2.0.0'}\n"
 PROBE = """
 import json, os, subprocess
 import numpy as np, threadpoolctl
@@ -44,7 +44,7 @@ def script(text, folder, environment):
     return done.stdout
 
 
-@pytest.mark.parametrize("first", ["", UNTESTED, "import ray\n" + UNTESTED], ids=["lean", "plain", "imported"])
+@pytest.mark.parametrize("first", ["", "import ray\n" + UNTESTED], ids=["lean", "plain"])
 def test_it_stays_on_loopback_and_leaves_the_process_as_it_was(steered, watched, tmp_path, first):
     log, environment = watched
     steps = f"""
@@ -62,7 +62,8 @@ print(json.dumps([probe("probe", cpus=2), {{key for key in ("HOME", "PYTHONBREAK
     assert not [path for path in (tmp_path / "home").rglob("*") if "ray" in path.name]
 
 
-def test_sweeps_before_on_and_after_the_callers_own_ray(watched, tmp_path):
+@pytest.mark.parametrize("first", ["", UNTESTED], ids=["lean", "plain"])
+def test_sweeps_before_on_and_after_the_callers_own_ray(watched, tmp_path, first):
     steps = """
 os.environ.update(RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0", RAY_USAGE_STATS_ENABLED="0")
 open(os.path.expanduser("~/ray_bootstrap_config.yaml"), "w").write("{}")
@@ -79,7 +80,7 @@ except moosweep.InputError as error:
 print(json.dumps(seen))
 """
     environment = {key: value for key, value in watched[1].items() if key != "CUDA_VISIBLE_DEVICES"}
-    before, on, after, refusal = json.loads(script(PROBE + steps, tmp_path, environment).splitlines()[-1])
+    before, on, after, refusal = json.loads(script(first + PROBE + steps, tmp_path, environment).splitlines()[-1])
     assert (before["gpus"], on["gpus"], after["gpus"]) == (None, "0", None)
     assert before["blas"] == on["blas"] == after["blas"] == [1]
     assert "each run asks for 1000 GPUs, and the most that a node has is" in refusal

@@ -24,7 +24,6 @@ QUIET = {
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
 _SETTINGS = {
-    "RAY_AUTH_MODE": "token",
     "RAY_enable_pipe_based_agent_to_parent_health_check": "1",  # an agent's input closes when the raylet ends
     "RAY_worker_niceness": "0",  # or any other busy program starves the runs, and inflates their times
     # Ray's bookkeeping shares the cores with the runs: results skip its object store, and its timers tick less.
@@ -49,8 +48,7 @@ def embedded(workers: int, gpus: bool) -> Iterator[None]:
     """Ray looks for GPUs only if they are wanted."""
     with contextlib.ExitStack() as stack:
         stack.callback(ray_internals.reread_authentication)
-        mode = {"RAY_AUTH_MODE": os.environ["RAY_AUTH_MODE"]} if "RAY_AUTH_MODE" in os.environ else {}
-        stack.enter_context(environment({**_SETTINGS, **mode, "RAY_AUTH_TOKEN": _token()}))
+        stack.enter_context(environment({**_SETTINGS, **_authentication()}))
         stack.enter_context(ray_internals.on_loopback())
         ray_internals.reread_authentication()
         import ray
@@ -80,6 +78,14 @@ def embedded(workers: int, gpus: bool) -> Iterator[None]:
                 f"Install Ray {max(ray_internals.TESTED)}, or start a cluster and give its address"
             )
         yield
+
+
+def _authentication() -> dict[str, str]:
+    if ray_internals.is_tested():
+        return {"RAY_AUTH_MODE": os.environ.get("RAY_AUTH_MODE", "token"), "RAY_AUTH_TOKEN": _token()}
+    # This Ray cannot be made to forget, so the mode stays its own, and the token stays for any Ray that follows.
+    os.environ["RAY_AUTH_TOKEN"] = _token()
+    return {}
 
 
 def _token() -> str:

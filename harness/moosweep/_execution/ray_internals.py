@@ -11,8 +11,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from moosweep._execution.overrides import environment, replaced
+from moosweep._origins import version_of
 
-TESTED = frozenset(["2.54.0", "2.61.0"])
+TESTED = {
+    *("2.54.0", "2.54.1", "2.55.0", "2.55.1", "2.56.0", "2.56.1", "2.57.0", "2.57.1"),
+    *("2.58.0", "2.58.1", "2.58.2", "2.59.0", "2.60.0", "2.60.1", "2.61.0"),
+}
 _CLUSTERS = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 # The dashboard probes cloud metadata addresses even when it is switched off. The monitors serve the autoscaler and
 # forward logs, and each would cost an import of Ray.
@@ -24,9 +28,7 @@ _AGENT_PORTS = ("metrics-agent-port", "metrics_export_port", "runtime_env_agent_
 
 
 def is_tested() -> bool:
-    import ray
-
-    return ray.__version__ in TESTED
+    return version_of("ray") in TESTED
 
 
 @contextlib.contextmanager
