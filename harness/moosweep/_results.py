@@ -14,6 +14,7 @@ import pandas as pd
 from moosweep._errors import InputError, Notice, StorageError, counted, suggestion
 from moosweep._report.caveats import Caveats
 from moosweep._report.corrections import correction_notices
+from moosweep._store.frames import as_text
 from moosweep._store.location import Folder, Location, locate
 from moosweep._store.manifest import read_manifest, read_prepared
 from moosweep._store.parquet import Store
@@ -92,7 +93,7 @@ class Results:
     def runs(self, fronts: bool = False) -> pd.DataFrame:
         """A row for each finished run; with `fronts`, also its F and X as arrays."""
         runs = self._view.runs
-        frame = runs[[*RUN_KEY, "evaluations", "seconds", "points", "node"]].copy()
+        frame = runs[[*RUN_KEY, "evaluations", "seconds", "points"]].assign(node=as_text(runs["node"]))
         if fronts:
             found: dict[str, tuple[Any, Any]] = {}
             for rows in self._view.store.rows_of(set(runs["file"]), runs["run_id"].tolist(), ["run_id", "F", "X"]):
@@ -154,8 +155,8 @@ class Results:
         view, key = self._view, ["algorithm", "problem"]
         index = pd.MultiIndex.from_tuples(list(view.cells), names=key)
         frame = pd.DataFrame({"planned": [len(seeds_of(cell)) for cell in view.cells.values()]}, index, dtype=np.int64)
+        frame["done"] = np.array([span.stop - span.start for span in view.spans.values()], np.int64)
         groups = {
-            "done": view.runs,
             "failed": view.failures[view.failures["indicator"].isna()],
             "infeasible": view.runs[view.runs["points"] == 0],
         }
@@ -166,11 +167,13 @@ class Results:
 
     def notices(self) -> list[str]:
         """What there is to know about these results, such as unequal budgets or a box that no point reached."""
-        runs = self._view.runs.explode("notices").rename(columns={"notices": "notice"})
-        scores = self._view.final_scores
+        view, key = self._view, ["algorithm", "problem"]
+        noted = view.runs.loc[(view.runs["notices"].list.len() > 0).fillna(False), [*key, "notices"]]
+        runs = noted.explode("notices")
+        scores = view.scores(True, [*key, "indicator", "notice"], noticed=True)
         found = [
-            runs,
-            scores.dropna(subset="notice").assign(notice=lambda rows: rows["indicator"] + ": " + rows["notice"]),
+            runs.assign(notice=runs["notices"].astype(str)),
+            scores.assign(notice=scores["indicator"] + ": " + scores["notice"]),
         ]
         counts = pd.concat(found)[["notice", "algorithm", "problem"]].dropna().value_counts(sort=False)
         places: dict[str, list[str]] = {}

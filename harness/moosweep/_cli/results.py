@@ -34,7 +34,7 @@ def status(
         f"\n{results.name}: {total['done']:,} of {counted(total['planned'], 'run')} done, "
         f"{total['failed']:,} failed, {total['missing']:,} missing."
     )
-    if superseded := len(results._view.stored_runs) - results._view.runs["run_id"].nunique():
+    if superseded := len(results._view.stored_runs) - results._view.runs["stored"].nunique():
         show(
             f"Also kept, but in no table: {counted(superseded, 'run')} from earlier versions of the sweep or its code."
         )

@@ -90,6 +90,7 @@ def carry_out(
                 reporter.say(note)
             try:
                 run_missing(space, view)
+                del view  # a large store is not held twice
                 score_missing(space)
             except (KeyboardInterrupt, InputError):
                 scheduler.drain()

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from moosweep._execution.attempts import Failure, Outcome
@@ -21,7 +20,7 @@ from moosweep._sweep.plan import Cell, Measure, Plan
 def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
     """The seeds that each cell has yet to run. A run that two cells share is left to the first."""
     stored = view.stored_runs["seed"].to_numpy()
-    found = view.stored_runs.groupby("cell").indices
+    found = view.stored_runs.groupby("cell", observed=True).indices
     taken: dict[str, Any] = {}
     missing: dict[Cell, Sequence[int]] = {}
     for cell in plan.cells:
@@ -38,13 +37,14 @@ def run_missing(space: Workspace, view: View) -> None:
     missing = missing_seeds(space.plan, view)
     wanted = {cell.prepared[name]: work for cell in missing for name, work in cell.preparations.items()}
     prepared = stored_or_prepared(wanted, space.store.location, space.executor, space.progress)
-    orphans = _orphaned_scores(view) if missing else []
+    # Scores outlive their runs when a file of runs is damaged, and must not be stored twice.
+    orphans = view.stored_scores.orphans if missing else []
 
     def done(outcome: Outcome) -> None:
         scores = outcome.table("scores")
-        if orphans:
+        if len(orphans):
             keys = pc.binary_join_element_wise(scores["run_id"], scores["indicator_id"], "")
-            scores = scores.filter(pc.invert(pc.is_in(keys, pa.array(orphans))))
+            scores = scores.filter(pc.invert(pc.is_in(keys, orphans)))
         space.appender.add("runs", outcome.table("runs"))
         space.appender.add("scores", scores)
         space.record_failures(outcome.rows.get("failures", []))
@@ -56,13 +56,6 @@ def run_missing(space: Workspace, view: View) -> None:
     runs = (job for cell, seeds in missing.items() if (job := _job(space, cell, seeds, prepared, done)))
     with space.progress.stage("Running", sum(map(len, missing.values())), "run"):
         space.executor.run(itertools.chain(fronts, runs))
-
-
-def _orphaned_scores(view: View) -> list[str]:
-    """Scores outlive their runs when a file of runs is damaged, and must not be stored twice."""
-    scores = view.stored_scores(final=True)[0]
-    orphans = scores[~scores["run_id"].isin(view.stored_runs["run_id"])]
-    return [run + indicator for run, indicator in zip(orphans["run_id"], orphans["indicator_id"], strict=True)]
 
 
 def _job(

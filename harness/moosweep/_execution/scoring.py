@@ -1,7 +1,7 @@
 """The last stage: scores from stored fronts, for new indicators and for those that need all runs."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -25,12 +25,10 @@ _SEEDS_AT_ONCE = 200  # of stored runs in the driver's memory
 def score_missing(space: Workspace) -> None:
     """Fill in single scores that are missing, and bring joint scores and reference fronts up to date."""
     view, cases = space.view(), space.plan.cases
-    single, joint = view.stored_scores(final=True)
-    scored = {str(key): set(group) for key, group in single.groupby("indicator_id")["run_id"]}
-    for run, measure in space.failed_scores:
-        scored.setdefault(measure, set()).add(run)
+    scored = _Scored(view, space.failed_scores)
     gaps = [gap for cell in space.plan.cells for gap in _gaps(view, cell, scored)]
-    current = joint.keys() - set(view.failures.loc[view.failures["indicator"].notna(), "problem"])
+    current = {label for label in view.problems if joint_file(label) in view.stored_scores.joint}
+    current -= set(view.failures.loc[view.failures["indicator"].notna(), "problem"])
     stale = [case for case in cases if case.label not in current and any(measure.joint for measure in case.measures)]
     cells: dict[Case, dict[str, Cell]] = {case: {} for case in cases}
     for cell in space.plan.cells:
@@ -45,18 +43,32 @@ def score_missing(space: Workspace) -> None:
     space.executor.run(space.reference_job(view, case, union(case)) for case in unrecorded)
 
 
-def _gaps(view: View, cell: Cell, scored: dict[str, set[str]]) -> Iterator[tuple[StoredScores, pd.DataFrame]]:
+class _Scored(dict[str, Any]):
+    """By an indicator's id, a flag for each stored run whose score is stored or has just failed."""
+
+    def __init__(self, view: View, failed: Collection[tuple[str, str]]) -> None:
+        self._view, self._failed = view, failed
+
+    def __missing__(self, indicator_id: str) -> Any:
+        runs = self._view.stored_runs
+        flags = np.zeros(len(runs), bool)
+        flags[self._view.stored_scores.single_runs(indicator_id)] = True
+        if failed := [run for run, measure in self._failed if measure == indicator_id]:
+            flags |= runs["run_id"].isin(failed).to_numpy()
+        return self.setdefault(indicator_id, flags)
+
+
+def _gaps(view: View, cell: Cell, scored: _Scored) -> Iterator[tuple[StoredScores, pd.DataFrame]]:
     """Single indicators with the runs that lack them. These then count as `scored`, since cells may share runs."""
     runs = view.runs_of(cell.label, cell.case.label)
-    ids = set(runs["run_id"].tolist())
-    lacking: dict[frozenset[str], list[Measure]] = {}
+    places = runs["stored"].to_numpy()
+    lacking: dict[bytes, list[Measure]] = {}
     for measure in cell.case.measures:
-        known = scored.setdefault(measure.id, set())
-        if not measure.joint and (absent := frozenset(ids - known)):
-            lacking.setdefault(absent, []).append(measure)
-            known |= absent
-    for absent, measures in lacking.items():
-        yield StoredScores(cell.case, measures, {cell.label: cell}), runs[runs["run_id"].isin(absent)]
+        if not measure.joint and (absent := ~scored[measure.id][places]).any():
+            lacking.setdefault(absent.tobytes(), []).append(measure)
+            scored[measure.id][places] = True
+    for flags, measures in lacking.items():
+        yield StoredScores(cell.case, measures, {cell.label: cell}), runs[np.frombuffer(flags, bool)]
 
 
 def _job(space: Workspace, view: View, work: StoredScores, runs: pd.DataFrame, keep: Callable[[Any], None]) -> Job:

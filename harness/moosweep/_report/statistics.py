@@ -63,8 +63,8 @@ class Table:
         self.indicator, self._settings = indicator, settings
         self.larger_is_better: bool = results._measures[indicator]["larger_is_better"]
         self._algorithms, self._problems = results.algorithms, results.problems
-        scores = results.scores()
-        own = scores[scores["indicator"] == indicator]
+        scores = results._view.scores(True, ["problem", "algorithm", "value", "rival"], indicator)
+        own = scores[scores["rival"].isna()]
         if results._measures[indicator]["pairwise"]:
             # A mean over rivals, whose last digits follow their order and would break ties by it.
             own = own.assign(value=[float(f"{value:.12g}") for value in own["value"]])

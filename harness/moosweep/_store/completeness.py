@@ -12,8 +12,8 @@ def gaps(view: View, missing_runs: int) -> list[str]:
         read_json(location, name)  # raises if it is damaged
     ran = [pair for pair in view.cells if len(view.runs_of(*pair))]
     prepared = {key for pair in ran for key in view.cells[pair]["prepared"].values()}
-    planned = sum(len(view.runs_on(label)) * len(entry["indicators"]) for label, entry in view.problems.items())
-    scored = int(view.final_scores["rival"].isna().sum()) + int(view.failures["indicator"].notna().sum())
+    planned = sum(len(view.runs_of(*pair)) * len(view.problems[pair[1]]["indicators"]) for pair in ran)
+    scored = int(view.scores(True, ["rival"])["rival"].isna().sum()) + int(view.failures["indicator"].notna().sum())
     imported = any(cell["imported"] for cell in view.cells.values())
     counts = {
         "missing run": missing_runs,

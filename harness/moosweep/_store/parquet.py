@@ -10,7 +10,6 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from moosweep._store.location import Location
@@ -35,30 +34,28 @@ class Store:
     def _files(self, dataset: str) -> dict[str, int]:
         return {name: size for name, size in self.location.sizes(dataset).items() if name.endswith(".parquet")}
 
-    def read(self, name: str, columns: Sequence[str] | None = None, final: bool = False) -> Part | None:
+    def read(self, name: str, columns: Sequence[str] | None = None) -> Part | None:
         """One file's rows and notes, or None if it is damaged."""
         with _unless_unreadable(), self.location.open(name) as source:
-            return self._decoded(name, source, columns, final)
-        return self._read_whole(name, columns, final)
+            return self._decoded(name, source, columns)
+        return self._read_whole(name, columns)
 
-    def _decoded(self, name: str, source: Any, columns: Sequence[str] | None, final: bool) -> Part:
+    def _decoded(self, name: str, source: Any, columns: Sequence[str] | None) -> Part:
         file = pq.ParquetFile(source, page_checksum_verification=True)
         metadata = file.schema_arrow.metadata or {}
         if (version := int(metadata[b"moosweep.format"])) > FORMAT:
             raise NewerFormatError(f"{self.location}/{name}", version)
         rows = file.read(columns, use_threads=False).replace_schema_metadata(None)
-        return rows.filter(rows["final"]) if final else rows, json.loads(metadata.get(b"moosweep.notes", b"{}"))
+        return rows, json.loads(metadata.get(b"moosweep.notes", b"{}"))
 
-    def _read_whole(
-        self, name: str, columns: Sequence[str] | None = None, final: bool = False, stamp: int | None = None
-    ) -> Part | None:
+    def _read_whole(self, name: str, columns: Sequence[str] | None = None, stamp: int | None = None) -> Part | None:
         """A read that fails shows nothing about the file. It is damaged only if the same bad bytes come twice."""
         before = None
         for pause in (0, *PAUSES):
             time.sleep(pause)
             data = self.location.read(name)
             with _unless_unreadable():
-                part = self._decoded(name, pa.BufferReader(data), columns, final)
+                part = self._decoded(name, pa.BufferReader(data), columns)
                 if stamp in (None, zlib.crc32(data)):
                     return part
             if data == before:
@@ -96,9 +93,11 @@ class Store:
             else:
                 return {name: found[name] for name in names}
 
-    def parts(self, dataset: str, columns: Sequence[str] | None = None, final: bool = False) -> dict[str, Part]:
-        """Every sound file of a dataset, less those that a merged file has replaced."""
-        found = self._each(dataset, lambda name: self.read(name, columns, final))
+    def parts(
+        self, dataset: str, columns: Sequence[str] | None = None, shrink: Callable[[Any], Any] = lambda rows: rows
+    ) -> dict[str, Part]:
+        """Every sound file of a dataset, less those that a merged file has replaced. Each is shrunk as it is read."""
+        found = self._each(dataset, lambda name: (part := self.read(name, columns)) and (shrink(part[0]), part[1]))
         replaced = _replaced(found)
         return {name: part for name, part in found.items() if part and name not in replaced}
 
@@ -113,8 +112,9 @@ class Store:
                 names = list(self._files("runs"))
                 continue
             if part:
-                rows = part[0].filter(pc.is_in(part[0]["run_id"], pa.array(list(wanted), pa.string())))
-                wanted.difference_update(rows["run_id"].to_pylist())
+                ids = part[0]["run_id"].to_pylist()
+                rows = part[0].filter(pa.array([run in wanted for run in ids], pa.bool_()))
+                wanted.difference_update(ids)
                 yield rows
 
     def write(self, name: str, rows: Any, **notes: Any) -> None:

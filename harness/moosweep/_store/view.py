@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from moosweep._plugins.identity import digest
 from moosweep._store.earlier import Shared
+from moosweep._store.frames import among, as_text, frame_of, joined, packed, tidied
 from moosweep._store.manifest import Manifest
 from moosweep._store.parquet import Store
-from moosweep._store.rows import FRONT_COLUMNS, SCHEMAS, Trace, traces
+from moosweep._store.rows import FRONT_COLUMNS, Trace, traces
+from moosweep._store.score_index import ScoreIndex
 
 RUN_KEY = ["run_id", "algorithm", "problem", "seed"]
 _RUN_COLUMNS = ["run_id", "cell", "seed", "evaluations", "seconds", "points", "node", "notices"]
-_SCORE_COLUMNS = ["run_id", "indicator_id", "evaluations", "value", "final", "rival", "notice"]
+_SCORE_COLUMNS = [*RUN_KEY, "indicator_id", "indicator", "evaluations", "value", "final", "rival", "notice"]
 
 
 def seeds_of(cell: Mapping[str, Any]) -> Sequence[int]:
@@ -33,10 +34,8 @@ def reference_file(problem: str) -> str:
     return f"references/{digest(problem)}.parquet"
 
 
-def _frame(dataset: str, tables: Sequence[Any], columns: Sequence[str]) -> pd.DataFrame:
-    whole = pa.concat_tables(tables) if tables else SCHEMAS[dataset].empty_table().select(columns)
-    frame: pd.DataFrame = whole.to_pandas()
-    return frame
+def _in_order(places: Sequence[Any]) -> Any:
+    return np.concatenate([np.empty(0, np.int32), *places])
 
 
 class View:
@@ -50,13 +49,14 @@ class View:
             (cell["algorithm"], cell["problem"]): cell for cell in manifest["cells"]
         }
 
-    def _labelled(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Rows with `cell`, `seed` and `run_id`, under the labels of each cell that plans them, in sweep order."""
-        cells, found = list(self.cells.values()), rows.groupby("cell").indices
-        seeds = rows["seed"].to_numpy()
-        places = [np.empty(0, int)]
-        owners = [np.empty(0, int)]
-        for i, cell in enumerate(cells):
+    def _labelled(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[int]]:
+        """Rows with `cell`, `seed` and `run_id`, under the labels of each cell that plans them, in sweep order.
+
+        Also returns how many each cell has.
+        """
+        found, seeds = rows.groupby("cell", observed=True).indices, rows["seed"].to_numpy()
+        places = []
+        for cell in self.cells.values():
             own = np.asarray(found.get(cell["id"], np.empty(0, int)))
             if cell["imported"]:
                 own = own[rows["run_id"].iloc[own].isin(cell["imported"]).to_numpy()]
@@ -65,33 +65,49 @@ class View:
             else:
                 own = own[np.isin(seeds[own], cell["seeds"])]
             places.append(own[np.argsort(seeds[own], kind="stable")])
-            owners.append(np.full(len(own), i))
+        counts = list(map(len, places))
         labels = pd.DataFrame(list(self.cells), columns=["algorithm", "problem"], dtype=str)
-        parts = labels.iloc[np.concatenate(owners)], rows.iloc[np.concatenate(places)]
-        return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+        parts = labels.take(np.repeat(np.arange(len(counts)), counts)), rows.take(_in_order(places))
+        return pd.concat([part.reset_index(drop=True) for part in parts], axis=1), counts
 
     @functools.cached_property
     def stored_runs(self) -> pd.DataFrame:
-        """Every run in the store, current or not, with the file that holds it."""
-        parts = self.store.parts("runs", _RUN_COLUMNS)
-        frame = _frame("runs", [rows for rows, _ in parts.values()], _RUN_COLUMNS)
-        frame["file"] = np.repeat(np.array(list(parts), dtype=object), [len(rows) for rows, _ in parts.values()])
-        return frame.drop_duplicates("run_id")
+        """Every run in the store, current or not, with the `file` that holds it. Its place here is `stored`."""
+        parts = self.store.parts("runs", _RUN_COLUMNS, packed)
+        frame = frame_of(joined("runs", [rows for rows, _ in parts.values()], _RUN_COLUMNS))
+        files = np.repeat(np.arange(len(parts), dtype=np.int32), [len(rows) for rows, _ in parts.values()])
+        frame["file"] = pd.Categorical.from_codes(files, pd.Index(list(parts)))
+        del parts
+        if (twice := frame["run_id"].duplicated()).any():
+            frame = frame[~twice].reset_index(drop=True)
+        frame["stored"] = np.arange(len(frame), dtype=np.int32)
+        return tidied(frame)
 
     @functools.cached_property
+    def _runs(self) -> tuple[pd.DataFrame, dict[tuple[str, str], slice]]:
+        frame, counts = self._labelled(self.stored_runs)
+        ends = np.cumsum(counts, dtype=int).tolist()
+        spans = {key: slice(end - count, end) for key, count, end in zip(self.cells, counts, ends, strict=True)}
+        return tidied(frame), spans
+
+    @property
     def runs(self) -> pd.DataFrame:
-        return self._labelled(self.stored_runs)
+        return self._runs[0]
 
-    @functools.cached_property
-    def _by_cell(self) -> dict[Any, Any]:
-        return dict(self.runs.groupby(["algorithm", "problem"]).indices)
+    @property
+    def spans(self) -> dict[tuple[str, str], slice]:
+        """Where each cell's rows are in `runs`."""
+        return self._runs[1]
 
     def runs_of(self, algorithm: str, problem: str) -> pd.DataFrame:
-        return self.runs.take(self._by_cell.get((algorithm, problem), []))
+        return self.runs.iloc[self.spans.get((algorithm, problem), slice(0))]
+
+    def _places_on(self, problem: str) -> Any:
+        spans = [self.spans.get((algorithm, problem), slice(0, 0)) for algorithm in self.manifest["algorithms"]]
+        return _in_order([np.arange(span.start, span.stop, dtype=np.int32) for span in spans])
 
     def runs_on(self, problem: str) -> pd.DataFrame:
-        places = [self._by_cell.get((algorithm, problem), []) for algorithm in self.manifest["algorithms"]]
-        return self.runs.take(np.concatenate([[], *places]).astype(int))
+        return self.runs.take(self._places_on(problem))
 
     def traces(self, runs: pd.DataFrame, problem: str) -> Iterator[Trace]:
         objectives = len(self.problems[problem]["objectives"])
@@ -111,31 +127,49 @@ class View:
         }
         return {label: digest([joint[label], members.get(label)]) for label in joint}
 
-    def stored_scores(self, final: bool) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-        """The scores of single runs, and by problem the joint scores that are up to date."""
-        parts = self.store.parts("scores", _SCORE_COLUMNS, final)
-        single = _frame("scores", [rows for rows, notes in parts.values() if "basis" not in notes], _SCORE_COLUMNS)
-        joint = {}
-        for label, basis in self.bases.items():
-            if (part := parts.get(joint_file(label))) and part[1]["basis"] == basis:
-                joint[label] = _frame("scores", [part[0]], _SCORE_COLUMNS)
-        return single, joint
+    def _score_index(self, final: bool) -> ScoreIndex:
+        bases = {joint_file(label): basis for label, basis in self.bases.items()}
+        return ScoreIndex(self.store, self.stored_runs["run_id"], bases, final)
 
-    def scores(self, final: bool) -> pd.DataFrame:
-        single, joint = self.stored_scores(final)
-        measures = pd.DataFrame(
-            [(label, m["id"], m["label"]) for label, problem in self.problems.items() for m in problem["indicators"]],
-            columns=["problem", "indicator_id", "indicator"],
-            dtype=str,
-        )
-        wanted = self.runs[RUN_KEY].merge(measures, on="problem").assign(order=lambda frame: np.arange(len(frame)))
-        found = [wanted.merge(single, on=["run_id", "indicator_id"])]
-        found += [
-            wanted[wanted["problem"] == label].merge(rows, on=["run_id", "indicator_id"])
-            for label, rows in joint.items()
-        ]
-        frame = pd.concat(found).drop_duplicates(["order", "rival", "evaluations", "final"])
-        return frame.sort_values(["order", "evaluations"], kind="stable", ignore_index=True).drop(columns="order")
+    @functools.cached_property
+    def stored_scores(self) -> ScoreIndex:
+        """At the ends of the runs."""
+        return self._score_index(final=True)
+
+    @functools.cached_property
+    def _measures(self) -> pd.DataFrame:
+        rows = [(label, m["id"], m["label"]) for label, problem in self.problems.items() for m in problem["indicators"]]
+        return pd.DataFrame(rows, columns=["problem", "indicator_id", "indicator"], dtype=str)
+
+    def _current(self, index: ScoreIndex, indicator: str | None) -> list[Any]:
+        """The places of each current score in `runs`, in `_measures` and in the index, in sweep order."""
+        stored, places_on = self.runs["stored"].to_numpy(), functools.lru_cache(1)(self._places_on)
+        runs, measures, scores = [], [], []
+        for number, problem, indicator_id, label in self._measures.itertuples():
+            if indicator in (None, label):
+                owners, rows = index.find(indicator_id, stored[places_on(problem)], joint_file(problem))
+                runs.append(places_on(problem)[owners])
+                measures.append(np.full(len(rows), number, np.int32))
+                scores.append(rows)
+        order = np.argsort(_in_order(runs), kind="stable")
+        return [_in_order(places)[order] for places in (runs, measures, scores)]
+
+    def scores(
+        self, final: bool, columns: Sequence[str] = _SCORE_COLUMNS, indicator: str | None = None, noticed: bool = False
+    ) -> pd.DataFrame:
+        """A row for each current score; or only for one `indicator`, or for those with a notice."""
+        index = self.stored_scores if final else self._score_index(final=False)
+        places = self._current(index, indicator)
+        if noticed:
+            kept = index.rows["notice"].notna().to_numpy()[places[-1]]
+            places = [own[kept] for own in places]
+        sources = list(zip((self.runs[RUN_KEY], self._measures, index.rows), places, strict=True))
+
+        def column(name: str) -> "pd.Series[Any]":
+            frame, own = next(source for source in sources if name in source[0])
+            return as_text(pd.Series(frame[name].array.take(own), copy=False))
+
+        return tidied(pd.DataFrame({name: column(name) for name in columns}, copy=False))
 
     @functools.cached_property
     def final_scores(self) -> pd.DataFrame:
@@ -149,18 +183,22 @@ class View:
     def failures(self) -> pd.DataFrame:
         """The latest failure of each run, or of a run's score, that no success has followed."""
         columns = ["run_id", "cell", "seed", "indicator_id", "cause", "traceback", "time"]
-        rows = _frame("failures", [rows for rows, _ in self.store.parts("failures", columns).values()], columns)
-        rows = self._labelled(rows.sort_values("time").drop_duplicates(["run_id", "indicator_id"], keep="last"))
+        parts = self.store.parts("failures", columns, packed)
+        rows = frame_of(joined("failures", [rows for rows, _ in parts.values()], columns))
+        rows, _ = self._labelled(rows.sort_values("time").drop_duplicates(["run_id", "indicator_id"], keep="last"))
+        rows["indicator_id"] = as_text(rows["indicator_id"])
         names = {
             (label, m["id"]): m["label"] for label, problem in self.problems.items() for m in problem["indicators"]
         }
         rows["indicator"] = [names.get(key) for key in zip(rows["problem"], rows["indicator_id"], strict=True)]
-        open_ = rows["indicator_id"].isna() & ~rows["run_id"].isin(self.runs["run_id"])
+        open_: pd.Series[bool] = rows["indicator_id"].isna() & ~among(rows["run_id"], self.runs["run_id"])
         if rows["indicator"].notna().any():
             key = ["run_id", "indicator_id"]
-            scored = pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(self.final_scores[key]))
+            scores = self.scores(True, key)
+            scores = scores[among(scores["run_id"], rows["run_id"])]
+            scored = pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(scores))
             open_ |= rows["indicator"].notna() & ~scored
-        return rows[open_].reset_index(drop=True)
+        return rows.loc[open_.to_numpy()].reset_index(drop=True)
 
     def reference(self, problem: str) -> tuple[Any, dict[str, Any]] | None:
         """The stored front and indicator methods of a problem, if they are those of the current sweep."""

@@ -9,6 +9,7 @@ from moosweep._errors import counted, listed
 from moosweep._plugins.identity import Identity
 from moosweep._plugins.ledger import Ledger
 from moosweep._store import earlier
+from moosweep._store.frames import among
 from moosweep._store.location import Location
 from moosweep._store.manifest import LEDGER, MANIFEST, Manifest, read_rebuildable, write_json
 from moosweep._store.parquet import Store
@@ -54,7 +55,7 @@ class Succession:
             return []
         before, after = (View(Store(self._location), manifest) for manifest in (previous, self.manifest))
         after.stored_runs = before.stored_runs
-        leaving = before.runs[~before.runs["run_id"].isin(after.runs["run_id"])]
+        leaving = before.runs[~among(before.runs["run_id"], after.runs["run_id"])]
         cells = {(cell.label, cell.case.label): cell for cell in self._plan.cells}
         groups: dict[tuple[bool, str], dict[tuple[str, str], int]] = defaultdict(dict)
         for (algorithm, problem), runs in leaving.groupby(["algorithm", "problem"], sort=False):
