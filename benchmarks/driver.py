@@ -10,20 +10,39 @@ from pathlib import Path
 
 from timing import MOOSWEEP, cost, sweep_file
 
+TINY = {
+    "algorithms": [{"name": "nsga2", "params": {"population": 10}}],
+    "problems": [{"name": "zdt1", "params": {"variables": 3}, "front": 50}],
+    "indicators": ["igd"],
+    "evaluations": 50,
+}
+
+
+def tiny_sweep(folder, runs, **keys):
+    """What a sweep costs, then a resume with nothing to do, then status."""
+    path, out = sweep_file(folder / "tiny.yaml", **TINY | keys, seeds=runs), folder / f"runs-{runs}"
+    first, resume = (cost(*MOOSWEEP, "run", path, "--out", out, "--track-limit", 0) for _ in range(2))
+    return first, resume, cost(*MOOSWEEP, "status", out)
+
+
+def million(folder):
+    """With the two default indicators. It takes about a quarter of an hour, so it runs only when it is named."""
+    first, resume, status = tiny_sweep(folder, 1_000_000, indicators=["hv", "igd"])
+    more = sweep_file(folder / "tiny.yaml", **TINY | {"indicators": ["hv", "igd"]}, seeds=1_001_000)
+    grown = cost(*MOOSWEEP, "run", more, "--out", folder / "runs-1000000", "--no-tracking")
+    print("| a million runs | seconds | peak MB (target 1,000) | MLflow's feeder, MB |\n" + "|---" * 4 + "|")
+    steps = {"the sweep": first, "a resume": resume, "`status`": status, "1,000 more seeds, untracked": grown}
+    for name, own in steps.items():
+        print(
+            f"| {name} | {own.seconds:.0f} | {own.own_mb:.0f} | {f'{own.tracker_mb:.0f}' if own.tracker_mb else ''} |"
+        )
+
 
 def many_runs(folder):
     print("| runs | seconds | driver CPU, s | driver MB | resume, s | status, s |\n" + "|---" * 6 + "|")
-    keys = {
-        "algorithms": [{"name": "nsga2", "params": {"population": 10}}],
-        "problems": [{"name": "zdt1", "params": {"variables": 3}, "front": 50}],
-        "indicators": ["igd"],
-        "evaluations": 50,
-    }
     cpu = {}
     for runs in (10, 10_000, 100_000):
-        path, out = sweep_file(folder / "tiny.yaml", **keys, seeds=runs), folder / f"runs-{runs}"
-        first, resume = (cost(*MOOSWEEP, "run", path, "--out", out, "--track-limit", 0) for _ in range(2))
-        status = cost(*MOOSWEEP, "status", out)
+        first, resume, status = tiny_sweep(folder, runs)
         cpu[runs] = first.own_cpu
         own = f"{first.seconds:.1f} | {first.own_cpu:.1f} | {first.own_mb:.0f}"
         print(f"| {runs:,} | {own} | {resume.seconds:.1f} | {status.seconds:.1f} |", flush=True)

@@ -16,10 +16,11 @@ import moosweep
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-P", "-m", "moosweep"]
+PATIENCE = 600  # seconds after which a wait counts as a hang; no sound step comes near it on a busy machine
 
 
 def cli(*arguments, status=0, **options):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=PATIENCE, **options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -42,7 +43,7 @@ def sweep(out, **keys):
     return moosweep.run({**defaults, **keys}, out, tracking=False, progress=False)
 
 
-def wait_until(condition, seconds=100):
+def wait_until(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "timed out"

@@ -3,7 +3,8 @@
 import re
 
 # A secret that its user has not escaped may hold any sign, so it ends at the first @ that a host follows.
-_CREDENTIALS = re.compile(r"(?<=:/)(/?)[^/:@?\s]*:(?!\d+/).*?@(?=[^/@?]*(?:[/?]|$))")
+_NO_PORT = r"(?:(?<=[sS]3:/)|(?![^:]*:\d+/))"  # a bucket has none
+_CREDENTIALS = re.compile(rf"(?<=:/){_NO_PORT}(/?)[^/:@?\s]*:.*?@(?=[^/@?]*(?:[/?]|$))")
 _SECRET_OPTIONS = re.compile(r"([?&][\w.-]*(?:secret|token|password|access_key)[\w.-]*=)[^&]*", re.IGNORECASE)
 
 

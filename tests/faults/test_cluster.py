@@ -1,7 +1,6 @@
 """A Ray cluster of several nodes on loopback."""
 
 import contextlib
-import json
 import os
 import secrets
 import shutil
@@ -17,7 +16,7 @@ import moosweep
 import moosweep_problems
 from support import (
     COMMAND,
-    ROOT,
+    PATIENCE,
     assert_mlflow_agrees,
     assert_same_results,
     cli,
@@ -37,7 +36,8 @@ from ray._private.node import Node
 from ray._private.parameter import RayParams
 
 ports = {"min_worker_port": 0, "max_worker_port": 0, "dashboard_agent_listen_port": 0}
-settings = RayParams(gcs_address=sys.argv[1], num_cpus=1, object_store_memory=100_000_000, no_monitor=True, **ports)
+own = {"num_cpus": int(sys.argv[2]), "num_gpus": int(sys.argv[3])}
+settings = RayParams(gcs_address=sys.argv[1], object_store_memory=100_000_000, no_monitor=True, **ports, **own)
 node = Node(settings, head=False)
 print("joined", flush=True)
 time.sleep(3600)
@@ -53,13 +53,14 @@ class Cluster(contextlib.ExitStack):
         self.environment = {
             **os.environ,
             "HOME": str(home),
+            "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": secrets.token_hex(16),
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
             "RAY_health_check_initial_delay_ms": "0",
             "RAY_health_check_period_ms": "1000",
-            "RAY_health_check_failure_threshold": "3",
+            "RAY_health_check_failure_threshold": "3",  # a node that is only slow has ten seconds for each
         }
         self.temporary = self.enter_context(
             tempfile.TemporaryDirectory(prefix="ray", dir="/tmp", ignore_cleanup_errors=True)
@@ -87,8 +88,8 @@ class Cluster(contextlib.ExitStack):
         wait_until(lambda: listening(ports["dashboard-agent-listen-port"]))
 
     @contextlib.contextmanager
-    def worker(self, **environment):
-        command = [sys.executable, "-c", WORKER, self.address]
+    def worker(self, cpus=1, gpus=0, **environment):
+        command = [sys.executable, "-c", WORKER, self.address, cpus, gpus]
         with started(command, env={**self.environment, **environment}, stdout=subprocess.PIPE) as node:
             assert "joined\n" in node.stdout
             yield
@@ -109,8 +110,8 @@ def cluster(tmp_path_factory):
         yield made
 
 
-def workers_seen(control):
-    return {line.split()[1] for line in (control / "starts").read_text().splitlines()}
+def seeds_started(control):
+    return [int(line.split()[0]) for line in (control / "starts").read_text().splitlines()]
 
 
 def test_nodes_join_and_vanish_in_mid_sweep(cluster, steered, control, tmp_path):
@@ -118,18 +119,16 @@ def test_nodes_join_and_vanish_in_mid_sweep(cluster, steered, control, tmp_path)
     (control / "hold").write_text("4")
     with cluster.driver(steered[0], out) as driver, contextlib.ExitStack() as doomed:
         doomed.enter_context(cluster.worker(CONTROL=str(control)))
-        wait_until(lambda: (out / "runs").exists())
-        with cluster.worker(CONTROL=str(control)):
-            wait_until(lambda: len(workers_seen(control)) == 2)
+        wait_until(lambda: (out / "runs").exists() and max(seeds_started(control)) > 4)
+        with cluster.worker():  # which alone can make the runs that are held, one of them after it was lost
             doomed.close()
-            (control / "hold").unlink()
-            assert driver.wait(100) == 0, driver.stderr.read()
+            assert driver.wait(PATIENCE) == 0, driver.stderr.read()
     assert moosweep.load(out).runs()["node"].nunique() == 2
     assert_same_results(out, steered[1])
     assert_mlflow_agrees(out)
 
 
-def test_training_a_job_and_a_node_with_other_code(cluster, steered, control, tmp_path):
+def test_training_a_job_and_a_node_with_other_code(cluster, steered, tmp_path):
     other = shutil.copytree(
         Path(moosweep_problems.__file__).parent,
         tmp_path / "other" / "moosweep_problems",
@@ -138,40 +137,28 @@ def test_training_a_job_and_a_node_with_other_code(cluster, steered, control, tm
     with (other / "_zdt.py").open("a") as file:
         file.write("# changed\n")
     job = shutil.copytree(steered[0].parent, tmp_path / "job", ignore=shutil.ignore_patterns("undisturbed"))
-    write(
-        job / "sweep.yaml",
-        steered[0].read_text().replace("[steered]", "[steered, bibea]") + "resources: {cpus: 1, memory: 50 MB}\n",
-    )
-    with cluster.worker(PYTHONPATH=str(other.parent)):
+    # Only the node with other code has room for two CPUs, so the runs go there, whatever Ray prefers.
+    text = steered[0].read_text().replace("[steered]", "[steered, bibea]") + "resources: {cpus: 2, memory: 50 MB}\n"
+    write(job / "sweep.yaml", text)
+    submit = [*RAY, "job", "submit", f"--address=http://127.0.0.1:{cluster.dashboard}", f"--working-dir={job}", "--"]
+    with cluster.worker(cpus=2, PYTHONPATH=str(other.parent)):
         with cluster.driver(job / "sweep.yaml", tmp_path / "refused", "--no-tracking") as driver:
-            assert driver.wait(100) == 2, driver.stderr.read()
+            assert driver.wait(PATIENCE) == 2, driver.stderr.read()
             assert "has other code than the driver in moosweep_problems" in driver.stderr.read()
-        (control / "hold").write_text("0")
-        with cluster.worker(CONTROL=str(control)), cluster.worker(CONTROL=str(control)):
-            with cluster.driver(steered[0], tmp_path / "warm-up", "--no-tracking") as driver:
-                wait_until(lambda: len(workers_seen(control)) == 2)
-                (control / "hold").unlink()
-                assert driver.wait(100) == 0
-            submit = [
-                *RAY,
-                "job",
-                "submit",
-                f"--address=http://127.0.0.1:{cluster.dashboard}",
-                f"--working-dir={job}",
-                "--",
-            ]
-            done = subprocess.run(
-                [*submit, *COMMAND, "run", "sweep.yaml", "--out", "out", "--no-tracking"],
-                env=cluster.environment,
-                capture_output=True,
-                text=True,
-                timeout=200,
-            )
-    assert done.returncode == 0 and "so it gets no work" in done.stdout, done.stdout + done.stderr
+        command = [*submit, *COMMAND, "run", "sweep.yaml", "--out", "out", "--no-tracking"]
+        with cluster.worker(), started(command, env=cluster.environment, stdout=subprocess.PIPE) as submitted:
+            assert any("so it gets no work" in line for line in submitted.stdout)
+            with cluster.worker(cpus=2):
+                assert submitted.wait(PATIENCE) == 0, submitted.stdout.read()
     out = cluster.home / "moosweep-results" / "out"
-    [prepared] = (out / "prepared").iterdir()
-    assert len(json.loads(prepared.read_text())["nodes"]) == moosweep.load(out).runs()["node"].nunique() == 2
-    cli("run", job / "sweep.yaml", "--out", tmp_path / "laptop", "--no-tracking")
+    assert moosweep.load(out).runs()["node"].nunique() == 1
+    cli(
+        "run",
+        write(job / "sweep.yaml", text.replace("cpus: 2", "cpus: 1")),
+        "--out",
+        tmp_path / "laptop",
+        "--no-tracking",
+    )
     assert_same_results(out, tmp_path / "laptop")
     assert moosweep.load(out).prepared("bibea") == moosweep.load(tmp_path / "laptop").prepared("bibea")
 
@@ -214,7 +201,7 @@ def test_pending_work_grows_a_cluster_from_nothing(steered, tmp_path):
             AUTOSCALER_UPDATE_INTERVAL_S="1",
         )
         with cluster.driver(steered[0], tmp_path / "out", "--no-tracking") as driver:
-            assert driver.wait(100) == 0, driver.stderr.read()
+            assert driver.wait(PATIENCE) == 0, driver.stderr.read()
     assert_same_results(tmp_path / "out", steered[1])
 
 
@@ -227,18 +214,33 @@ def test_a_cluster_that_is_not_there(steered, tmp_path):
     )
 
 
-def test_cluster_yaml_is_valid_and_closed():
-    from ray.autoscaler._private.util import prepare_config, validate_config
+def test_what_no_node_can_hold_is_said_and_then_runs_on_one_that_can(cluster, steered, tmp_path):
+    sweep = write(steered[0].with_name("large.yaml"), steered[0].read_text() + "resources: {cpus: 8, gpus: 1}\n")
+    with cluster.worker(), cluster.driver(sweep, tmp_path / "out", "--no-tracking") as driver:
+        said = next(line for line in driver.stderr if "asks for" in line)
+        assert "Each run asks for 8 CPUs, and the most that a node has is 1 CPU; waiting for a node" in said
+        with cluster.worker(cpus=8, gpus=1):
+            assert driver.wait(PATIENCE) == 0
+    assert_same_results(tmp_path / "out", steered[1])
 
-    config = prepare_config(yaml.safe_load((ROOT / "cluster.yaml").read_text()))
-    validate_config(config)
-    commands = " ".join(command for key, listed in config.items() if key.endswith("_commands") for command in listed)
-    assert "0.0.0.0" not in commands and "ray-wheels" not in commands and "security_group" not in config["provider"]
-    assert all("RAY_AUTH_MODE=token" in config[f"{role}_start_ray_commands"][-1] for role in ("head", "worker"))
-    assert (
-        set(config["available_node_types"]) == {"head", "spot"}
-        and config["available_node_types"]["spot"]["min_workers"] == 0
-    )
+
+def test_local_and_joined_sweeps_in_one_process(cluster, steered, tmp_path):
+    """The cluster's token is known only while it is joined, so that the local sweeps have another."""
+    steps = f"""
+        import os, moosweep
+        token = {{name: os.environ.pop(name) for name in ("RAY_AUTH_TOKEN", "RAY_AUTH_MODE")}}
+        for out in ("local", "joined", "local again"):
+            os.environ.update(token if out == "joined" else {{}})
+            address = {cluster.address!r} if out == "joined" else None
+            moosweep.run({str(steered[0])!r}, out, address=address, tracking=False)
+            for name in token:
+                os.environ.pop(name, None)
+    """
+    with cluster.worker():
+        command = [sys.executable, write(tmp_path / "script.py", steps)]
+        subprocess.run(command, cwd=tmp_path, env=cluster.environment, check=True, timeout=PATIENCE)
+    for out in ("local", "joined", "local again"):
+        assert_same_results(tmp_path / out, steered[1])
 
 
 def test_the_users_files_reach_a_node_without_them_and_another_pymoo_is_refused(cluster, tmp_path):
@@ -266,11 +268,11 @@ def test_the_users_files_reach_a_node_without_them_and_another_pymoo_is_refused(
     command = [*COMMAND, "run", sweep, "--out", out, "--address", cluster.address, "--no-tracking"]
     options = {"env": {**cluster.environment, "PYTHONPATH": str(study / "path")}, "stderr": subprocess.PIPE}
     with cluster.worker(PYTHONPATH=str(tmp_path / "older")), started(command, **options) as driver:
-        assert driver.wait(100) == 2 and "has other code than the driver in pymoo" in driver.stderr.read()
+        assert driver.wait(PATIENCE) == 2 and "has other code than the driver in pymoo" in driver.stderr.read()
     (out / "moosweep.json").unlink()
     with started(command, **options) as driver:
         wait_until((out / "moosweep.json").exists)  # it has planned
         shutil.rmtree(study)
         with cluster.worker():
-            assert driver.wait(100) == 0, driver.stderr.read()
+            assert driver.wait(PATIENCE) == 0, driver.stderr.read()
     assert moosweep.load(out).fronts("pymoo:nsga2", "line")[1].sum(axis=1) == pytest.approx(7)

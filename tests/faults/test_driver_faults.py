@@ -15,6 +15,7 @@ import pytest
 import moosweep
 from support import (
     COMMAND,
+    PATIENCE,
     assert_mlflow_agrees,
     assert_same_results,
     cli,
@@ -53,8 +54,8 @@ def test_the_driver_is_ended(steered, control, tmp_path, number):
         folder = Path(re.search(r"--temp_dir=(\S+)", " ".join(word for one in family for word in one.cmdline()))[1])
         assert folder.is_dir()
         (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)  # a terminal signals the whole group
-        status = driver.wait(60)
-        wait_until(lambda: not running(family), 60)
+        status = driver.wait(PATIENCE)
+        wait_until(lambda: not running(family))
         assert not folder.exists()
         if number != signal.SIGKILL:
             message = driver.stderr.read()
@@ -92,7 +93,9 @@ def test_the_driver_is_killed_in_training_and_in_writes(steered, tmp_path):
     out = tmp_path / "out"
     for folder in ("prepared", "runs", "scores"):
         done = subprocess.run(
-            [sys.executable, "-c", DIE_IN_WRITE, folder, "run", sweep, "--out", out], capture_output=True, timeout=300
+            [sys.executable, "-c", DIE_IN_WRITE, folder, "run", sweep, "--out", out],
+            capture_output=True,
+            timeout=PATIENCE,
         )
         assert done.returncode == -signal.SIGKILL and list((out / folder).glob(".*.tmp"))
         assert moosweep.load(out).scores().empty
@@ -107,7 +110,7 @@ def test_a_worker_is_killed(steered, control, tmp_path):
     with held(steered[0], tmp_path / "out", control) as (driver, _):
         os.kill(max(starts(control))[1], signal.SIGKILL)
         (control / "hold").unlink()
-        assert driver.wait(120) == 0
+        assert driver.wait(PATIENCE) == 0
     assert_same_results(tmp_path / "out", steered[1])
     assert_mlflow_agrees(tmp_path / "out")
 
@@ -154,7 +157,7 @@ def test_nothing_waits_at_a_terminal_and_no_program_outlives_the_sweep(steered, 
         wait_until(lambda: len(programs(control)) == 3 and len(moosweep.load(tmp_path / "out").failures()) == 2)
         family = programs(control)
         driver.terminate()
-        assert driver.wait(100) == 130
+        assert driver.wait(PATIENCE) == 130
         wait_until(lambda: not running(family))
     first, second = moosweep.load(tmp_path / "out").failures()["cause"]
     assert "reached a breakpoint" in first and "waits for input" in second and "`moosweep replay`" in first

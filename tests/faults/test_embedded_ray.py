@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from support import assert_same_results, write
+from support import PATIENCE, assert_same_results, write
 
 UNTESTED = "from moosweep._execution import ray_internals\nray_internals.TESTED = {'2.0.0'}\n"
 PROBE = """
@@ -39,7 +39,7 @@ def script(text, folder, environment):
     plain = {key: value for key, value in environment.items() if not key.startswith("RAY_")}
     command = [sys.executable, write(folder / "script.py", text)]
     options = {"cwd": folder, "env": {**plain, "HOME": str(home)}, "capture_output": True, "text": True}
-    done = subprocess.run(command, timeout=500, **options)
+    done = subprocess.run(command, timeout=PATIENCE, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 

@@ -14,7 +14,7 @@ from moosweep._plugins import registry
 from moosweep._store.rows import SCHEMAS
 from moosweep._sweep import schema
 from moosweep._sweep.planner import plan
-from support import ROOT, write
+from support import PATIENCE, ROOT, write
 
 
 def page(name):
@@ -29,7 +29,7 @@ def test_extending_from_an_empty_folder(tmp_path):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in blocks(page("extending")):
         if language == "sh":
-            subprocess.run(["sh", "-ec", code], cwd=tmp_path, env=environment, check=True, timeout=300)
+            subprocess.run(["sh", "-ec", code], cwd=tmp_path, env=environment, check=True, timeout=PATIENCE)
         else:
             write(tmp_path / code.split()[1], code)
     assert [len(moosweep.load(tmp_path / out).runs()) for out in ("results", "bowl-results", "pymoo-results")] == [

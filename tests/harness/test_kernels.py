@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from moosweep.compiled import kernel
-from support import write
+from support import PATIENCE, write
 
 SOLVE = """
 import sys
@@ -22,7 +22,7 @@ print("compiled" if "numba.np.linalg" in sys.modules else "loaded")
 def python(code, folder, **environment):
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", **environment}
     done = subprocess.run(
-        [sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+        [sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True, timeout=PATIENCE
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
