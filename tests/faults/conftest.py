@@ -34,6 +34,7 @@ def misbehave(fault):
     elif fault == "breakpoint":
         breakpoint()
     elif fault == "input":
+        subprocess.run(["cat"])
         input("Go on?")
 
 

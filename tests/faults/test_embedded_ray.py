@@ -1,6 +1,7 @@
 """The Ray that moosweep starts, with its short cuts and without, beside other uses of Ray in one process."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -84,3 +85,29 @@ print(json.dumps(seen))
     assert (before["gpus"], on["gpus"], after["gpus"]) == (None, "0", None)
     assert before["blas"] == on["blas"] == after["blas"] == [1]
     assert "each run asks for 1000 GPUs, and the most that a node has is" in refusal
+
+
+def test_stopping_a_sweep_leaves_the_callers_ray_free_and_alive(steered, control, tmp_path):
+    (control / "hold").write_text("0")
+    steps = f"""
+        import os, signal, threading, time, moosweep, ray
+        from moosweep._execution.cluster import connected
+
+        def interrupt():
+            while not os.path.getsize({str(control / "starts")!r}):
+                time.sleep(0.05)
+            os.kill(os.getpid(), signal.SIGINT)
+
+        with connected(None, 1):
+            worker = ray.remote(lambda: os.getpid())
+            threading.Thread(target=interrupt).start()
+            try:
+                moosweep.run({str(steered[0])!r}, "out", tracking=False)
+            except KeyboardInterrupt:
+                print(ray.get(worker.remote()))  # on the one CPU, which the run had held
+                os.remove({str(control / "hold")!r})
+                moosweep.run({str(steered[0])!r}, "out", tracking=False)
+    """
+    worker = script(steps, tmp_path, os.environ)
+    assert_same_results(tmp_path / "out", steered[1])
+    assert worker.strip() == (control / "starts").read_text().split()[1]  # it was called back, and not killed

@@ -29,15 +29,22 @@ class Capacity:
                 self._said = awaited
                 self._say(awaited)
 
-    def _awaited(self, waiting: Iterable[Mapping[str, Any]], silence: float) -> str | None:
+    def _nodes(self) -> list[Mapping[str, float]]:
         import ray
 
-        nodes = [node["Resources"] for node in ray.nodes() if node["Alive"] and node["NodeID"] not in self._refused]
+        return [node["Resources"] for node in ray.nodes() if node["Alive"] and node["NodeID"] not in self._refused]
+
+    def unfit(self, tasks: Mapping[Any, Mapping[str, Any]]) -> list[Any]:
+        """Those whose options no node can meet."""
+        nodes = self._nodes()
+        return [task for task, options in tasks.items() if _shortage(options, nodes)]
+
+    def _awaited(self, waiting: Iterable[Mapping[str, Any]], silence: float) -> str | None:
+        nodes = self._nodes()
         if not any(node.get("CPU") for node in nodes):
             return "The cluster has no CPUs yet; waiting for nodes to join"
         for options in waiting:
-            asked = {"CPU": 1} | {name: options[key] for key, name in _NAMES.items() if key in options}
-            if shortage := _shortage(asked, nodes):
+            if shortage := _shortage(options, nodes):
                 if not self._elastic:
                     raise InputError(f"each run asks for {shortage}; lower resources, or give a cluster's address")
                 return f"Each run asks for {shortage}; waiting for a node that fits to join"
@@ -46,11 +53,12 @@ class Capacity:
         return None
 
 
-def _shortage(asked: Mapping[str, float], nodes: Collection[Mapping[str, float]]) -> str | None:
+def _shortage(options: Mapping[str, Any], nodes: Collection[Mapping[str, float]]) -> str | None:
+    asked = {"CPU": 1} | {name: options[key] for key, name in _NAMES.items() if key in options}
     if any(all(node.get(name, 0) >= amount for name, amount in asked.items()) for node in nodes):
         return None
     for name, amount in asked.items():
-        if (most := max(node.get(name, 0) for node in nodes)) < amount:
+        if (most := max((node.get(name, 0) for node in nodes), default=0)) < amount:
             return f"{_amount(name, amount)}, and the most that a node has is {_amount(name, most)}"
     return f"{listed(_amount(*item) for item in asked.items())}, and no node has them together"
 

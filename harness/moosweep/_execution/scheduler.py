@@ -16,6 +16,7 @@ from moosweep._execution.capacity import Capacity
 from moosweep._execution.cluster import connected, is_running
 from moosweep._execution.context import Context, installed_code
 from moosweep._execution.jobs import MOST_ITEMS, Job, pickled
+from moosweep._execution.recall import recall
 from moosweep._execution.worker import perform
 from moosweep._plugins.files import PluginFile
 from moosweep._plugins.ledger import Ledger
@@ -69,8 +70,9 @@ class Scheduler(contextlib.ExitStack):
         self._window, self._window_checked = 0, 0.0
 
     def _start(self) -> None:
-        if is_running():  # leaving a cluster ends our tasks, so only those on the caller's Ray need cancelling
-            self.callback(self._cancel)
+        self._borrowed = is_running()
+        if self._borrowed:  # leaving a cluster ends our tasks, so only those on the caller's Ray need calling back
+            self.callback(self._recall)
         self._elastic = self.enter_context(connected(self._address, self._workers, self._gpus))
         self._capacity = Capacity(self._elastic, self._refused, self._say)
         self._tick()
@@ -97,12 +99,14 @@ class Scheduler(contextlib.ExitStack):
             self._tasks[key] = ray.remote(max_retries=0, enable_task_events=False, **options)(perform)
         return self._tasks[key]
 
-    def _cancel(self) -> None:
-        """Never by force: Ray then aborts the caller's process if a task finishes at the same moment."""
+    def _recall(self) -> None:
+        """Only a task that no node can hold is safe to cancel."""
         import ray
 
-        for reference in self._flying:
-            ray.cancel(reference)
+        if self._flying and self._capacity:
+            recall(self._context.key, list(self._flying))
+            for reference in self._capacity.unfit({own: batch.job.options for own, batch in self._flying.items()}):
+                ray.cancel(reference)
 
     def run(self, jobs: Iterable[Job]) -> None:
         batches = self._batches(jobs)
@@ -154,8 +158,8 @@ class Scheduler(contextlib.ExitStack):
         if self._refused:
             options["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
         sent = Batch(job.key, job.payload, batch.items, job.timeout, max(int(options.get("num_cpus", 1)), 1))
-        reference = self._task(options).remote(self._context.key, [self._context_reference], sent, batch.crashes > 0)
-        self._flying[reference] = batch
+        context = self._context.key, [self._context_reference]
+        self._flying[self._task(options).remote(*context, sent, batch.crashes > 0, self._borrowed)] = batch
 
     def _collect(self, timeout: float) -> bool:
         import ray

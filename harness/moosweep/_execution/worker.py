@@ -1,5 +1,6 @@
 """What runs in a Ray worker."""
 
+import contextlib
 import socket
 from pathlib import Path
 from typing import Any
@@ -7,13 +8,22 @@ from typing import Any
 from moosweep._execution.attempts import Batch, Outcome, attempts, gathered
 from moosweep._execution.context import Context
 from moosweep._execution.isolation import isolated
+from moosweep._execution.recall import RecalledError, recallable
 from moosweep._plugins import uses
 
 _loaded: dict[str, Context] = {}
 
 
-def perform(context_key: str, context: list[Any], batch: Batch, careful: bool) -> Outcome:
+def perform(context_key: str, context: list[Any], batch: Batch, careful: bool, on_callers_ray: bool) -> Outcome:
     """The one Ray task. `context` holds a reference, which each worker fetches once."""
+    if not on_callers_ray:
+        return _perform(context_key, context, batch, careful)
+    with contextlib.suppress(RecalledError), recallable(context_key):
+        return _perform(context_key, context, batch, careful)
+    return Outcome()  # which nobody waits for
+
+
+def _perform(context_key: str, context: list[Any], batch: Batch, careful: bool) -> Outcome:
     import ray
 
     node_id = ray.get_runtime_context().get_node_id()
