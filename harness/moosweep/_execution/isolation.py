@@ -41,6 +41,8 @@ class _Ended(Exception):
 
 class _Child:
     def __init__(self, context: Context) -> None:
+        import ray
+
         self.key = context.key
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115
         pipe = subprocess.PIPE
@@ -50,6 +52,7 @@ class _Child:
             stdin=pipe,
             stdout=pipe,
             stderr=self._log,
+            env={**os.environ, "RAY_ADDRESS": ray.get_runtime_context().gcs_address},  # for a run that uses Ray itself
             process_group=self._guard.pid if self._guard else None,
         )
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -139,7 +142,7 @@ class _Child:
 
 
 _kept: list[_Child] = []  # at most one, and whoever pops it owns it
-_timer = threading.Timer(0, print)
+_timer = threading.Timer(0, lambda: None)
 
 
 @atexit.register
