@@ -4,18 +4,34 @@ BIN := $(VENV)/bin
 INSTALL ?= $(BIN)/python -m pip install --quiet
 # A command to put before everything that starts Ray or MLflow, such as one that cuts off the network.
 WRAP ?=
+# A command to put before the tests of the recipes, such as one that starts a Slurm. Without a Slurm, those on it skip.
+SLURM ?=
+LOWEST := .venv-lowest
+# Two versions of numba would keep replacing each other's compiled code.
+ON_LOWEST = NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(WRAP)
+# What the nodes install in the test of `ray up`.
+WHEELS := build/wheels
 
-.PHONY: demo test test-faults test-browser lint bench install
+.PHONY: demo test test-faults test-recipes test-lowest test-faults-lowest test-browser lint bench install wheels
 
 demo: $(VENV)/.user
 	$(WRAP) $(BIN)/moosweep run examples/demo.yaml --out results/demo
 	@echo "To use these commands, first run:       source $(BIN)/activate"
 
 test: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser" --ignore tests/faults -q
+	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser" --ignore tests/faults --ignore tests/recipes -q
 
 test-faults: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile tests/faults -q
+
+test-recipes: $(VENV)/.dev wheels
+	$(WRAP) $(SLURM) $(BIN)/pytest -n 2 --dist loadfile tests/recipes -q -rs
+
+test-lowest: $(LOWEST)/.ready
+	$(ON_LOWEST) $(LOWEST)/bin/pytest tests/recipes/lowest.py -q
+
+test-faults-lowest: $(LOWEST)/.ready
+	$(ON_LOWEST) $(LOWEST)/bin/pytest -n 2 --dist loadfile tests/faults -q
 
 test-browser: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -m browser -q
@@ -31,6 +47,8 @@ bench: $(VENV)/.bench
 
 install: $(VENV)/.dev
 
+wheels: $(WHEELS)/.ready
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
@@ -40,4 +58,16 @@ $(VENV)/.user: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -c constraints.txt -e ".[$*]"
+	@touch $@
+
+$(WHEELS)/.ready: pyproject.toml constraints.txt | $(BIN)/python
+	rm -rf $(WHEELS)
+	$(BIN)/python -m pip download --quiet --only-binary :all: --dest $(WHEELS) -c constraints.txt ".[cluster]" hatchling uv
+	@touch $@
+
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e ".[pymoo,cluster]"
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) "moto[s3]" psutil pytest pytest-xdist
 	@touch $@

@@ -1,5 +1,5 @@
 # An autoscaling Ray cluster on AWS: one small head, and spot workers that scale to zero.
-# Run `ray up cluster.yaml` from this folder. See docs/cluster.md.
+# Follow the steps in docs/cluster.md, from this folder. `ray down` deletes the head's disk, and the results on it.
 cluster_name: moosweep
 max_workers: 20
 upscaling_speed: 4.0
@@ -20,6 +20,9 @@ available_node_types:
     resources: {CPU: 0}  # it drives the sweep and keeps the results; runs go to the workers
     node_config:
       InstanceType: m6i.xlarge
+      # EC2 looks up Canonical's current Ubuntu 24.04 for the region. Whoever launches a node needs ssm:GetParameters
+      # for that, and the head launches the workers: give its role examples/clusters/aws-image-policy.json.
+      ImageId: &image resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
       BlockDeviceMappings:
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 200, VolumeType: gp3}
@@ -29,29 +32,46 @@ available_node_types:
     resources: {CPU: 16}
     node_config:
       InstanceType: c7a.4xlarge
+      ImageId: *image
       InstanceMarketOptions: {MarketType: spot}
+      BlockDeviceMappings:
+        - DeviceName: /dev/sda1
+          Ebs: {VolumeSize: 30, VolumeType: gp3}
 
+# The image has no pip, and SSH answers while its first boot is still setting up apt.
+initialization_commands:
+  - cloud-init status --wait || true
+  - for try in 1 2 3 4 5; do sudo apt-get update && sudo DEBIAN_FRONTEND=noninteractive NEEDRESTART_MODE=l apt-get install -y --no-install-recommends python3-pip tmux && exit; sleep 20; done; exit 1
+
+# The entries from here on are the same in examples/clusters/lab.yaml.
 file_mounts:
-  ~/moosweep: .
-  # Make it first with `ray get-auth-token --generate`. Every node, and your own machine, needs the same one.
+  # Only what an install needs: Ray reads every mounted file for a checksum, even one that is excluded.
+  ~/.moosweep/source/pyproject.toml: pyproject.toml
+  ~/.moosweep/source/constraints.txt: constraints.txt
+  ~/.moosweep/source/README.md: README.md
+  ~/.moosweep/source/harness: harness
+  ~/.moosweep/source/problems: problems
+  ~/.moosweep/source/indicators: indicators
+  ~/.moosweep/source/algorithms: algorithms
+  # Make it first with `ray get-auth-token --generate`.
   ~/.ray/auth_token: ~/.ray/auth_token
-rsync_exclude: [.git, .venv, results, "**/__pycache__"]
-rsync_filter: [.gitignore]
+# Both lists apply to `ray rsync-down` too, which skips what they match and reports success. Never add results.
+rsync_exclude: [__pycache__]
+rsync_filter: []
 
-initialization_commands: []
 # These replace Ray's defaults, which install a nightly build. Every node gets the same Python to the patch level.
 setup_commands:
   - chmod 600 ~/.ray/auth_token
-  - test -x ~/bootstrap/bin/uv || python3 -m pip install --target ~/bootstrap uv
-  - test -d ~/venv || ~/bootstrap/bin/uv venv --python 3.11.7 ~/venv
-  - cd ~/moosweep && ~/bootstrap/bin/uv pip install --python ~/venv --compile-bytecode --reinstall-package moosweep -c constraints.txt ".[cluster]"
-  - grep -q moosweep ~/.bashrc || echo 'export PATH=~/venv/bin:$PATH RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0  # moosweep' >> ~/.bashrc
+  - test -x ~/.moosweep/uv/bin/uv || python3 -m pip install --target ~/.moosweep/uv uv
+  - test -x ~/.moosweep/venv/bin/python || ~/.moosweep/uv/bin/uv venv --python 3.11.7 ~/.moosweep/venv
+  - cd ~/.moosweep/source && ~/.moosweep/uv/bin/uv pip install --python ~/.moosweep/venv --reinstall-package moosweep -c constraints.txt ".[cluster]"
+  - grep -qsF .moosweep/venv/bin ~/.bashrc || printf '\n%s\n' 'export PATH=~/.moosweep/venv/bin:$PATH RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0' >> ~/.bashrc
 head_setup_commands: []
 worker_setup_commands: []
 
 head_start_ray_commands:
   - ray stop
-  - ulimit -n 65536; RAY_AUTH_MODE=token ray start --head --port=6379 --object-manager-port=8076 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+  - ulimit -n 65536; RAY_AUTH_MODE=token ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
   - ray stop
-  - ulimit -n 65536; RAY_AUTH_MODE=token ray start --address=$RAY_HEAD_IP:6379 --object-manager-port=8076
+  - ulimit -n 65536; RAY_AUTH_MODE=token ray start --address=$RAY_HEAD_IP:6379

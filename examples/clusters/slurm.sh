@@ -1,0 +1,103 @@
+#!/usr/bin/env bash
+# Usage: sbatch [SLURM OPTIONS] slurm.sh SWEEP --out DIR [OPTIONS OF moosweep run]
+# Runs a sweep on a Ray of its own across the allocation, and requeues itself shortly before its time limit.
+# Submit it with moosweep's environment active. Every node must see that environment. See docs/cluster.md.
+#SBATCH --job-name=moosweep
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=1
+#SBATCH --cpus-per-task=16
+#SBATCH --time=04:00:00
+#SBATCH --signal=B:USR1@180
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -u
+restarts=${SLURM_RESTART_COUNT:-0} most_restarts=${MOOSWEEP_MAX_RESTARTS:-20}
+
+say() { echo "slurm.sh: $*" >&2; }
+alive() { kill -0 "$1" 2>/dev/null; }
+
+for program in ray moosweep; do
+  command -v $program >/dev/null || { say "$program is not on the PATH: activate its environment first"; exit 2; }
+done
+if [[ $restarts -gt 0 && " $* " == *" --rerun"[\ =]* ]]; then
+  say "a restart with --rerun would set aside the runs just made again: submit the job without it to go on"
+  exit 2
+fi
+
+# The job shares no token, folder or port with another. The folder is in /tmp since a socket's path must be short.
+RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
+RAY_TMPDIR=$(mktemp -d /tmp/moosweep.XXXXXX) || exit 2
+export RAY_AUTH_TOKEN RAY_TMPDIR RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
+unset RAY_ADDRESS
+node=(--block --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 --object-store-memory=500000000)
+
+head='' workers='' driver='' warned='' ended=''
+end_ray() {
+  [ -z "$workers" ] || scancel --quiet --signal=TERM "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
+  [ -z "$head" ] || kill "$head" 2>/dev/null
+  for _ in {1..100}; do alive "$head" || alive "$workers" || break; sleep 0.2; done
+  head='' workers=''
+  rm -rf "$RAY_TMPDIR"
+}
+trap end_ray EXIT
+trap 'warned=yes' USR1  # the time limit is near
+trap 'ended=yes' TERM   # Slurm is cancelling, preempting or requeueing the job
+
+start_head() {
+  # It makes no runs, so it can have a home of its own, where this file keeps Ray from probing for a cloud.
+  echo '{}' >"$RAY_TMPDIR/ray_bootstrap_config.yaml"
+  PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local} PYENV_ROOT=${PYENV_ROOT:-$HOME/.pyenv} HOME=$RAY_TMPDIR \
+    ray start --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false --ray-client-server-port=0 \
+    --disable-usage-stats ${MOOSWEEP_HEAD_IP:+"--node-ip-address=$MOOSWEEP_HEAD_IP"} "${node[@]}" >/dev/null &
+  head=$!
+  until address=$(cat "$RAY_TMPDIR/ray/ray_current_cluster" 2>/dev/null) && [ -n "$address" ]; do
+    alive "$head" && [ -z "$warned$ended" ] || return 1
+    sleep 0.2
+  done
+}
+
+# One on each node. Where it has to make the job's folder, it also removes it.
+worker() {
+  mkdir -m 700 "$RAY_TMPDIR" 2>/dev/null && trap 'rm -rf "$RAY_TMPDIR"' EXIT
+  trap : TERM
+  ray start "$@" >/dev/null
+}
+
+start_workers() {
+  local cpus=${SLURM_CPUS_PER_TASK:-1} memory=()
+  local megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cpus))}
+  [ "$megabytes" = 0 ] || memory=("--memory=$((megabytes * 1024 * 1024))")  # or Ray counts on the whole node's
+  srun --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$SLURM_JOB_NUM_NODES" --ntasks-per-node=1 --cpus-per-task="$cpus" \
+    --export=ALL --kill-on-bad-exit=0 --wait=0 bash -c "$(declare -f worker); worker \"\$@\"" worker \
+    --address="$address" --num-cpus="$cpus" ${memory[@]+"${memory[@]}"} "${node[@]}" &
+  workers=$!
+}
+
+status=1
+if start_head; then
+  say "job $SLURM_JOB_ID, start $((restarts + 1)), has its Ray at $address"
+  start_workers
+  moosweep run "$@" --address "$address" &
+  driver=$!
+  while alive "$driver" && alive "$head" && alive "$workers" && [ -z "$warned$ended" ]; do sleep 0.5; done
+  if alive "$driver"; then
+    [ -n "$warned$ended" ] || say "Ray has ended, so the sweep stops: submit the job again to go on"
+    kill "$driver"  # it saves what has finished
+    while alive "$driver"; do sleep 0.2; done
+  fi
+  wait "$driver"
+  status=$?
+elif [ -z "$warned$ended" ]; then
+  say "Ray did not start"
+fi
+end_ray
+
+if [[ $status != 0 && -n $warned && -z $ended ]]; then
+  if [ "$restarts" -ge "$most_restarts" ]; then
+    say "the sweep is unfinished after $restarts restarts: submit the job again to go on"
+  else
+    say "the time limit is near, so the job goes back into the queue"
+    scontrol requeue "$SLURM_JOB_ID" || say "Slurm refused: submit the job again to go on"
+  fi
+fi
+exit "$status"
