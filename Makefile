@@ -69,5 +69,5 @@ $(LOWEST)/.ready: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python -m pip install --quiet uv
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e ".[pymoo,cluster]"
-	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) "moto[s3]" psutil pytest pytest-xdist
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) "moto[s3]" pytest pytest-xdist
 	@touch $@

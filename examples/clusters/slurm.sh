@@ -16,7 +16,7 @@ restarts=${SLURM_RESTART_COUNT:-0} most_restarts=${MOOSWEEP_MAX_RESTARTS:-20}
 say() { echo "slurm.sh: $*" >&2; }
 alive() { kill -0 "$1" 2>/dev/null; }
 
-for program in ray moosweep; do
+for program in python3 ray moosweep; do
   command -v $program >/dev/null || { say "$program is not on the PATH: activate its environment first"; exit 2; }
 done
 if [[ $restarts -gt 0 && " $* " == *" --rerun"[\ =]* ]]; then
@@ -43,11 +43,21 @@ trap end_ray EXIT
 trap 'warned=yes' USR1  # the time limit is near
 trap 'ended=yes' TERM   # Slurm is cancelling, preempting or requeueing the job
 
+# Ray picks its other ports itself, but not this one. It lies below those that the system hands out.
+free_port() {
+  for _ in {1..20}; do
+    python3 -c 'import socket, sys; socket.socket().bind(("", int(sys.argv[1]))); print(sys.argv[1])' \
+      $((20000 + RANDOM % 12000)) 2>/dev/null && return
+  done
+}
+
 start_head() {
+  local port
+  port=$(free_port)
   # It makes no runs, so it can have a home of its own, where this file keeps Ray from probing for a cloud.
   echo '{}' >"$RAY_TMPDIR/ray_bootstrap_config.yaml"
   PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local} PYENV_ROOT=${PYENV_ROOT:-$HOME/.pyenv} HOME=$RAY_TMPDIR \
-    ray start --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false --ray-client-server-port=0 \
+    ray start --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false --ray-client-server-port="$port" \
     --disable-usage-stats ${MOOSWEEP_HEAD_IP:+"--node-ip-address=$MOOSWEEP_HEAD_IP"} "${node[@]}" >/dev/null &
   head=$!
   until address=$(cat "$RAY_TMPDIR/ray/ray_current_cluster" 2>/dev/null) && [ -n "$address" ]; do

@@ -29,8 +29,7 @@ SHARED = ("file_mounts", "rsync_exclude", "rsync_filter", *START)
 SHARED += ("setup_commands", "head_setup_commands", "worker_setup_commands")
 WHEELS = ROOT / "build" / "wheels"
 SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
-# Ray takes 127.0.0.1 to mean "the outside address of this machine". Other loopback addresses it uses as they are.
-HEAD, WORKER = "127.0.0.2", "127.0.0.3"
+HEAD, WORKER = "127.0.0.1", "127.0.0.2"
 
 
 @pytest.mark.parametrize("written", [AWS, LAB], ids=FILES)
@@ -77,22 +76,15 @@ def test_ray_asks_ec2_for_the_image_that_the_policy_allows(tmp_path, monkeypatch
 class Lab(contextlib.ExitStack):
     """A laptop, a head and a worker. Each has a home under `folder`, and works in it."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, quiet):
         super().__init__()
+        self.quiet = quiet
         self.folder, self.laptop, self.head = folder, folder / "laptop", folder / HEAD
         self.file, self.key, self.ports = folder / "lab.yaml", folder / "key", {HEAD: free_port(), WORKER: free_port()}
 
     def variables(self, home):
         (home / "tmp").mkdir(parents=True)
-        return {
-            "HOME": str(home),
-            "TMPDIR": str(home / "tmp"),
-            "RAY_AUTH_MODE": "token",
-            "RAY_USAGE_STATS_ENABLED": "0",
-            "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
-            "MLFLOW_DISABLE_TELEMETRY": "true",
-            "MLFLOW_MODEL_CATALOG_URI": "",
-        }
+        return {**self.quiet, "HOME": str(home), "TMPDIR": str(home / "tmp"), "RAY_TMPDIR": str(home / "tmp")}
 
     def prepare(self):
         self.callback(self.end_processes)
@@ -104,7 +96,7 @@ class Lab(contextlib.ExitStack):
         client = f'#!/bin/sh\nexec {shutil.which("ssh")} -F {settings} -o ControlPath=none "$@"\n'
         write(self.folder / "bin" / "ssh", client).chmod(0o755)
         path = os.pathsep.join([str(self.folder / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]])
-        self.environment = {"PATH": path, **self.variables(self.laptop)}
+        self.environment = {"PATH": path, "RAY_AUTH_MODE": "token", **self.variables(self.laptop)}
         for address in self.ports:
             self.serve(address)
         self.file.write_text(yaml.safe_dump(self.config()))
@@ -123,7 +115,6 @@ class Lab(contextlib.ExitStack):
             "UV_OFFLINE": "1",
             "UV_CACHE_DIR": self.folder / "uv-cache",
         }
-        del variables["RAY_AUTH_MODE"]  # the recipe must see to that
         # This Python stands in for the one that uv would download.
         python = Path(sys.base_prefix, "bin")
         write(home / ".bashrc", f"export PATH={self.folder / 'bin'}:$PATH:{python}")
@@ -158,10 +149,8 @@ class Lab(contextlib.ExitStack):
         port = free_port()
         small = "--object-store-memory=100000000 --min-worker-port=0 --max-worker-port=0"
         small += " --dashboard-agent-listen-port=0"
-        own = (
-            f"--node-ip-address={HEAD} --num-cpus=0 --dashboard-port={free_port()} --ray-client-server-port=0",
-            f"--node-ip-address={WORKER} --num-cpus=1",
-        )
+        ports = f"--dashboard-port={free_port()} --ray-client-server-port={free_port()}"
+        own = (f"--num-cpus=0 {ports}", "--num-cpus=1")  # as on AWS, runs can only go to the worker
         for key, options in zip(START, own, strict=True):
             [command] = [command for command in config[key] if command != "ray stop"]  # that would end every Ray here
             config[key] = [f"{command.replace('6379', str(port))} {small} {options}"]
@@ -171,7 +160,7 @@ class Lab(contextlib.ExitStack):
     def run(self, *command, status=0):
         options = {"cwd": self.laptop, "env": self.environment, "stdin": subprocess.DEVNULL}
         with started(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options) as process:
-            said = process.communicate(timeout=600)[0]
+            said = process.communicate(timeout=150)[0]
         logs = "".join(path.read_text()[-3000:] for path in self.head.glob("tmp/ray/session_latest/logs/monitor.*"))
         assert process.returncode == status, said + logs
         return said
@@ -193,14 +182,14 @@ class Lab(contextlib.ExitStack):
 
 
 @pytest.fixture(scope="module")
-def lab(study):
+def lab(study, on_loopback):
     """A cluster that `ray up` has made, with a finished sweep on its head."""
     if not (SSHD and shutil.which("rsync") and WHEELS.exists() and sys.platform == "linux"):
         pytest.skip("needs Linux, sshd, rsync and `make wheels`")
     if os.geteuid() == 0:
         Path("/run/sshd").mkdir(exist_ok=True)  # sshd wants it of root
     # Not pytest's folder, which is too long for Ray's sockets.
-    with tempfile.TemporaryDirectory(prefix="", dir="/tmp") as folder, Lab(Path(folder).resolve()) as lab:
+    with tempfile.TemporaryDirectory(prefix="", dir="/tmp") as folder, Lab(Path(folder), on_loopback) as lab:
         lab.prepare()
         lab.run("ray", "get-auth-token", "--generate")
         lab.run("ray", "up", "--yes", lab.file)

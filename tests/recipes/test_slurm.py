@@ -17,7 +17,7 @@ import moosweep
 from support import ROOT, assert_mlflow_agrees, assert_same_results, running, wait_until
 
 SCRIPT = ROOT / "examples" / "clusters" / "slurm.sh"
-PATIENCE = 300
+PATIENCE = 90
 
 
 def slurm(*command, **options):
@@ -45,11 +45,6 @@ class Job:
             **os.environ,
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             "GATE": str(folder),
-            "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
-            # Ray lets no node join a cluster that it confines to loopback, and takes 127.0.0.1 to mean "the outside
-            # address of this machine". Any other loopback address it uses as it is.
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1",
-            "MOOSWEEP_HEAD_IP": "127.0.0.2",
             **variables,
         }
         command = ["sbatch", "--parsable", "--cpus-per-task=1", "--output=log", *options, SCRIPT, sweep, "--out", "out"]
@@ -97,10 +92,11 @@ class Job:
 
 
 @pytest.fixture
-def submit(study, tmp_path):
+def submit(study, on_loopback, tmp_path):
     jobs = []
 
     def submitted(*options, arguments=("--no-tracking",), **variables):
+        variables = {**on_loopback, **variables}
         jobs.append(Job(tmp_path / f"job{len(jobs)}", study / "sweep.yaml", options, arguments, variables))
         return jobs[-1]
 
@@ -111,6 +107,8 @@ def submit(study, tmp_path):
         for process in job.processes():
             with contextlib.suppress(psutil.NoSuchProcess):
                 process.kill()
+        for folder in job.noted("RAY_TMPDIR"):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def submit_near_its_limit(submit, **variables):
@@ -136,11 +134,11 @@ def assert_resumes(job, undisturbed):
 
 
 def test_a_job_uses_both_of_its_nodes(submit, undisturbed):
-    job = submit(arguments=())
+    job = submit(arguments=(), MOOSWEEP_HEAD_IP="127.0.0.2")
     job.wait_for(lambda: len(job.noted("SLURMD_NODENAME")) == 2)
     job.open_gate()
     job.assert_ends("COMPLETED")
-    assert moosweep.load(job.out).runs()["node"].nunique() == 2
+    assert moosweep.load(job.out).runs()["node"].nunique() == 2 and "has its Ray at 127.0.0.2:" in job.log()
     assert_same_results(job.out, undisturbed)
     assert_mlflow_agrees(job.out)
 
