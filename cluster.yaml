@@ -69,9 +69,10 @@ setup_commands:
 head_setup_commands: []
 worker_setup_commands: []
 
+# With the local provider, the second version of Ray's autoscaler starts no workers. Both files use the first.
 head_start_ray_commands:
   - ray stop
-  - ulimit -n 65536; RAY_AUTH_MODE=token ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+  - ulimit -n 65536; RAY_AUTH_MODE=token RAY_enable_autoscaler_v2=0 ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
   - ray stop
   - ulimit -n 65536; RAY_AUTH_MODE=token ray start --address=$RAY_HEAD_IP:6379

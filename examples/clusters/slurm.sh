@@ -27,15 +27,16 @@ fi
 # The job shares no token, folder or port with another. The folder is in /tmp since a socket's path must be short.
 RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
 RAY_TMPDIR=$(mktemp -d /tmp/moosweep.XXXXXX) || exit 2
-export RAY_AUTH_TOKEN RAY_TMPDIR RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
+export RAY_AUTH_TOKEN RAY_TMPDIR RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
 unset RAY_ADDRESS
 node=(--block --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 --object-store-memory=500000000)
 
 head='' workers='' driver='' warned='' ended=''
+# Ray holds nothing worth saving, and its processes end with the `ray start` that made them.
 end_ray() {
-  [ -z "$workers" ] || scancel --quiet --signal=TERM "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
-  [ -z "$head" ] || kill "$head" 2>/dev/null
-  for _ in {1..100}; do alive "$head" || alive "$workers" || break; sleep 0.2; done
+  [ -z "$workers" ] || scancel --quiet --signal=USR2 "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
+  [ -z "$head" ] || { kill -KILL "$head" && wait "$head"; } 2>/dev/null
+  for _ in {1..50}; do alive "$workers" || break; sleep 0.2; done
   head='' workers=''
   rm -rf "$RAY_TMPDIR"
 }
@@ -69,8 +70,9 @@ start_head() {
 # One on each node. Where it has to make the job's folder, it also removes it.
 worker() {
   mkdir -m 700 "$RAY_TMPDIR" 2>/dev/null && trap 'rm -rf "$RAY_TMPDIR"' EXIT
-  trap : TERM
-  ray start "$@" >/dev/null
+  ray start "$@" >/dev/null &
+  trap '{ kill -KILL $!; wait; } 2>/dev/null; exit 0' USR2 TERM
+  wait $!
 }
 
 start_workers() {
