@@ -34,7 +34,9 @@ node=(--block --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-p
 head='' workers='' driver='' warned='' ended=''
 # Ray holds nothing worth saving, and its processes end with the `ray start` that made them.
 end_ray() {
-  [ -z "$workers" ] || scancel --quiet --signal=USR2 "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
+  if [ -z "$ended" ] && alive "$workers"; then
+    scancel --quiet --signal=USR2 "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
+  fi
   [ -z "$head" ] || { kill -KILL "$head" && wait "$head"; } 2>/dev/null
   for _ in {1..50}; do alive "$workers" || break; sleep 0.2; done
   head='' workers=''

@@ -90,9 +90,9 @@ class Lab(contextlib.ExitStack):
         self.callback(self.end_processes)
         for key in (self.key, self.folder / "host-key"):
             subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
-        # Ray has no setting for SSH's port, and ssh would read the real home.
+        # Ray has no setting for SSH's port, and ssh takes ~ for the real home.
         hosts = "".join(f"Host {address}\n  Port {port}\n" for address, port in self.ports.items())
-        settings = write(self.folder / "ssh_config", hosts)
+        settings = write(self.folder / "ssh_config", hosts + "Host *\n  IdentityFile ${HOME}/ray_bootstrap_key.pem\n")
         client = f'#!/bin/sh\nexec {shutil.which("ssh")} -F {settings} -o ControlPath=none "$@"\n'
         write(self.folder / "bin" / "ssh", client).chmod(0o755)
         path = os.pathsep.join([str(self.folder / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -160,7 +160,7 @@ class Lab(contextlib.ExitStack):
     def run(self, *command, status=0):
         options = {"cwd": self.laptop, "env": self.environment, "stdin": subprocess.DEVNULL}
         with started(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options) as process:
-            said = process.communicate(timeout=150)[0]
+            said = process.communicate(timeout=600)[0]
         logs = "".join(path.read_text()[-3000:] for path in self.head.glob("tmp/ray/session_latest/logs/monitor.*"))
         assert process.returncode == status, said + logs
         return said

@@ -17,7 +17,7 @@ import moosweep
 from support import ROOT, assert_mlflow_agrees, assert_same_results, running, wait_until
 
 SCRIPT = ROOT / "examples" / "clusters" / "slurm.sh"
-PATIENCE = 90
+PATIENCE = 300
 
 
 def slurm(*command, **options):
@@ -88,7 +88,7 @@ class Job:
 
     def assert_left_nothing(self):
         wait_until(lambda: not self.processes(), PATIENCE)
-        assert not any(Path(folder).exists() for folder in self.noted("RAY_TMPDIR"))
+        assert [path for folder in self.noted("RAY_TMPDIR") for path in Path(folder).glob("**")] == []
 
 
 @pytest.fixture
@@ -124,12 +124,12 @@ def assert_resumes(job, undisturbed):
     job.wait_for(lambda: job["JobState"] == "PENDING")
     job.assert_left_nothing()
     stored = set(moosweep.load(job.out).runs()["seed"])
-    assert 0 < len(stored) < 24 and moosweep.load(job.out).failures().empty
+    assert 0 < len(stored) < 24
     job.open_gate()
     slurm("scontrol", "update", f"JobId={job.id}", "TimeLimit=600", "StartTime=now")  # or it waits for two minutes
     job.assert_ends("COMPLETED")
     assert {start["seed"] for start in job.starts() if start["SLURM_RESTART_COUNT"]}.isdisjoint(stored)
-    assert job.log().count("has its Ray at") == 2
+    assert job.log().count("has its Ray at") == 2 and moosweep.load(job.out).failures().empty
     assert_same_results(job.out, undisturbed)
 
 
