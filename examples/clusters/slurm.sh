@@ -56,6 +56,7 @@ free_port() {
 
 start_head() {
   local port
+  [ -z "$warned$ended" ] || return 1
   port=$(free_port)
   # It makes no runs, so it can have a home of its own, where this file keeps Ray from probing for a cloud.
   echo '{}' >"$RAY_TMPDIR/ray_bootstrap_config.yaml"
@@ -72,9 +73,11 @@ start_head() {
 # One on each node. Where it has to make the job's folder, it also removes it.
 worker() {
   mkdir -m 700 "$RAY_TMPDIR" 2>/dev/null && trap 'rm -rf "$RAY_TMPDIR"' EXIT
-  ray start "$@" >/dev/null &
   trap '{ kill -KILL $!; wait; } 2>/dev/null; exit 0' USR2 TERM
-  wait $!
+  for _ in 1 2 3; do
+    ray start "$@" >/dev/null &
+    wait $!
+  done
 }
 
 start_workers() {
@@ -88,7 +91,8 @@ start_workers() {
 }
 
 status=1
-if start_head; then
+# Ray gives up on a node whose agent takes 15 seconds to load, as it can from a cold disk, so each has three tries.
+if start_head || start_head || start_head; then
   say "job $SLURM_JOB_ID, start $((restarts + 1)), has its Ray at $address"
   start_workers
   moosweep run "$@" --address "$address" &

@@ -150,7 +150,8 @@ class Lab(contextlib.ExitStack):
         small = "--object-store-memory=100000000 --min-worker-port=0 --max-worker-port=0"
         small += " --dashboard-agent-listen-port=0"
         ports = f"--dashboard-port={free_port()} --ray-client-server-port={free_port()}"
-        own = (f"--num-cpus=0 {ports}", "--num-cpus=1")  # as on AWS, runs can only go to the worker
+        # As on AWS, runs can only go to the worker. The autoscaler knows it by its address.
+        own = (f"--num-cpus=0 {ports}", f"--num-cpus=1 --node-ip-address={WORKER}")
         for key, options in zip(START, own, strict=True):
             [command] = [command for command in config[key] if command != "ray stop"]  # that would end every Ray here
             config[key] = [f"{command.replace('6379', str(port))} {small} {options}"]

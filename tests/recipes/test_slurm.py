@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import moosweep
-from support import ROOT, assert_mlflow_agrees, assert_same_results, running, wait_until
+from support import ROOT, assert_mlflow_agrees, assert_same_results, running, wait_until, write
 
 SCRIPT = ROOT / "examples" / "clusters" / "slurm.sh"
 PATIENCE = 300
@@ -38,13 +38,12 @@ def two_local_nodes():
 
 class Job:
     def __init__(self, folder, sweep, options, arguments, variables):
-        folder.mkdir()
-        (folder / "starts").touch()
-        self.folder, self.out, self.seen = folder, folder / "out", set()
+        self.folder, self.out, self.gate, self.seen = folder, folder / "out", folder / "control", set()
+        write(self.gate / "starts", "")
         environment = {
             **os.environ,
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-            "GATE": str(folder),
+            "GATE": str(self.gate),
             **variables,
         }
         command = ["sbatch", "--parsable", "--cpus-per-task=1", "--output=log", *options, SCRIPT, sweep, "--out", "out"]
@@ -57,7 +56,7 @@ class Job:
         return (self.folder / "log").read_text() if (self.folder / "log").exists() else ""
 
     def starts(self):
-        return [json.loads(line) for line in (self.folder / "starts").read_text().split("\n")[:-1]]
+        return [json.loads(line) for line in (self.gate / "starts").read_text().split("\n")[:-1]]
 
     def noted(self, name):
         return {start[name] for start in self.starts()}
@@ -79,7 +78,7 @@ class Job:
         assert self.processes()
 
     def open_gate(self):
-        (self.folder / "open").touch()
+        (self.gate / "open").touch()
 
     def assert_ends(self, state):
         self.wait_for(self.is_over)
@@ -88,7 +87,7 @@ class Job:
 
     def assert_left_nothing(self):
         wait_until(lambda: not self.processes(), PATIENCE)
-        assert [path for folder in self.noted("RAY_TMPDIR") for path in Path(folder).glob("**")] == []
+        assert not any(Path(folder).exists() for folder in self.noted("RAY_TMPDIR"))
 
 
 @pytest.fixture
@@ -111,10 +110,10 @@ def submit(study, on_loopback, tmp_path):
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def submit_near_its_limit(submit, **variables):
+def submit_near_its_limit(submit):
     """A job with stored runs, whose limit is then cut so that its warning is due, long before the limit itself."""
     [warning] = re.findall(r"^#SBATCH (--signal=\S+)@\d+$", SCRIPT.read_text(), re.MULTILINE)
-    job = submit("--nodes=1", "--time=600", f"{warning}@3600", **variables)
+    job = submit("--nodes=1", "--time=600", f"{warning}@3600")
     job.wait_for_stored_runs()
     slurm("scontrol", "update", f"JobId={job.id}", "TimeLimit=59")
     return job
