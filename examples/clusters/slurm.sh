@@ -29,7 +29,7 @@ RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
 RAY_TMPDIR=$(mktemp -d /tmp/moosweep.XXXXXX) || exit 2
 export RAY_AUTH_TOKEN RAY_TMPDIR RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
 unset RAY_ADDRESS
-node=(--block --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 --object-store-memory=500000000)
+node=(--block --min-worker-port=0 --max-worker-port=0 --object-store-memory=500000000)
 
 head='' workers='' driver='' warned='' ended=''
 # Ray holds nothing worth saving, and its processes end with the `ray start` that made them.
@@ -46,22 +46,30 @@ trap end_ray EXIT
 trap 'warned=yes' USR1  # the time limit is near
 trap 'ended=yes' TERM   # Slurm is cancelling, preempting or requeueing the job
 
-# Ray picks its other ports itself, but not this one. It lies below those that the system hands out.
-free_port() {
-  for _ in {1..20}; do
-    python3 -c 'import socket, sys; socket.socket().bind(("", int(sys.argv[1]))); print(sys.argv[1])' \
-      $((20000 + RANDOM % 12000)) 2>/dev/null && return
-  done
+# Prints an option with a free port for each name, from below the ports that the system hands out. If Ray's agents chose
+# their own, a node would fail whenever they took 15 seconds to load, as they can from a shared disk.
+ports() {
+  python3 - dashboard-agent-listen dashboard-agent-grpc metrics-export runtime-env-agent "$@" <<'PYTHON'
+import random, socket, sys
+names = sys.argv[1:]
+for port in random.sample(range(20000, 32000), 1000):
+    with socket.socket() as probe:
+        try:
+            probe.bind(("", port))
+        except OSError:
+            continue
+    print("--{}-port={}".format(names.pop(), port))
+    if not names:
+        break
+PYTHON
 }
 
 start_head() {
-  local port
   [ -z "$warned$ended" ] || return 1
-  port=$(free_port)
   # It makes no runs, so it can have a home of its own, where this file keeps Ray from probing for a cloud.
   echo '{}' >"$RAY_TMPDIR/ray_bootstrap_config.yaml"
   PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local} PYENV_ROOT=${PYENV_ROOT:-$HOME/.pyenv} HOME=$RAY_TMPDIR \
-    ray start --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false --ray-client-server-port="$port" \
+    ray start --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false $(ports ray-client-server) \
     --disable-usage-stats ${MOOSWEEP_HEAD_IP:+"--node-ip-address=$MOOSWEEP_HEAD_IP"} "${node[@]}" >/dev/null &
   head=$!
   until address=$(cat "$RAY_TMPDIR/ray/ray_current_cluster" 2>/dev/null) && [ -n "$address" ]; do
@@ -75,7 +83,7 @@ worker() {
   mkdir -m 700 "$RAY_TMPDIR" 2>/dev/null && trap 'rm -rf "$RAY_TMPDIR"' EXIT
   trap '{ kill -KILL $!; wait; } 2>/dev/null; exit 0' USR2 TERM
   for _ in 1 2 3; do
-    ray start "$@" >/dev/null &
+    ray start $(ports) "$@" >/dev/null &
     wait $!
   done
 }
@@ -85,13 +93,13 @@ start_workers() {
   local megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cpus))}
   [ "$megabytes" = 0 ] || memory=("--memory=$((megabytes * 1024 * 1024))")  # or Ray counts on the whole node's
   srun --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$SLURM_JOB_NUM_NODES" --ntasks-per-node=1 --cpus-per-task="$cpus" \
-    --export=ALL --kill-on-bad-exit=0 --wait=0 bash -c "$(declare -f worker); worker \"\$@\"" worker \
+    --export=ALL --kill-on-bad-exit=0 --wait=0 bash -c "$(declare -f ports worker); worker \"\$@\"" worker \
     --address="$address" --num-cpus="$cpus" ${memory[@]+"${memory[@]}"} "${node[@]}" &
   workers=$!
 }
 
 status=1
-# Ray gives up on a node whose agent takes 15 seconds to load, as it can from a cold disk, so each has three tries.
+# Another job may take a port between the probe and its use, so every node has three tries.
 if start_head || start_head || start_head; then
   say "job $SLURM_JOB_ID, start $((restarts + 1)), has its Ray at $address"
   start_workers

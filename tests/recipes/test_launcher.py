@@ -8,6 +8,7 @@ import platform
 import re
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -71,6 +72,12 @@ def test_ray_asks_ec2_for_the_image_that_the_policy_allows(tmp_path, monkeypatch
     assert fnmatch(f"arn:aws:ssm:us-west-2::parameter{image.removeprefix('resolve:ssm:')}", allowed["Resource"])
     assert f"--role-name {aws_config.DEFAULT_RAY_IAM_ROLE} " in (ROOT / "docs" / "cluster.md").read_text()
     assert config["available_node_types"]["spot"]["min_workers"] == 0
+
+
+def is_free(port):
+    with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+        return True
+    return False
 
 
 class Lab(contextlib.ExitStack):
@@ -146,14 +153,18 @@ class Lab(contextlib.ExitStack):
             re.sub(r"--python 3[\d.]+", f"--python {platform.python_version()}", command)
             for command in config["setup_commands"]
         ]
-        port = free_port()
+        # Ray binds them minutes from now, so they lie below the ports that the system hands out in the meantime.
+        free = (port for port in range(12000 + os.getpid() % 7000, 20000) if is_free(port))
+        port = next(free)
         small = "--object-store-memory=100000000 --min-worker-port=0 --max-worker-port=0"
-        small += " --dashboard-agent-listen-port=0"
-        ports = f"--dashboard-port={free_port()} --ray-client-server-port={free_port()}"
+        # With these ports given, Ray sets no limit on how long its agents may take to load.
+        agents = ("dashboard-agent-listen", "dashboard-agent-grpc", "metrics-export", "runtime-env-agent")
+        ports = f"--dashboard-port={next(free)} --ray-client-server-port={next(free)}"
         # As on AWS, runs can only go to the worker. The autoscaler knows it by its address.
         own = (f"--num-cpus=0 {ports}", f"--num-cpus=1 --node-ip-address={WORKER}")
         for key, options in zip(START, own, strict=True):
             [command] = [command for command in config[key] if command != "ray stop"]  # that would end every Ray here
+            options += "".join(f" --{name}-port={next(free)}" for name in agents)
             config[key] = [f"{command.replace('6379', str(port))} {small} {options}"]
         assert "ray stop" not in str(config)
         return config
