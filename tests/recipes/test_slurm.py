@@ -67,7 +67,7 @@ class Job:
         return running(self.seen)
 
     def is_over(self):
-        return self["JobState"] not in ("PENDING", "RUNNING", "COMPLETING")
+        return self["JobState"] in ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "NODE_FAIL")
 
     def wait_for(self, condition):
         wait_until(lambda: condition() or self.is_over(), PATIENCE)
@@ -173,3 +173,9 @@ def test_bad_input_fails_the_job_with_its_status(submit):
     job = submit("--nodes=1", arguments=["--rerun", "nothing"])
     job.assert_ends("FAILED")
     assert job["ExitCode"] == "2:0" and "nothing" in job.log()
+
+
+def test_a_restart_does_not_repeat_a_rerun(submit):
+    job = submit("--nodes=1", arguments=["--rerun", "gated"], SLURM_RESTART_COUNT="1")
+    job.assert_ends("FAILED")
+    assert "submit the job without it" in job.log() and not job.out.exists()
