@@ -46,8 +46,7 @@ trap end_ray EXIT
 trap 'warned=yes' USR1  # the time limit is near
 trap 'ended=yes' TERM   # Slurm is cancelling, preempting or requeueing the job
 
-# Prints an option with a free port for each name, from below the ports that the system hands out. If Ray's agents chose
-# their own, a node would fail whenever they took 15 seconds to load, as they can from a shared disk.
+# Prints an option with a free port for each of Ray's services, from below the ports that the system hands out.
 ports() {
   python3 - dashboard-agent-listen dashboard-agent-grpc metrics-export runtime-env-agent "$@" <<'PYTHON'
 import random, socket, sys
@@ -99,7 +98,8 @@ start_workers() {
 }
 
 status=1
-# Another job may take a port between the probe and its use, so every node has three tries.
+# Every node has three tries: Ray gives up on one whose agents take 15 seconds to load, as they can from a cold disk,
+# and another job may take a port between the probe and its use.
 if start_head || start_head || start_head; then
   say "job $SLURM_JOB_ID, start $((restarts + 1)), has its Ray at $address"
   start_workers
