@@ -106,9 +106,10 @@ def test_the_driver_is_killed_in_training_and_in_writes(steered, tmp_path):
     assert not list(out.rglob("*.tmp"))
 
 
-def test_a_worker_is_killed(steered, control, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM], ids=lambda number: number.name)
+def test_a_worker_is_killed(steered, control, tmp_path, number):
     with held(steered[0], tmp_path / "out", control) as (driver, _):
-        os.kill(max(starts(control))[1], signal.SIGKILL)
+        os.kill(max(starts(control))[1], number)
         (control / "hold").unlink()
         assert driver.wait(PATIENCE) == 0
     assert_same_results(tmp_path / "out", steered[1])

@@ -123,7 +123,7 @@ def assert_resumes(job, undisturbed):
     job.wait_for(lambda: job["JobState"] == "PENDING")
     job.assert_left_nothing()
     stored = set(moosweep.load(job.out).runs()["seed"])
-    assert 0 < len(stored) < 24
+    assert 0 < len(stored) < 24 and moosweep.load(job.out).failures().empty
     job.open_gate()
     slurm("scontrol", "update", f"JobId={job.id}", "TimeLimit=600", "StartTime=now")  # or it waits for two minutes
     job.assert_ends("COMPLETED")

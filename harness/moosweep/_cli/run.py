@@ -1,5 +1,6 @@
 """The command run, and how any command starts or previews a sweep."""
 
+import os
 import shlex
 import sys
 from collections.abc import Sequence
@@ -88,7 +89,9 @@ def carry_out(
         )
     except KeyboardInterrupt:
         command = shlex.join(map(masked, _resuming(sys.argv[1:])))
-        say(f"\nInterrupted. What had finished is saved; to resume, run:\n  moosweep {command}")
+        in_job = address and "SLURM_JOB_ID" in os.environ  # whose Ray ends with it
+        how = "let the job start again" if in_job else f"run:\n  moosweep {command}"
+        say(f"\nInterrupted. What had finished is saved; to resume, {how}")
         raise typer.Exit(130) from None
 
 

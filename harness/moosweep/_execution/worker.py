@@ -1,7 +1,9 @@
 """What runs in a Ray worker."""
 
 import contextlib
+import signal
 import socket
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +18,35 @@ _loaded: dict[str, Context] = {}
 
 def perform(context_key: str, context: list[Any], batch: Batch, careful: bool, on_callers_ray: bool) -> Outcome:
     """The one Ray task. `context` holds a reference, which each worker fetches once."""
-    if not on_callers_ray:
-        return _perform(context_key, context, batch, careful)
-    with contextlib.suppress(RecalledError), recallable(context_key):
+    with (
+        _ending_on_sigterm(),
+        contextlib.suppress(RecalledError),
+        recallable(context_key) if on_callers_ray else contextlib.nullcontext(),
+    ):
         return _perform(context_key, context, batch, careful)
     return Outcome()  # which nobody waits for
+
+
+class _TerminatedError(KeyboardInterrupt):
+    pass
+
+
+@contextlib.contextmanager
+def _ending_on_sigterm() -> Iterator[None]:
+    """A node that is being shut down is no run's fault. Ray's handler raises SystemExit, as a run that exits does."""
+
+    def interrupt(number: int, frame: object) -> None:
+        raise _TerminatedError
+
+    rays = signal.signal(signal.SIGTERM, interrupt) or signal.SIG_DFL
+    try:
+        yield
+    except _TerminatedError:
+        signal.signal(signal.SIGTERM, rays)
+        signal.raise_signal(signal.SIGTERM)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, rays)
 
 
 def _perform(context_key: str, context: list[Any], batch: Batch, careful: bool) -> Outcome:
