@@ -13,29 +13,8 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-# Okabe and Ito's colours, then Tol's. No twenty colours can be told apart, so markers and dashes differ too.
-_COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#332288",
-    "#882255",
-    "#999933",
-    "#000000",
-    "#44AA99",
-    "#AA4499",
-    "#117733",
-    "#CC6677",
-    "#6699CC",
-    "#997700",
-    "#004488",
-    "#EE3377",
-    "#777777",
-    "#663333",
-)
+from moosweep._report.palette import colour_at
+
 _MARKERS, _DASHES = "osD^vP<X>", ("-", "--", ":", "-.")
 DRAWABLE = 1e100  # larger values are penalties, which would overflow an axis
 GREY, TINT = "#C4C4C4", "#F0E442"
@@ -64,7 +43,7 @@ class Look:
 
 def looks(algorithms: Sequence[str]) -> dict[str, Look]:
     return {
-        label: Look(_COLOURS[i % len(_COLOURS)], _MARKERS[i % len(_MARKERS)], _DASHES[i // 6 % len(_DASHES)])
+        label: Look(colour_at(i), _MARKERS[i % len(_MARKERS)], _DASHES[i // 6 % len(_DASHES)])
         for i, label in enumerate(algorithms)
     }
 
