@@ -40,14 +40,16 @@ def train(
     result: dict[str, Any] = {**record["result"], "settings": record["settings"]}
     folder.write(out.name, json.dumps(result, indent=1).encode())
     progress.say(f"Wrote {out}")
-    if target.server:
-        from moosweep._tracking.book import Book
+    if target.given:
         from moosweep._tracking.client import TrackingError, connected
+        from moosweep._tracking.experiment import Experiment
         from moosweep._tracking.records import preparation_record
 
         try:
             with connected(target) as client:
-                Book(client, target, "training", "training").put(preparation_record(key, record))
+                experiment = Experiment(client, target, "training", "training")
+                experiment.put(preparation_record(key, record))
+                experiment.remove_twins()
         except TrackingError as error:
             progress.say(f"Warning: the rounds were not logged. {error}")
     return result

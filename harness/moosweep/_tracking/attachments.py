@@ -2,8 +2,8 @@
 
 import contextlib
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from moosweep._errors import InputError, StorageError
 from moosweep._report.contents import Contents
@@ -12,23 +12,24 @@ from moosweep._report.page import state_of
 from moosweep._report.statistics import Settings
 from moosweep._report.style import rendered
 from moosweep._results import Results
-from moosweep._tracking.book import Book, Record
+from moosweep._tracking.experiment import Experiment
+from moosweep._tracking.mirror import REPORT
 from moosweep._tracking.records import parent_key
 
 _ATTACHED = "moosweep.attached"
 
 
-def attach(book: Book, results: Results) -> None:
-    """Give each parent its median front, and the experiment one run that holds the report."""
+def attach(experiment: Experiment, results: Results) -> None:
+    """Give each parent its median front, and the report's run its page."""
     state, location = state_of(results), results._location
     with tempfile.TemporaryDirectory() as folder:
 
-        def upload(key: str, name: str, content: Any, **tags: str) -> None:
-            if key in book.runs and book.runs[key].tags.get(_ATTACHED) != state and (data := content()):
+        def upload(key: str, name: str, content: Callable[[], bytes]) -> None:
+            run = experiment.runs.get(key)
+            if run and run.tags.get(_ATTACHED) != state and (data := content()):
                 Path(folder, name).write_bytes(data)
-                book.client.log_artifact(book.runs[key].id, str(Path(folder, name)))
-                for tag, value in {**tags, _ATTACHED: state}.items():
-                    book.client.set_tag(book.runs[key].id, tag, value)
+                experiment.client.log_artifact(run.id, str(Path(folder, name)))
+                experiment.client.set_tag(run.id, _ATTACHED, state, synchronous=True)
 
         def page() -> bytes:
             # The folder may be read-only, or its report may hold files that are not to be replaced.
@@ -38,13 +39,7 @@ def attach(book: Book, results: Results) -> None:
                 return location.read("report/index.html")
             return Path(results.report(Path(folder, "report"))).read_bytes()
 
-        report = book.put(Record("report", "report", {"moosweep.kind": "report"}))
-        upload("report", "report.html", page)
-        link = {
-            "mlflow.note.content": (
-                f"[Open the report](#/experiments/{book.experiment}/runs/{report}/artifacts/report.html)"
-            )
-        }
+        upload(REPORT.key, "report.html", page)
         gallery = Gallery(results, Settings())
         for (algorithm, problem), cell in results._view.cells.items():
 
@@ -52,4 +47,4 @@ def attach(book: Book, results: Results) -> None:
                 figure = gallery.fronts(problem, only=algorithm)
                 return rendered(figure, ["png"])[0] if figure else b""
 
-            upload(parent_key(cell), "front.png", picture, **link)
+            upload(parent_key(cell), "front.png", picture)

@@ -24,12 +24,12 @@ class Feeder:
 
     def __enter__(self) -> Self:
         self._log = tempfile.TemporaryFile()
-        command = [sys.executable, "-P", "-m", "moosweep._tracking.follower"]
+        command = [sys.executable, "-P", "-m", "moosweep._tracking.background"]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=self._log, stderr=self._log, start_new_session=True
         )
         # Not as arguments, which others can read.
-        self._send(json.dumps([self._source, self.target.server, self.target.limit]))
+        self._send(json.dumps([self._source, self.target.given, self.target.limit]))
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -50,7 +50,7 @@ class Feeder:
     def wait(self, check: Callable[[], None], say: Callable[[str], None]) -> str | None:
         """Let it catch up, and return what kept it from doing so."""
         start, told = time.monotonic(), False
-        remote = self.target.server and not self.target.server.startswith("sqlite")
+        remote = not self.target.uri.startswith("sqlite")
         while self._process.poll() is None:
             check()
             time.sleep(0.02)

@@ -1,84 +1,117 @@
 """Making MLflow agree with the store: one experiment a sweep, one parent an algorithm and problem, one child a seed."""
 
-import json
-from collections.abc import Iterator, Mapping
+import dataclasses
+import functools
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from moosweep._plugins.identity import digest
+from moosweep._report.palette import colour_at
 from moosweep._results import Results
 from moosweep._store.view import seeds_of
-from moosweep._tracking.book import Book
-from moosweep._tracking.client import keys_for
-from moosweep._tracking.records import CellRecords, parent_key, preparation_record
-from moosweep._tracking.target import VIEW, Target
+from moosweep._tracking.entries import Record
+from moosweep._tracking.experiment import Experiment
+from moosweep._tracking.markdown import link
+from moosweep._tracking.overview import overview
+from moosweep._tracking.records import KIND, CellRecords, metric_keys, preparation_record
+from moosweep._tracking.scores import CellScores
+from moosweep._tracking.target import Target
+from moosweep._tracking.views import ORDER, PROBLEM, Views
 
-_NOTICES = "moosweep.notices"
+Seen = dict[str, tuple[int, int, int]]  # by a parent's key, how much of its cell has been logged
+REPORT = Record("report", "report", {KIND: "report"})
 
 
 class Mirror:
     def __init__(self, client: Any, target: Target, results: Results) -> None:
-        self.results = results
-        self.book = Book(client, target, results.name, results._view.manifest["id"])
-        self._seeds = {parent_key(cell): seeds_of(cell) for cell in results._view.cells.values()}
-        self.with_children = sum(map(len, self._seeds.values())) <= target.limit
-        self._scores = results.scores(checkpoints=self.with_children)
-        labels = dict.fromkeys([*results.indicators, *self._scores["indicator"].unique()])
-        self._keys = keys_for(["seconds", "runs", "failed", *labels])
+        self.results, self._view = results, results._view
+        self.experiment = Experiment(client, target, results.name, self._view.manifest["id"])
+        self._keys = metric_keys(self._view)
+        self.views = Views(self.experiment, self._view, self._keys)
+        self._cells = self._all_cells()
+        self._within_limit = sum(len(seeds_of(cell.cell)) for cell in self._cells) <= target.limit
+        self._notices = functools.cache(lambda problem: ". ".join(results._caveats.notices(problem=problem)))
 
-    def follow(self, seen: dict[str, tuple[int, int, int]]) -> None:
-        """Log what is new in a running sweep. `seen` remembers from round to round how much of each cell there was."""
-        self._put_trainings()
-        for cell in self._cells():
-            key = parent_key(cell.cell)
-            if seen.get(key) != cell.counts and (cell.whole or self.with_children):
-                self._put(cell)
-                seen[key] = cell.counts
+    @property
+    def whole(self) -> bool:
+        return all(cell.whole for cell in self._cells)
+
+    def follow(self, seen: Seen) -> None:
+        """Log what is new in a running sweep. A parent gets its medians once all its seeds are in."""
+        self._log([cell for cell in self._cells if seen.get(cell.key) != cell.counts], seen, final=False)
 
     def catch_up(self) -> None:
-        """Log everything, and remove what the sweep no longer has."""
-        self._put_trainings()
-        for cell in self._cells():
-            self._put(cell)
-        self.book.drop(self._is_stale)
-        # A saved view, so that the runs table opens with the indicators as columns.
-        metrics = [f"metrics.`{self._keys[label]}`" for label in [*self.results.indicators[:20], "seconds"]]
-        view = {
-            "selectedColumns": ["params.`seed`", *metrics],
-            "orderByKey": "attributes.start_time",
-            "orderByAsc": False,
-        }
-        self.book.client.set_experiment_tag(self.book.experiment, f"mlflow.sharedViewState.{VIEW}", json.dumps(view))
+        """Log everything, with the medians of what there is."""
+        self._log(self._cells, {}, final=True)
+        self.experiment.remove_twins()
 
-    def _put_trainings(self) -> None:
+    def _log(self, cells: Sequence[CellRecords], seen: Seen, final: bool) -> None:
+        self._drop_stale()
+        self.views.save()
         for key, stored in self.results._prepared_records().items():
             if "curves" in stored["result"]:
-                self.book.put(preparation_record(key, stored))
+                self.experiment.put(preparation_record(key, stored))
+        children = self._child_seeds()
+        cells = [cell for cell in cells if any(cell.counts)]
+        with_scores = {cell.labels for cell in cells if final or cell.whole or cell.key in children}
+        with CellScores(self._view, with_scores) as scores:
+            for cell in map(dataclasses.replace, cells):  # a copy, so that its curves are not kept
+                seeds = children.get(cell.key, ())
+                if cell.labels in with_scores:
+                    cell.read(scores.of(*cell.labels), self._keys, seeds, partial=final)
+                parent = self.experiment.put(self._parent(cell, final))
+                if seeds:
+                    self.experiment.put_all(list(cell.children(parent, seeds)))
+                if cell.scored or cell.labels not in with_scores:  # scores are stored just after their runs
+                    seen[cell.key] = cell.counts
+        self.experiment.describe(overview(self._cells, self.views, self._report))
 
-    def _put(self, cell: CellRecords) -> None:
-        parent = cell.parent()
-        notices = ". ".join(self.results._caveats.notices(problem=cell.cell["problem"]))
-        if notices or (parent.key in self.book.runs and _NOTICES in self.book.runs[parent.key].tags):
-            parent.tags[_NOTICES] = notices[:4000]
-        self.book.put_all([parent])
-        if self.with_children:
-            self.book.put_all(list(cell.children(self.book.runs[parent.key].id)))
+    def _parent(self, cell: CellRecords, final: bool) -> Record:
+        algorithm, problem = cell.labels
+        places = self.results.problems.index(problem), self.results.algorithms.index(algorithm)
+        record = cell.parent(final)
+        record.tags |= {
+            ORDER: "{:05}.{:05}".format(*places),
+            PROBLEM: digest(problem),
+            "mlflow.runColor": colour_at(places[1]),
+            "moosweep.notices": self._notices(problem)[:4000],
+        }
+        links = [link(f"Compare the algorithms on {problem}", self.views.curves(problem))]
+        record.description = " · ".join([*links, link("Open the report", self._report)] if self._report else links)
+        return record
 
-    def _cells(self) -> Iterator[CellRecords]:
-        """Those that have anything to show."""
-        view = self.results._view
-        failures = view.failures[view.failures["indicator"].isna()]
-        scored: Mapping[Any, Any] = self._scores.groupby(["algorithm", "problem"]).indices
-        failed: Mapping[Any, Any] = failures.groupby(["algorithm", "problem"]).indices
+    @property
+    def _report(self) -> str | None:
+        run = self.experiment.runs.get(REPORT.key)
+        return f"#/experiments/{self.experiment.id}/runs/{run.id}/artifacts/report.html" if run else None
+
+    def _all_cells(self) -> list[CellRecords]:
+        view, found = self._view, []
+        failed: Mapping[Any, Any] = view.failures.groupby(["algorithm", "problem"]).indices
         for labels, cell in view.cells.items():
-            rows = (
-                view.runs_of(*labels),
-                self._scores.iloc[scored.get(labels, [])],
-                failures.iloc[failed.get(labels, [])],
-            )
-            if any(map(len, rows)):
-                yield CellRecords(cell, view.problems[cell["problem"]], *rows, self._keys)
+            rows = view.failures.iloc[failed.get(labels, [])]
+            of_runs = rows["indicator"].isna()
+            found.append(CellRecords(view, cell, view.runs_of(*labels)["seconds"], rows[of_runs], rows[~of_runs]))
+        return found
 
-    def _is_stale(self, key: str) -> bool:
-        parent, _, seed = key.partition("/")
-        if not parent.startswith("cell:"):
-            return False
-        return parent not in self._seeds or (bool(seed) and int(seed) not in self._seeds[parent])
+    def _logged_seeds(self) -> dict[str, set[int]]:
+        seeds: dict[str, set[int]] = {}
+        for parent, _, seed in (key.partition("/") for key in self.experiment.runs):
+            if seed:
+                seeds.setdefault(parent, set()).add(int(seed))
+        return seeds
+
+    def _child_seeds(self) -> Mapping[str, Collection[int]]:
+        """Past the limit no child is made, and those that there are stay true."""
+        return {cell.key: seeds_of(cell.cell) for cell in self._cells} if self._within_limit else self._logged_seeds()
+
+    def _drop_stale(self) -> None:
+        """Remove what the sweep, or the store, no longer has."""
+        logged, current = self._logged_seeds(), set()
+        for cell in self._cells:
+            if any(cell.counts):
+                current.add(cell.key)
+            if seeds := logged.get(cell.key):
+                for rows in (self._view.runs_of(*cell.labels), cell.failures):
+                    current.update(f"{cell.key}/{seed}" for seed in rows["seed"][rows["seed"].isin(seeds)])
+        self.experiment.drop(lambda key: key.startswith("cell:") and key not in current)

@@ -3,15 +3,24 @@
 import functools
 import json
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from moosweep._plugins.identity import digest
-from moosweep._report.summaries import mean_and_deviation, median_and_iqr
-from moosweep._store.view import seeds_of
-from moosweep._tracking.book import Record
-from moosweep._tracking.client import keys_for
+from moosweep._report.summaries import mean_and_deviation
+from moosweep._store.view import View, seeds_of
+from moosweep._tracking.entries import Record, keys_for
+from moosweep._tracking.markdown import DESCRIPTION
+from moosweep._tracking.medians import median_curve
+from moosweep._tracking.scores import Points
+
+KIND, PROGRESS, CAUSE = "moosweep.kind", "moosweep.progress", "moosweep.cause"
+CURVES = "convergence"  # MLflow shows metrics with such a prefix before all others, in a section of their own
+Series = dict[str, list[tuple[int, float]]]
 
 
 def _texts(prefix: str, params: Mapping[str, Any]) -> dict[str, str]:
@@ -20,12 +29,9 @@ def _texts(prefix: str, params: Mapping[str, Any]) -> dict[str, str]:
 
 def preparation_record(key: str, stored: Mapping[str, Any]) -> Record:
     curves, members = stored["result"]["curves"], stored["result"].get("members")
-    names = keys_for(list(curves))
+    names = keys_for(curves)
     series = {names[name]: list(enumerate(values, 1)) for name, values in curves.items()}
-    tags = {
-        "moosweep.kind": "training",
-        **({"mlflow.note.content": f"```\n{json.dumps(members, indent=1)[:4000]}\n```"} if members else {}),
-    }
+    tags = {KIND: "training", DESCRIPTION: f"```\n{json.dumps(members, indent=1)[:3900]}\n```" if members else ""}
     return Record(f"prepared:{key}", f"training: {stored['name']}", tags, _texts("", stored["settings"]), series)
 
 
@@ -33,67 +39,128 @@ def parent_key(cell: Mapping[str, Any]) -> str:
     return f"cell:{digest([cell['id'], cell['algorithm'], cell['problem']])}"
 
 
-@dataclass(frozen=True)
-class CellRecords:
-    """An algorithm on a problem, with its rows in the store. `keys` maps labels to MLflow's names for metrics."""
+def metric_keys(view: View) -> dict[str, str]:
+    """MLflow's name for each label of a score."""
+    measures = {m["label"]: m["pairwise"] for problem in view.problems.values() for m in problem["indicators"]}
+    pairs = [f"{label}[{rival}]" for label in measures if measures[label] for rival in view.manifest["algorithms"]]
+    # The spaces keep an indicator of one of these names apart from the metric.
+    return keys_for([" seconds", " runs", " failed", *measures, *pairs], (".mean", ".sd"))
 
+
+@dataclass
+class CellRecords:
+    """An algorithm on a problem. `failures` are those of its runs, and `unscored` those of their scores."""
+
+    view: View
     cell: Mapping[str, Any]
-    problem: Mapping[str, Any]
-    runs: Any
-    scores: Any
-    failures: Any
-    keys: Mapping[str, str]
+    seconds: pd.Series  # of each stored run
+    failures: pd.DataFrame
+    unscored: pd.DataFrame
+    _summaries: Series = field(default_factory=dict, init=False)
+    _curves: dict[int, Series] = field(default_factory=dict, init=False)  # by a run's place
+    _scored: dict[str, int] = field(default_factory=dict, init=False)  # how many runs each label has a row for
+    _gaps: dict[str, int] = field(default_factory=dict, init=False)  # how many runs a summary leaves out
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return self.cell["algorithm"], self.cell["problem"]
+
+    @functools.cached_property
+    def key(self) -> str:
+        return parent_key(self.cell)
 
     @property
     def counts(self) -> tuple[int, int, int]:
-        return len(self.runs), len(self.scores), len(self.failures)
+        return len(self.seconds), len(self.failures), len(self.unscored)
 
     @property
     def whole(self) -> bool:
-        return len(self.runs) + len(self.failures) >= len(seeds_of(self.cell))
+        return len(self.seconds) + len(self.failures) >= len(seeds_of(self.cell))
+
+    @property
+    def scored(self) -> bool:
+        """Whether `read` found all the scores that are made together with the runs."""
+        return all(self._has_all(m["label"]) for m in self._problem["indicators"] if not m["joint"])
+
+    @property
+    def _problem(self) -> Mapping[str, Any]:
+        return self.view.problems[self.cell["problem"]]
+
+    def _has_all(self, label: str) -> bool:
+        return self._scored.get(label, 0) + int((self.unscored["indicator"] == label).sum()) >= len(self.seconds)
 
     @functools.cached_property
     def _params(self) -> dict[str, str]:
         cell = self.cell
         own = {"algorithm": cell["algorithm"], "problem": cell["problem"], "evaluations": str(cell["budget"])}
-        return own | _texts("algorithm.", cell["params"]) | _texts("problem.", self.problem["params"])
+        return own | _texts("algorithm.", cell["params"]) | _texts("problem.", self._problem["params"])
 
-    @property
-    def _name(self) -> str:
-        return f"{self.cell['algorithm']} on {self.cell['problem']}"
+    def read(
+        self, scores: Iterable[tuple[str, Points]], keys: Mapping[str, str], seeds: Collection[int], partial: bool
+    ) -> None:
+        """Keep the curves of these seeds, and the summaries: of all that there is if `partial`, else of whole sets."""
+        larger = {m["label"]: m["larger_is_better"] for m in self._problem["indicators"]}
+        places = np.flatnonzero(self.view.runs_of(*self.labels)["seed"].isin(seeds))
+        for label, points in scores:
+            key, finals = keys[label], points["value"][points["final"]]
+            self._scored[label] = len(finals)
+            for run, step, value, final in points[np.isin(points["run"], places, kind="table")].tolist():
+                curves = self._curves.setdefault(run, {})
+                # MLflow takes the last point for the result, so a run that ends without a score must say so.
+                if not math.isnan(value) or (final and key in curves):
+                    curves.setdefault(key, []).append((step, value))
+            if not (partial or (self.whole and self._has_all(label))):
+                continue
+            curve = median_curve(
+                points, self.cell["budget"], self.view.manifest["checkpoints"], larger.get(label, True)
+            )
+            if curve:
+                self._summaries[key] = curve
+                if len(curve) > 1:
+                    self._summaries[f"{CURVES}/{key}"] = curve
+                for name, value in zip(("mean", "sd"), mean_and_deviation(finals[~np.isnan(finals)]), strict=True):
+                    if not math.isnan(value):
+                        self._summaries[f"{key}.{name}"] = [(0, value)]
+            if label in larger and (lacking := len(self.seconds) - int((~np.isnan(finals)).sum())):
+                self._gaps[label] = lacking
 
-    def parent(self) -> Record:
-        """An indicator's own key holds its median, so that parents and children sort in one column."""
-        summary = {"runs": len(self.runs), "failed": len(self.failures), "seconds": self.runs["seconds"].median()}
-        finals = self.scores.drop_duplicates(["run_id", "indicator"], keep="last").dropna(subset="value")
-        for label, values in finals.groupby("indicator", sort=False)["value"]:
-            key = self.keys[label]
-            mean, sd = mean_and_deviation(values.to_numpy())
-            summary |= {key: median_and_iqr(values.to_numpy())[0], f"{key}.mean": mean, f"{key}.sd": sd}
-        series = {key: [(self.cell["budget"], value)] for key, value in summary.items() if not math.isnan(value)}
-        tags = {"moosweep.kind": "parent"}
-        status = "FINISHED" if self.whole else "RUNNING"
-        return Record(parent_key(self.cell), self._name, tags, self._params, series, status, revisable=True)
+    def parent(self, final: bool) -> Record:
+        """An indicator's own key holds its median curve, so that parents and children sort in one column."""
+        series, timed = dict(self._summaries), self.seconds.dropna()
+        if len(timed) and (final or self.whole):
+            series["seconds"] = [(0, float(timed.median()))]
+        if self.whole:
+            status = "FAILED" if len(self.failures) else "FINISHED"
+        else:
+            status = "SCHEDULED" if final else "RUNNING"
+        causes = [*self.failures["cause"].iloc[:1], *self.unscored["cause"].iloc[:1], ""]
+        tags = {KIND: "parent", PROGRESS: self._progress(), CAUSE: causes[0]}
+        counts = {"runs": len(self.seconds), "failed": len(self.failures)}
+        seconds = float(timed.sum()) if len(timed) else None
+        return Record(self.key, " on ".join(self.labels), tags, self._params, series, counts, status, seconds)
 
-    def children(self, parent: str) -> Iterator[Record]:
-        curves: dict[str, dict[str, list[tuple[int, float]]]] = {}
-        for score in self.scores.dropna(subset="value").itertuples():
-            curve = curves.setdefault(score.run_id, {}).setdefault(self.keys[score.indicator], [])
-            curve.append((score.evaluations, score.value))
-        for row in self.runs.itertuples():
-            series = curves.get(row.run_id, {})
+    def _progress(self) -> str:
+        words = [f"{len(self.seconds):,} of {len(seeds_of(self.cell)):,}"]
+        if len(self.failures):
+            words.append(f"{len(self.failures):,} failed")
+        gaps = {**self.unscored["indicator"].value_counts().to_dict(), **self._gaps}
+        words += [f"{count:,} without {label}" for label, count in gaps.items() if count]
+        return ", ".join(words)
+
+    def children(self, parent: str, seeds: Collection[int]) -> Iterator[Record]:
+        runs: Any = self.view.runs_of(*self.labels).reset_index(drop=True)
+        failures: Any = self.failures
+        for row in runs[runs["seed"].isin(seeds)].itertuples():
+            series = self._curves.get(row.Index, {})
             if math.isnan(row.seconds):  # imported
                 yield self._child(row, parent, series=series)
             else:
                 series["seconds"] = [(row.evaluations, row.seconds)]
                 yield self._child(row, parent, series=series, seconds=row.seconds)
-        for row in self.failures.itertuples():
-            record = self._child(row, parent, status="FAILED")
-            record.tags["moosweep.cause"] = row.cause[:4000]
-            yield record
+        for row in failures[failures["seed"].isin(seeds)].itertuples():
+            yield self._child(row, parent, row.cause, status="FAILED")
 
-    def _child(self, row: Any, parent: str, **content: Any) -> Record:
-        tags = {"moosweep.kind": "run", "moosweep.run_id": row.run_id, "mlflow.parentRunId": parent}
-        key = f"{parent_key(self.cell)}/{row.seed}"
-        name = f"{self._name}, seed {row.seed}"
-        return Record(key, name, tags, {**self._params, "seed": str(row.seed)}, **content)
+    def _child(self, row: Any, parent: str, cause: str = "", **content: Any) -> Record:
+        tags = {KIND: "run", "moosweep.run_id": row.run_id, "mlflow.parentRunId": parent, CAUSE: cause}
+        name = f"{' on '.join(self.labels)}, seed {row.seed}"
+        return Record(f"{self.key}/{row.seed}", name, tags, {**self._params, "seed": str(row.seed)}, **content)

@@ -11,16 +11,11 @@ import time
 from collections.abc import Iterator
 
 from moosweep._errors import InputError
+from moosweep._tracking.addresses import scrubbed
 from moosweep._tracking.client import TrackingError
-from moosweep._tracking.target import QUIET, VIEW, Target
+from moosweep._tracking.target import QUIET, Target
 
 _HOST, _FIRST_PORT, _START_SECONDS = "127.0.0.1", 5000, 120
-
-
-def runs_page(server: str, experiment: str) -> str:
-    return (
-        f"{server.rstrip('/')}/#/experiments/{experiment}/runs?workflowType=machine_learning&viewStateShareKey={VIEW}"
-    )
 
 
 def free_port(wanted: int | None) -> int:
@@ -36,14 +31,16 @@ def free_port(wanted: int | None) -> int:
 def serving(target: Target, port: int) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
     """Yields the address once the server answers, and ends the server afterwards."""
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--host", _HOST, "--port", str(port), "--workers", "1"]
-    command += ["--backend-store-uri", target.uri]
     command += ["--no-serve-artifacts", "--default-artifact-root", target.artifacts.as_uri()]
     environment = {**os.environ, **QUIET, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    environment["MLFLOW_BACKEND_STORE_URI"] = target.uri  # not as an argument, which others can read
+    environment.pop("MLFLOW_TRACKING_URI", None)
+    may_be_relative = target.database is None and target.uri.startswith("sqlite")
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
             command,
             env=environment,
-            cwd=target.home,
+            cwd=None if may_be_relative else target.home,
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
@@ -54,9 +51,8 @@ def serving(target: Target, port: int) -> Iterator[tuple[str, subprocess.Popen[b
             while not _answers(port):
                 if process.poll() is not None or time.monotonic() > deadline:
                     log.seek(0)
-                    raise TrackingError(
-                        f"MLflow's server did not start: {log.read().decode(errors='replace').strip()[-500:]}"
-                    )
+                    said = scrubbed(log.read().decode(errors="replace").strip(), target.uri)
+                    raise TrackingError(f"MLflow's server did not start: {said[-500:]}")
                 time.sleep(0.2)
             yield f"http://{_HOST}:{port}", process
         finally:

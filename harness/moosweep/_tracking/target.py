@@ -1,15 +1,17 @@
 """Where MLflow's data goes. MLflow itself is not imported."""
 
+import functools
 import os
-import urllib.parse
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from moosweep._errors import InputError
-from moosweep._plugins.identity import digest
-from moosweep._store.location import Folder, Location
+from moosweep._store.location import Location
 from moosweep._tracking import CHILD_LIMIT
+from moosweep._tracking.addresses import sqlite_file, sqlite_uri, without_secrets
+from moosweep._tracking.home import has_locks, home_of
 
 QUIET = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -17,31 +19,26 @@ QUIET = {
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # a retried post can make a run twice
 }
-VIEW = "moosweep"  # the key of the saved view of the runs table
 
 
 @dataclass(frozen=True)
 class Target:
-    """A server, or else SQLite in `home`, which is the results folder unless that is in S3 or read-only."""
+    """The user's tracking URI, `given`, or else SQLite in `home`."""
 
-    server: str | None
+    given: str | None
     home: Path
     limit: int = CHILD_LIMIT
 
     @classmethod
     def chosen(cls, location: Location, uri: str | None, limit: int = CHILD_LIMIT) -> Self:
-        server = uri or os.environ.get("MLFLOW_TRACKING_URI") or None
-        if server and server != "databricks" and ("://" not in server or server.lower().startswith(("file:", "/"))):
+        given = uri or os.environ.get("MLFLOW_TRACKING_URI") or None
+        if given and _is_a_slip(given):
+            shown = without_secrets(given if "://" in given else f"://{given}").removeprefix("://")
             raise InputError(
-                f"the tracking URI '{server}' is neither a server (http://HOST:PORT) nor a database (sqlite:///FILE)"
+                f"the tracking URI '{shown}' is neither a server (http://HOST:PORT) nor a database (sqlite:///FILE)"
             )
-        if isinstance(location, Folder) and _is_writable(location.path):
-            return cls(server, location.path, limit)
-        key = location.address if isinstance(location, Folder) else str(location)
-        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        return cls(server, cache / "moosweep" / digest(key), limit)
+        return cls(given, home_of(location), limit)
 
     def note(self, runs: int) -> str | None:
         if runs <= self.limit:
@@ -51,30 +48,42 @@ class Target:
             f"--track-limit {runs} logs every run"
         )
 
+    @functools.cached_property
+    def database(self) -> Path | None:
+        """The SQLite file, if it is one."""
+        return sqlite_file(self.given) if self.given else self.home / "mlflow.db"
+
     @property
-    def database(self) -> Path:
-        return self.home / "mlflow.db"
+    def is_own(self) -> bool:
+        """Whether the database is the one that belongs to these results."""
+        return self.database is not None and self.database.resolve() == (self.home / "mlflow.db").resolve()
+
+    @functools.cached_property
+    def locks(self) -> bool:
+        return self.database is None or has_locks(self.database.parent)
 
     @property
     def artifacts(self) -> Path:
-        return self.home / "mlflow-artifacts"
+        return (self.database.parent if self.database and not self.is_own else self.home) / "mlflow-artifacts"
 
     @property
     def uri(self) -> str:
-        return self.server or sqlite_uri(self.database)
+        return sqlite_uri(self.database, self.locks) if self.database else str(self.given)
 
     @property
     def shown(self) -> str:
-        """Without any password."""
-        parts = urllib.parse.urlsplit(self.uri)
-        return self.uri.replace(parts.netloc, parts.netloc.rpartition("@")[2], 1)
+        return f"sqlite:///{self.database.as_posix()}" if self.database else without_secrets(self.uri)
+
+    def experiment_name(self, name: str) -> str:
+        """On Databricks it is a path in the workspace."""
+        if self.uri.startswith("databricks") and not name.startswith("/"):
+            name = f"/Shared/{name.replace('/', '-')}"
+        return name[:240]
 
 
-def _is_writable(folder: Path) -> bool:
-    """The folder, and what MLflow already has in it. One that is yet to be made counts."""
-    paths = [folder, *(folder / name for name in ("mlflow.db", "mlflow-artifacts", ".mlflow.lock"))]
-    return all(os.access(path, os.W_OK) for path in paths if os.access(path, os.F_OK))
-
-
-def sqlite_uri(path: Path) -> str:
-    return f"sqlite:///{urllib.parse.quote(path.as_posix(), safe='/: ')}"
+def _is_a_slip(uri: str) -> bool:
+    """A host without its scheme, or a folder, which MLflow takes only by request. MLflow judges all others."""
+    if re.fullmatch(r"([^/]*@)?[\w.-]+:\d+(/.*)?", uri):
+        return True
+    folder = not re.match(r"(?!file:)[a-z][\w+.-]+:|databricks", uri, re.IGNORECASE)
+    return folder and os.environ.get("MLFLOW_ALLOW_FILE_STORE", "").lower() not in ("true", "1")

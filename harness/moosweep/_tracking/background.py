@@ -1,0 +1,68 @@
+"""The background process that keeps MLflow in step with the store while a sweep runs."""
+
+import gc
+import json
+import os
+import sys
+import threading
+import time
+
+from moosweep._errors import described
+from moosweep._store.location import locate
+from moosweep._tracking.addresses import scrubbed
+from moosweep._tracking.target import Target
+
+_LEAST_PAUSE, _PAUSE_AFTER_ERROR = 3.0, 10.0  # seconds
+_IDLE_SHARE = 25  # seconds of rest for each second of work, so that following a large store stays cheap
+
+
+def main() -> None:
+    if hasattr(os, "nice"):
+        os.nice(10)
+    gc.set_threshold(50_000)  # MLflow's imports make many objects and no garbage
+    source, uri, limit = json.loads(sys.stdin.readline())
+    finished = threading.Event()
+
+    def listen() -> None:
+        if sys.stdin.readline():
+            finished.set()
+            sys.stdin.read()
+        os._exit(1)  # the driver is gone
+
+    threading.Thread(target=listen, daemon=True).start()
+    from moosweep._results import Results
+    from moosweep._tracking.client import connected
+    from moosweep._tracking.mirror import Mirror, Seen
+
+    location = locate(source)
+    target = Target.chosen(location, uri, limit)
+    seen: Seen = {}
+
+    def one_round() -> float | None:
+        """The pause before the next, or None after the last. What it has read is let go, and so is the lock."""
+        with connected(target) as client:
+            last, start = finished.is_set(), time.process_time()
+            mirror = Mirror(client, target, Results(location))
+            if last:
+                mirror.catch_up()
+                return None
+            mirror.follow(seen)
+            return max(_LEAST_PAUSE, _IDLE_SHARE * (time.process_time() - start))
+
+    while True:
+        was_finished = finished.is_set()
+        try:
+            pause = one_round()
+        except Exception as error:
+            if was_finished:
+                print(scrubbed(described(error), source), flush=True)
+                os._exit(1)
+            pause = _PAUSE_AFTER_ERROR
+        if pause is None:
+            os._exit(0)
+        gc.collect()
+        finished.wait(pause)
+
+
+if __name__ == "__main__":
+    main()
