@@ -13,6 +13,7 @@ from moosweep._cli.printing import print_failures, print_table, quoted, say, sho
 from moosweep._errors import InputError, counted
 from moosweep._terminal import fitted
 from moosweep._tracking import CHILD_LIMIT
+from moosweep._tracking.addresses import without_secrets
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -50,7 +51,7 @@ def run(
     where = quoted(results._location)
     _offer("Every indicator, with tests and plots:", f"moosweep report {where}")
     if not no_tracking:
-        server = f" --tracking-uri {quoted(tracking_uri)}" if tracking_uri else ""
+        server = f" --tracking-uri {quoted(without_secrets(tracking_uri))}" if tracking_uri else ""
         _offer("Open MLflow:", f"moosweep ui {where}{server}")
     raise typer.Exit(print_failures(results))
 
@@ -86,7 +87,7 @@ def carry_out(
             rerun=rerun,
         )
     except KeyboardInterrupt:
-        command = shlex.join(_resuming(sys.argv[1:]))
+        command = shlex.join(map(without_secrets, _resuming(sys.argv[1:])))
         say(f"\nInterrupted. What had finished is saved; to resume, run:\n  moosweep {command}")
         raise typer.Exit(130) from None
 
