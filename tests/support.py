@@ -1,6 +1,7 @@
 """What many tests share: the command line as a user calls it, and ways to compare results."""
 
 import contextlib
+import os
 import socket
 import subprocess
 import sys
@@ -110,18 +111,40 @@ def tracked(uri, name):
     return client, kinds
 
 
-def assert_mlflow_agrees(out, uri=None):
+def assert_mlflow_agrees(out, uri=None, name=None):
+    """Each run once with its curves, under a parent with their medians. A folder without locks has a cached file."""
+    from moosweep._plugins.identity import digest
+
     results = moosweep.load(out)
-    client, kinds = tracked(uri or f"sqlite:///{out}/mlflow.db", results.name)
+    if uri is None:
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "moosweep")
+        uri = f"sqlite:///{out if Path(out, 'mlflow.db').exists() else cache / digest(str(out))}/mlflow.db"
+    client, kinds = tracked(uri, name or results.name)
+
+    def logged(run, indicator):
+        history = client.get_metric_history(run.info.run_id, indicator.replace("+", "-plus"))
+        return sorted((point.step, point.value) for point in history)
+
     finished = {run.data.tags["moosweep.run_id"]: run for run in kinds["run"] if run.info.status == "FINISHED"}
-    assert len(kinds["run"]) == len(results.runs()) + len(results.failures())
+    parents = {(run.data.params["algorithm"], run.data.params["problem"]): run for run in kinds["parent"]}
+    status = results.status().query("done + failed > 0")
+    assert len(kinds["run"]) == status["done"].sum() + status["failed"].sum()
     assert set(finished) == set(results.runs()["run_id"])
-    assert len(kinds["parent"]) == len(results.status())
-    for (run, indicator), curve in results.scores(checkpoints=True).groupby(["run_id", "indicator"]):
-        logged = sorted(
-            (point.step, point.value) for point in client.get_metric_history(finished[run].info.run_id, indicator)
-        )
-        assert logged == list(zip(curve["evaluations"], curve["value"], strict=True))
+    assert len(kinds["parent"]) == len(status)
+    for row in status.itertuples():
+        metrics = parents[row.algorithm, row.problem].data.metrics
+        assert (metrics["runs"], metrics["failed"]) == (row.done, row.failed)
+    for run in kinds["run"]:
+        parent = parents[run.data.params["algorithm"], run.data.params["problem"]]
+        assert run.data.tags["mlflow.parentRunId"] == parent.info.run_id
+    scores = results.scores(checkpoints=True)
+    for (run, indicator), curve in scores.groupby(["run_id", "indicator"]):
+        assert logged(finished[run], indicator) == list(zip(curve["evaluations"], curve["value"], strict=True))
+    for (algorithm, problem, indicator), rows in scores.groupby(["algorithm", "problem", "indicator"]):
+        table = rows.pivot(index="evaluations", columns="run_id", values="value")
+        steps, values = zip(*logged(parents[algorithm, problem], indicator), strict=True)
+        assert list(steps) == list(table.index) or (table.isna().any(axis=None) and steps[-1] == table.index[-1])
+        np.testing.assert_allclose(values, table.ffill().median(axis=1)[list(steps)], rtol=1e-14)
 
 
 def dominates(a, b):

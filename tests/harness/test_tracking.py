@@ -1,22 +1,33 @@
-"""Runs written to SQLite in bulk, against MLflow's own client."""
+"""What MLflow holds of results that are written by hand, and how it gets there."""
 
 import contextlib
+import html
+import json
 import math
+import re
 import shutil
 import sqlite3
 
+import numpy as np
 import pytest
 
-from moosweep._tracking import book
-from moosweep._tracking.book import Book, Record
+import moosweep
+from moosweep._store.location import Folder
+from moosweep._store.parquet import Store
+from moosweep._store.rows import table
+from moosweep._tracking import experiment, tables
 from moosweep._tracking.client import connected
+from moosweep._tracking.entries import Record, keys_for
+from moosweep._tracking.experiment import Experiment
+from moosweep._tracking.mirror import Mirror
 from moosweep._tracking.target import Target
+from support import ROOT, assert_mlflow_agrees, tracked
 
-CURVES = {"igd": [(10, 0.5), (30, 0.125), (20, 0.25), (30, 0.125)], "hv": [(10, math.inf)]}
+CURVES = {"igd": [(10, 0.5), (30, 0.125), (20, 0.25), (30, 0.125)], "hv": [(10, math.inf), (20, math.nan)]}
 RECORDS = [
     Record("a", "it's a run", {"kind": "'); DROP TABLE runs"}, {"p+q": "x" * 7000, "seed": "1"}, CURVES, seconds=2.5),
-    Record("b", "failed", {}, status="FAILED"),
-    Record("c", "parent", {}, series={"runs": [(30, 1)]}, status="RUNNING", revisable=True),
+    Record("b", "failed", {"cause": ""}, status="FAILED"),
+    Record("c", "parent", {}, counts={"runs": 1}, status="RUNNING", seconds=1, description="a link"),
 ]
 
 
@@ -27,51 +38,215 @@ def empty(tmp_path_factory):
         return home
 
 
-def contents(target):
+@pytest.fixture
+def untested(monkeypatch):
+    """Call it to make the schema one that has not been tested."""
+    monkeypatch.setattr(experiment, "_now", lambda: 1_000_000)
+    return lambda: monkeypatch.setattr(tables, "TESTED_REVISIONS", set())
+
+
+@contextlib.contextmanager
+def opened(home, source=None):
+    target = Target(None, shutil.copytree(source, home) if source else home)
+    with connected(target) as client:
+        yield Experiment(client, target, "study", "owner")
+
+
+def contents(home):
     """Every row of every table that has a run's id, with the run's name in place of that id and no folder."""
-    with contextlib.closing(sqlite3.connect(target.database)) as database:
-        tables = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
-        rows = [f"{table} {row}" for table in tables for row in database.execute(f'SELECT * FROM "{table}"')]
-        names = dict(database.execute("SELECT run_uuid, name FROM runs"))
+    with contextlib.closing(sqlite3.connect(home / "mlflow.db")) as database:
+        names = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        rows = [f"{name} {row}" for name in names for row in database.execute(f'SELECT * FROM "{name}"')]
+        runs = dict(database.execute("SELECT run_uuid, name FROM runs"))
     return sorted(
-        row.replace(run, name).replace(str(target.home), "")
-        for row in rows
-        for run, name in names.items()
-        if run in row
+        row.replace(run, name).replace(str(home), "") for row in rows for run, name in runs.items() if run in row
     )
 
 
-def logged(empty, home, how):
-    target = Target(None, shutil.copytree(empty, home))
-    with connected(target) as client:
-        how(Book(client, target, "study", "owner"), target)
-    return contents(target)
-
-
-def one_by_one(runs, target):
-    for record in RECORDS:
-        runs.put(record)
-
-
-def test_bulk_rows_are_those_of_the_client(empty, tmp_path, monkeypatch):
-    def in_bulk(runs, target):
-        client, runs.client = runs.client, None  # so that nothing can fall back on it
-        runs.put_all(RECORDS)
-        Book(client, target, "study", "owner").put_all(RECORDS)
-
-    monkeypatch.setattr(book, "_now", lambda: 1_000_000)
-    expected = logged(empty, tmp_path / "client", one_by_one)
-    assert len(expected) > 20 and logged(empty, tmp_path / "bulk", in_bulk) == expected
-
-
-def test_tables_that_refuse_the_rows_are_left_to_the_client(empty, tmp_path, monkeypatch):
-    def refused(runs, target):
-        with contextlib.closing(sqlite3.connect(target.database)) as database:
+def test_bulk_rows_are_those_of_the_client(empty, tmp_path, untested):
+    for source in (empty, None):  # the second time, nothing is to be done
+        with opened(tmp_path / "bulk", source) as runs:
+            runs.client = None  # so that nothing can fall back on it
+            runs.put_all(RECORDS)
+    with opened(tmp_path / "refused", empty) as runs:
+        with contextlib.closing(sqlite3.connect(runs.target.database)) as database:
             database.execute(
-                "CREATE TRIGGER fussy BEFORE INSERT ON latest_metrics WHEN (SELECT count(*) FROM runs) = 3 "
-                "AND NEW.key = 'igd' BEGIN SELECT RAISE(ABORT, 'no'); END"
+                "CREATE TRIGGER fussy BEFORE INSERT ON runs WHEN NEW.name = 'parent' "
+                "AND 'by' NOT IN (SELECT key FROM experiment_tags) BEGIN SELECT RAISE(ABORT, 'no'); END"
             )
+        create = runs.client.create_run
+        runs.client.create_run = lambda *given: (runs.set_tag("by", "client"), create(*given))[1]
         runs.put_all(RECORDS)
+        assert runs.tags["by"] == "client"
+    untested()
+    with opened(tmp_path / "client", empty) as runs:
+        assert not tables.insert(runs.target, runs.id, "", [tables.NewRun("x", "FAILED", 1, 2, {}, {}, [])])
+        runs.put_all(RECORDS)
+    expected = contents(tmp_path / "client")
+    assert len(expected) > 20 and contents(tmp_path / "bulk") == expected == contents(tmp_path / "refused")
 
-    monkeypatch.setattr(book, "_now", lambda: 1_000_000)
-    assert logged(empty, tmp_path / "refused", refused) == logged(empty, tmp_path / "client", one_by_one)
+
+@pytest.mark.parametrize("tested", [True, False])
+def test_artifacts_follow_a_move(empty, tmp_path, untested, tested):
+    if not tested:
+        untested()
+    with opened(tmp_path / "first", empty) as runs:
+        before = runs.put(RECORDS[1])
+    home = shutil.move(tmp_path / "first", tmp_path / "résultats (1) 100%")
+    ids = set()
+    for _ in range(2):
+        with opened(home) as runs:
+            ids.add(run := runs.put(RECORDS[1]))
+            assert runs.name == "study" and runs.client.get_run(run).info.artifact_uri.startswith(home.as_uri())
+    assert len(ids) == 1 and (before in ids) == tested
+
+
+def test_points_of_an_interrupted_curve_do_not_stay(empty, tmp_path):
+    with opened(tmp_path / "home", empty) as runs:
+        run = runs.put(Record("a", "a", {}, status="RUNNING"))
+        runs.client.log_metric(run, "igd", 9.0, step=10)  # and the tag that vouches for it never came
+    with opened(tmp_path / "home") as runs:
+        run = runs.put(Record("a", "a", {}, series={"igd": [(10, 0.5)]}))
+        assert [point.value for point in runs.client.get_metric_history(run, "igd")] == [0.5]
+
+
+def test_a_label_cannot_take_the_key_of_another_summary():
+    keys = keys_for(["igd", "igd.mean", "IGD+", "a(b)", "a[b]"], [".mean"])
+    assert list(keys.values()) == ["igd", "igd.mean_", "IGD-plus", "a_b", "a_b_"]
+
+
+class Study:
+    """Results written by hand: "a" and "b" on zdt1, with a budget of 40, four checkpoints and the indicator igd."""
+
+    def __init__(self, home, seeds):
+        self.home, self.store = home, Store(Folder(home))
+        self.plan(seeds)
+
+    def plan(self, seeds):
+        manifest = json.loads((ROOT / "tests/data/results-v1/moosweep.json").read_text())
+        problem, cell = manifest["problems"][0], manifest["cells"][0]
+        del problem["indicators"][1:]
+        self.indicator = problem["indicators"][0]["id"]
+        cells = [{**cell, "id": name, "algorithm": name, "budget": 40, "seeds": seeds} for name in "ab"]
+        manifest |= {"algorithms": ["a", "b"], "problems": [problem], "cells": cells, "checkpoints": 4}
+        (self.home / "moosweep.json").write_text(json.dumps(manifest))
+
+    def key(self, name, seed):
+        return {"run_id": f"{name}{seed}", "cell": name, "algorithm": name, "problem": "zdt1", "seed": seed}
+
+    def add(self, name, seed, values=None, steps=(10, 20, 30, 40)):
+        """A run that took `seed` seconds."""
+        sets = {"F": np.ones((1, 2)), "X": np.ones((1, 3)), "points": 1, "checkpoint_F": []}
+        self.store.append("runs", table("runs", [{**self.key(name, seed), **sets, "evaluations": 40, "seconds": seed}]))
+        if values:
+            self.score(name, seed, values, steps)
+
+    def score(self, name, seed, values, steps=(10, 20, 30, 40)):
+        key = {**self.key(name, seed), "indicator_id": self.indicator}
+        rows = [
+            {**key, "evaluations": step, "value": value, "final": step == steps[-1]}
+            for step, value in zip(steps, values, strict=True)
+        ]
+        self.store.append("scores", table("scores", rows))
+
+    def fail(self, name, seed, cause):
+        self.store.append("failures", table("failures", [{**self.key(name, seed), "cause": cause, "time": 1.0}]))
+
+    def track(self, seen=None, limit=1000):
+        """The parent of "a", and its curve. With `seen`, as while the sweep runs."""
+        target = Target(None, self.home, limit)
+        with connected(target) as client:
+            mirror = Mirror(client, target, moosweep.load(self.home))
+            mirror.catch_up() if seen is None else mirror.follow(seen)
+        self.client, self.kinds = tracked(target.uri, "version-1")
+        self.description = self.client.get_experiment_by_name("version-1").tags["mlflow.note.content"]
+        [parent] = [run for run in self.kinds["parent"] if run.data.params["algorithm"] == "a"]
+        history = self.client.get_metric_history(parent.info.run_id, "igd")
+        return parent, sorted((point.step, point.value) for point in history)
+
+
+@pytest.fixture
+def study(empty, tmp_path):
+    return Study(shutil.copytree(empty, tmp_path / "results"), seeds=3)
+
+
+def test_a_running_sweep_shows_progress_and_then_one_curve(study):
+    seen = {}
+    study.add("a", 1, [8, 6, 4, 2])
+    study.fail("b", 2, "<b>*bad*</b>")
+    first, curve = study.track(seen)
+    assert not curve and first.info.status == "RUNNING" and first.data.tags["moosweep.progress"] == "1 of 3"
+    assert "1 of 6 runs done, 1 failed, 4 to run" in study.description
+    assert "1 run of b on zdt1 failed; seed 2: <b>*bad*</b>" in html.unescape(study.description)
+    study.add("a", 2, [9, 3, 2, 1])
+    study.add("a", 3)  # its scores are still on their way
+    assert not study.track(seen)[1]
+    study.score("a", 3, [7, 7, 7, 7])
+    for state in (seen, None):
+        parent, curve = study.track(state)
+        assert curve == [(10, 8), (20, 6), (30, 4), (40, 2)] and parent.info.run_id == first.info.run_id
+    assert parent.info.status == "FINISHED" and parent.info.end_time - parent.info.start_time == 6000
+    assert parent.data.metrics["igd.mean"] == pytest.approx(10 / 3) and parent.data.metrics["seconds"] == 2
+    for run in study.kinds["run"]:
+        ran = run.info.status == "FINISHED"
+        assert run.info.end_time == (run.info.start_time + 1000 * int(run.data.params["seed"]) if ran else None)
+    assert_mlflow_agrees(study.home)
+
+
+def test_a_stop_a_retry_and_more_seeds_leave_nothing_behind(study):
+    study.add("a", 1, [8, 6, 4, 2])
+    parent, curve = study.track()
+    assert parent.info.status == "SCHEDULED" and [value for _, value in curve] == [8, 6, 4, 2]
+    study.client.set_tag(parent.info.run_id, "verdict", "keep")
+    note = f"{study.description}\n\nMy note"
+    study.client.set_experiment_tag(parent.info.experiment_id, "mlflow.note.content", note)
+    study.add("a", 2, [4, 4, 2, 1])
+    study.fail("a", 3, "no licence")
+    parent, curve = study.track()
+    assert parent.info.status == "FAILED" and [value for _, value in curve] == [6, 5, 3, 1.5]
+    study.add("a", 3, [9, 9, 9, 9])
+    parent, curve = study.track()
+    assert parent.info.status == "FINISHED" and "moosweep.cause" not in parent.data.tags
+    assert "failed" not in study.description and study.description.endswith("My note")
+    assert_mlflow_agrees(study.home)
+
+    study.plan(seeds=4)
+    study.add("a", 4, [0, 0, 0, 0])
+    parent, curve = study.track(limit=6)
+    assert [value for _, value in curve] == [6, 5, 3, 1.5] and parent.data.tags["verdict"] == "keep"
+    assert [run.data.tags["mlflow.parentRunId"] for run in study.kinds["run"]] == [parent.info.run_id] * 3
+    study.plan(seeds=1)
+    assert [value for _, value in study.track()[1]] == [8, 6, 4, 2]
+    assert_mlflow_agrees(study.home)
+
+
+def test_runs_that_stop_early_are_out_of_step_or_have_no_score(study):
+    study.plan(seeds=4)
+    study.add("a", 1, [math.nan, 5, 4], steps=(11, 21, 25))
+    study.add("a", 2, [math.nan, math.nan, 6, 1], steps=(12, 20, 33, 40))
+    study.add("a", 3, [9, 8, 3, 2], steps=(10, 22, 31, 40))
+    study.add("a", 4, [0, 0, 0, math.nan])
+    study.score("a", 3, [9, 8, 3, 2], steps=(10, 22, 31, 40))  # twice, as in the middle of a merge
+    parent, curve = study.track()
+    assert curve == [(25, 8), (33, 4), (40, 2)]
+    assert parent.data.metrics["igd"] == moosweep.load(study.home).table().summary["median"].iloc[0]
+    assert parent.data.tags["moosweep.progress"] == "4 of 4, 1 without igd"
+    [unscored] = [run for run in study.kinds["run"] if run.data.params["seed"] == "4"]
+    assert math.isnan(unscored.data.metrics["igd"])
+
+
+def test_folders_that_share_an_experiment_keep_their_own_views(study, tmp_path):
+    study.add("a", 1, [8, 6, 4, 2])
+    other = shutil.copytree(study.home, tmp_path / "other")
+    (other / "moosweep.json").write_text(json.dumps(json.loads((other / "moosweep.json").read_text()) | {"id": "f00"}))
+    for home in (study.home, other, study.home):
+        target = Target(f"sqlite:///{study.home}/mlflow.db", home)
+        with connected(target) as client:
+            mirror = Mirror(client, target, moosweep.load(home))
+            mirror.catch_up()
+        for address in (mirror.views.table, mirror.views.curves("zdt1")):
+            saved = mirror.experiment.tags["mlflow.sharedViewState." + re.search("ShareKey=([^&]*)", address)[1]]
+            query = json.loads(json.loads(saved)["state"])["searchFilter"]
+            [run] = client.search_runs([mirror.experiment.id], query)
+            assert run.data.tags["moosweep.store"] == mirror.experiment.owner
+    assert mirror.experiment.tags["mlflow.note.content"].count("1 of 6 runs done") == 2

@@ -1,7 +1,6 @@
 """Tracking URIs: which are SQLite files, how to spell one for SQLAlchemy, and what may be shown of them."""
 
 import functools
-import importlib.metadata
 import re
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -36,6 +35,8 @@ def is_database(uri: str) -> bool:
 @functools.cache
 def _paths_are_escaped() -> bool:
     """SQLAlchemy reads %20 in a database's name as a space from 2.1 on, and before that as it stands."""
+    import importlib.metadata
+
     return tuple(map(int, re.findall(r"\d+", importlib.metadata.version("sqlalchemy"))[:2])) >= (2, 1)
 
 

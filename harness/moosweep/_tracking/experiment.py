@@ -1,6 +1,5 @@
 """An MLflow experiment whose runs are brought to a wanted state, from whatever state, with none made twice."""
 
-import itertools
 import json
 import math
 import time
@@ -78,6 +77,7 @@ class Experiment:
             yield from page
             if not (token := page.token):
                 return
+            self._may_have_twins = True  # if another deletes a run now, one is passed over and made again
 
     def _read(self) -> None:
         """Pages are offsets, so nothing is deleted before the last is in, and a run may be listed twice."""
@@ -92,7 +92,7 @@ class Experiment:
                 self.client.delete_run(twin)
 
     def remove_twins(self) -> None:
-        """A request that is sent again, since its answer was lost, makes a second run."""
+        """Called last. A request that is sent again, since its answer was lost, makes a second run."""
         if self._may_have_twins:
             self._read()
             self._may_have_twins = False
@@ -183,7 +183,9 @@ def _has_code(error: Exception, *codes: str) -> bool:
 def _found_or_made(client: Any, target: Target, name: str) -> Any:
     """A deleted experiment keeps its name and refuses runs, so the next free name is taken."""
     artifacts = target.artifacts.as_uri() if target.database else None
-    for attempt in itertools.count(1):
+    attempt = 0
+    while True:
+        attempt += 1
         candidate = name if attempt == 1 else f"{name} ({attempt})"
         found = client.get_experiment_by_name(candidate)
         if found and found.lifecycle_stage == "active" and _left_behind(found, target):

@@ -1,5 +1,6 @@
 """What MLflow should hold of a training, of an algorithm on a problem, and of each run."""
 
+import collections
 import functools
 import json
 import math
@@ -129,10 +130,8 @@ class CellRecords:
         series, timed = dict(self._summaries), self.seconds.dropna()
         if len(timed) and (final or self.whole):
             series["seconds"] = [(0, float(timed.median()))]
-        if self.whole:
-            status = "FAILED" if len(self.failures) else "FINISHED"
-        else:
-            status = "SCHEDULED" if final else "RUNNING"
+        ended, waiting = "FAILED" if len(self.failures) else "FINISHED", "SCHEDULED" if final else "RUNNING"
+        status = ended if self.whole else waiting
         causes = [*self.failures["cause"].iloc[:1], *self.unscored["cause"].iloc[:1], ""]
         tags = {KIND: "parent", PROGRESS: self._progress(), CAUSE: causes[0]}
         counts = {"runs": len(self.seconds), "failed": len(self.failures)}
@@ -143,7 +142,7 @@ class CellRecords:
         words = [f"{len(self.seconds):,} of {len(seeds_of(self.cell)):,}"]
         if len(self.failures):
             words.append(f"{len(self.failures):,} failed")
-        gaps = {**self.unscored["indicator"].value_counts().to_dict(), **self._gaps}
+        gaps = dict(collections.Counter(self.unscored["indicator"])) | self._gaps
         words += [f"{count:,} without {label}" for label, count in gaps.items() if count]
         return ", ".join(words)
 

@@ -1,6 +1,7 @@
 """Saved views of MLflow's runs page: a table of all parents, and for each problem the algorithms' curves."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -60,8 +61,9 @@ class Views:
         chosen = {
             "params.`algorithm`": _width(["algorithm", *view.manifest["algorithms"]]),
             "params.`problem`": _width(["problem", *view.problems]),
-            **{f"metrics.`{key}`": _width([key, "0.000000001"]) for key in metrics},
-            f"tags.`{PROGRESS}`": 190,
+            f"tags.`{PROGRESS}`": 160,
+            # MLflow prints every digit, and a narrower column would cut off the exponent.
+            **{f"metrics.`{key}`": _width([key, "-1.2345678901234567e-10"]) for key in metrics},
         }
         name = _width(" on ".join(labels) for labels in view.cells) + 50
         widths = {"attributes.`Run Name`": name, "runDateAndNestInfo": 150, **chosen, "duration": 90}
@@ -69,7 +71,7 @@ class Views:
 
     def _charts(self) -> dict[str, Any]:
         """The indicators come first, in the sweep's order. MLflow adds the other metrics to the closed sections."""
-        charts = [
+        charts: list[dict[str, Any]] = [
             {
                 "uuid": f"chart-{i}",
                 "type": "LINE" if self._curved[label] else "BAR",
@@ -83,15 +85,13 @@ class Views:
             for i, (label, key) in enumerate(list(self._keys.items())[:_MOST_CHARTS])
         ]
         sections = [
-            {"uuid": name, "name": name, "display": name == "Indicators", "isReordered": True}
-            for name in ("Indicators", "Model metrics", CURVES)
+            {"uuid": name, "name": name, "display": first, "isReordered": True, "columns": 1 if first else 3}
+            for name, first in (("Indicators", True), ("Model metrics", False), (CURVES, False))
         ]
         return {"compareRunCharts": charts, "compareRunSections": sections, "isAccordionReordered": True}
 
 
 def _width(texts: Iterable[str]) -> int:
     """In pixels, for a column that cuts none of them, short of filling the screen."""
-    widest = max(
-        (sum(7 if c.isascii() and not (c.isupper() or c in "mw%&@") else 12 for c in t) for t in texts), default=0
-    )
-    return min(widest + 36, 560)
+    widths = (sum(8 if re.match(r"[ -$'-?a-ln-vx-z]", sign) else 12 for sign in text) for text in texts)
+    return min(max(widths, default=0) + 24, 560)
