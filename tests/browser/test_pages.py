@@ -21,11 +21,15 @@ algorithms:
   - {name: random, label: '[Δ_ε & 100% {\é}^~#$ 中]'}
 problems:
   - {name: zdt1, algorithm_params: &aim {preference: [0.3, 0.4]}, indicator_params: *aim}
-  - {name: dtlz2, label: '*dtlz2', algorithm_params: &aim3 {preference: [0.2, 0.5, 0.6]}, indicator_params: *aim3}
+  - name: dtlz2
+    label: '*d* ''2'' "%" :+1: [a](b)'
+    algorithm_params: &aim3 {preference: [0.2, 0.5, 0.6]}
+    indicator_params: *aim3
 indicators: [IGD+, r-hv, coverage]
 seeds: 6
 evaluations: 5000
 """
+IS_CUT = "cell => [cell, ...cell.querySelectorAll('a, span')].some(it => it.scrollWidth > Math.max(it.clientWidth, 20))"
 
 
 @pytest.fixture(scope="module")
@@ -89,13 +93,23 @@ def test_from_the_link_to_curves_a_front_and_the_report(moved, page):
         page.goto(link)
         parent = page.get_by_role("link", name="bibea on zdt1", exact=True)
         expect(parent).to_be_visible()
+        page.get_by_role("button", name="Close", exact=True).last.click()  # MLflow's assistant
+        results = moosweep.load(moved)
+        pairs = [(algorithm, problem) for problem in results.problems for algorithm in results.algorithms]
+        expect(page.get_by_text("6 matching runs")).to_be_visible()
+        expect(page.get_by_text("36 of 36 runs done")).to_be_visible()
+        for row, (algorithm, problem) in enumerate(pairs):
+            cells = {"attributes.`Run Name`": f"{algorithm} on {problem}"}
+            for column, words in (cells | {"params.`algorithm`": algorithm, "params.`problem`": problem}).items():
+                cell = page.locator(f'[row-index="{row}"] [col-id="{column}"]')
+                expect(cell).to_have_text(words)
+                assert not cell.evaluate(IS_CUT), words
         shot(page, "mlflow-runs")
 
         def search(query):
             page.get_by_test_id("search-box").fill(query)
             page.keyboard.press("Enter")
 
-        results = moosweep.load(moved)
         names = page.get_by_role("link", name=re.compile(" on "))
         medians = results.table("IGD+").summary.query("problem == 'zdt1'").sort_values("median")
         cut = medians["median"][1:].mean()
@@ -112,8 +126,23 @@ def test_from_the_link_to_curves_a_front_and_the_report(moved, page):
         expect(page.locator(".js-plotly-plot .scatterlayer .trace").nth(5)).to_be_attached()
         shot(page, "mlflow-curves")
 
+        comparison = page.get_by_role("link", name=results.problems[1], exact=True).get_attribute("href")
         page.goto("about:blank")
-        page.goto(link + "&compareRunsMode=TABLE")
+        page.goto(link.partition("#")[0] + comparison)
+        expect(page.get_by_text("3 matching runs")).to_be_visible()
+        first = page.get_by_test_id("experiment-view-compare-runs-card").first
+        expect(first.get_by_role("heading")).to_have_text("IGD-plus")
+        expect(first.locator(".scatterlayer .trace")).to_have_count(3)
+        curves = first.locator(".js-plotly-plot")
+        checkpoints = results.scores(checkpoints=True).query("indicator == 'IGD+' and problem == @results.problems[1]")
+        expected = checkpoints.groupby(["algorithm", "evaluations"])["value"].median()
+        expect(first.locator(".scatterlayer .point")).to_have_count(len(expected))
+        drawn = curves.evaluate("plot => plot.data.flatMap(trace => trace.y)")
+        assert sorted(drawn) == pytest.approx(sorted(expected))
+        shot(page, "mlflow-comparison")
+
+        page.goto("about:blank")
+        page.goto(link)
         parent.click()
         page.get_by_role("tab", name="Artifacts").click()
         page.get_by_text("front.png").first.click()

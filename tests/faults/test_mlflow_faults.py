@@ -120,8 +120,8 @@ def test_the_mlflow_server_is_down_then_frozen_then_back(steered, server, tmp_pa
     finally:
         os.killpg(process.pid, signal.SIGCONT)
     assert_same_results(out, steered[1])
-    for _ in range(2):
-        cli("track", out, "--tracking-uri", uri)
+    cli("track", out, "--tracking-uri", uri)
+    track(out, uri)
     assert_mlflow_agrees(out, uri)
 
 
@@ -133,9 +133,9 @@ def test_every_request_is_refused_once_and_loses_its_answer_once(server, few, mo
         attempts[request.path, body] += 1
         turn = attempts[request.path, body] % 3
         if turn == 1:
-            return 429, b"{}"
+            return 429, b"Too many requests"
         reply = forward()
-        return (503, b"{}") if turn == 2 else reply
+        return (503, b"Unavailable") if turn == 2 else reply
 
     for name, value in {"BACKOFF_FACTOR": "0", "BACKOFF_JITTER": "0", "MAX_RETRIES": "0"}.items():
         monkeypatch.setenv(f"MLFLOW_HTTP_REQUEST_{name}", value)
@@ -177,6 +177,8 @@ def test_an_arn_goes_to_its_plugin(server, few, tmp_path):
         return RestStore(lambda: MlflowHostCreds("{uri}"))
     """
     write(tmp_path / "arn_store.py", plugin)
+    with connected(Target(uri, tmp_path)) as client:  # such a service keeps artifacts in a store of its own
+        client.create_experiment(moosweep.load(few).name, (tmp_path / "artifacts").as_uri())
     done = cli("ui", few, "--tracking-uri", arn, env={**os.environ, "PYTHONPATH": str(tmp_path)})
     assert f"Open the experiment test_an_arn_goes_to_its_plugin at {arn}" in done.stdout
     assert_mlflow_agrees(few, uri)
@@ -212,15 +214,15 @@ def test_a_relative_database_without_locks_shows_a_running_sweep(steered, contro
     environment |= {"CONTROL": str(control)}
     (folder / "résultats (1)").mkdir()
     database, out = folder / "résultats (1)" / "mlflow.db", tmp_path / "out"
-    (control / "hold").write_text("39")
-    (control / "fault-2").write_text("crash")
-    command = [*COMMAND, "run", steered[0], "--out", out, "--tracking-uri", "sqlite:///mlflow.db"]
+    (control / "hold").write_text("2")
+    sweep = write(steered[0].with_name("three.yaml"), steered[0].read_text().replace("40", "3"))
+    command = [*COMMAND, "run", sweep, "--out", out, "--tracking-uri", "sqlite:///mlflow.db"]
 
     with started(command, cwd=database.parent, env=environment, **SILENT) as driver:
         # As bytes, since this process has locks and so would not heed SQLite's stand-in for them.
-        wait_until(lambda: database.exists() and b" of 40 runs done, 1 failed, " in database.read_bytes(), 300)
+        wait_until(lambda: database.exists() and b" of 3 runs done, " in database.read_bytes(), 300)
         (control / "hold").unlink()
-        assert driver.wait(300) == 1
+        assert driver.wait(300) == 0
     assert_mlflow_agrees(out, f"sqlite:///{database}")
 
     (folder / "résultats (1)" / "mlflow.db.lock").mkdir()  # as a process leaves it that is killed

@@ -13,12 +13,12 @@ from moosweep._tracking.addresses import scrubbed
 from moosweep._tracking.target import Target
 
 _LEAST_PAUSE, _PAUSE_AFTER_ERROR = 3.0, 10.0  # seconds
-_IDLE_SHARE = 25  # seconds of rest for each second of work, so that following a large store stays cheap
+_IDLE_SHARE = 25  # seconds of rest for each second of reading, so that following a large store stays cheap
 
 
 def main() -> None:
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(5)
     gc.set_threshold(50_000)  # MLflow's imports make many objects and no garbage
     source, uri, limit = json.loads(sys.stdin.readline())
     finished = threading.Event()
@@ -47,7 +47,8 @@ def main() -> None:
                 mirror.catch_up()
                 return None
             mirror.follow(seen)
-            return max(_LEAST_PAUSE, _IDLE_SHARE * (time.process_time() - start))
+            reading = time.process_time() - start - mirror.experiment.writing_seconds
+            return max(_LEAST_PAUSE, _IDLE_SHARE * reading)
 
     while True:
         was_finished = finished.is_set()

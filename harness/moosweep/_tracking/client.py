@@ -46,7 +46,7 @@ def _reason(error: Exception, target: Target) -> str:
     text = scrubbed(str(error), target.uri).strip()
     if re.search("Connection refused|NewConnectionError|NameResolutionError", text):
         return "it cannot be reached"
-    if busy := re.search(r"too many (\d+) error responses", text):
+    if busy := re.search(r"(?:too many|failed with error code) (408|429|50[234])\b", text):
         return f"it keeps answering {busy[1]}; MLFLOW_HTTP_REQUEST_MAX_RETRIES sets how often it is asked"
     if re.search("timed out|Timeout|timeout exception", text):
         return "it does not answer in time; MLFLOW_HTTP_REQUEST_TIMEOUT sets how long it may take"

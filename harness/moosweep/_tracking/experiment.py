@@ -63,6 +63,7 @@ class Experiment:
         self.created: int = found.creation_time or 0
         self.tags: dict[str, str] = dict(found.tags)
         self.runs: dict[str, Tracked] = {}
+        self.writing_seconds = 0.0  # of this process's CPU
         self._artifacts: str = found.artifact_location
         self._may_have_twins = False
         self._read()
@@ -103,6 +104,11 @@ class Experiment:
 
     def put_all(self, records: Sequence[Record]) -> None:
         """Log what is missing. A run whose curve has changed is replaced, and keeps the user's tags and notes."""
+        start = time.process_time()
+        self._put_all(records)
+        self.writing_seconds += time.process_time() - start
+
+    def _put_all(self, records: Sequence[Record]) -> None:
         now, new = _now(), {}
         for record in records:
             old = self.runs.get(record.key)
