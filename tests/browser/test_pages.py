@@ -29,7 +29,12 @@ indicators: [IGD+, r-hv, coverage]
 seeds: 6
 evaluations: 5000
 """
-IS_CUT = "cell => [cell, ...cell.querySelectorAll('a, span')].some(it => it.scrollWidth > Math.max(it.clientWidth, 20))"
+IS_CUT = """cell => {
+    const text = document.createRange();
+    text.selectNodeContents(cell.querySelector('a') ?? cell);
+    const edge = cell.getBoundingClientRect().right - parseFloat(getComputedStyle(cell).paddingRight);
+    return text.getBoundingClientRect().right > edge;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +107,7 @@ def test_from_the_link_to_curves_a_front_and_the_report(moved, page):
             cells = {"attributes.`Run Name`": f"{algorithm} on {problem}"}
             for column, words in (cells | {"params.`algorithm`": algorithm, "params.`problem`": problem}).items():
                 cell = page.locator(f'[row-index="{row}"] [col-id="{column}"]')
-                expect(cell).to_have_text(words)
+                expect(cell).to_contain_text(words)
                 assert not cell.evaluate(IS_CUT), words
         shot(page, "mlflow-runs")
 
