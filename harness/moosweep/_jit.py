@@ -43,6 +43,7 @@ class CompileClock:
 
 
 compile_clock = CompileClock()
+_held: set[Path] = set()  # the locks of the kernels that this process is compiling
 
 
 class Lazy:
@@ -127,15 +128,44 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
                 gc.disable()
                 stack.callback(gc.enable)
             if cache:
-                lock = Path(cache.cache_path, f"{Path(function.__code__.co_filename).stem}.{function.__name__}.lock")
-                with contextlib.suppress(OSError):
-                    stack.enter_context(exclusive(lock, wait=True))
+                stack.enter_context(_filling(function, cache))
             if _is_built_in(function):  # or a call with a constant compiles the kernel a second time
                 signature = tuple(map(numba.types.unliteral, signature))
             return compile_one(signature)
 
     compiled.compile = compile_once
     return compiled
+
+
+@contextlib.contextmanager
+def _filling(function: Callable[..., Any], cache: Any) -> Iterator[None]:
+    """Let other processes wait for this kernel instead of compiling it too, where the folder has locks.
+
+    A plug-in's kernels may call each other in a circle, so an inner one waits for nobody.
+    """
+    lock = Path(cache.cache_path, f"{Path(function.__code__.co_filename).stem}.{function.__name__}.lock")
+    with contextlib.ExitStack() as stack:
+        if lock not in _held:
+            with contextlib.suppress(OSError):
+                stack.enter_context(exclusive(lock, wait=_is_built_in(function) or not _held))
+            _held.add(lock)
+            stack.callback(_held.remove, lock)
+        yield
+
+
+def _label_entries(files: Any, stamp: bytes) -> None:
+    """numba numbers its files, so two writers can leave one's machine code under the other's types, CPU or source.
+
+    With a label in each file, that is only a miss.
+    """
+    save, load = files.save, files.load
+
+    def checked(key: Any) -> Any:
+        entry = load(key)
+        return entry[1] if entry and entry[0] == (stamp, key) else None
+
+    files._source_stamp = stamp
+    files.save, files.load = lambda key, data: save(key, ((stamp, key), data)), checked
 
 
 def _is_built_in(function: Callable[..., Any]) -> bool:
@@ -150,7 +180,7 @@ def _cache(function: Callable[..., Any]) -> Any:
 
     try:
         cache = FunctionCache(function)
-        cache._cache_file._source_stamp = _stamp(function)
+        _label_entries(cache._cache_file, _stamp(function))
     except (RuntimeError, OSError):
         return None
 
