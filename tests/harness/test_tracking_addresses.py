@@ -53,7 +53,7 @@ def test_slips_are_refused_before_anything_runs(tmp_path, uri):
         ("https://me:hunter2@host:5000/base", "https://host:5000/base"),
         ("https://hunter2@host", "https://host"),
         ("postgresql+psycopg://me:hunter2/@#x@host/db", "postgresql+psycopg://host/db"),
-        ("postgresql://host/db?user=me&password=hunter2&a=b", "postgresql://host/db?user=me&password=***&a=b"),
+        ("postgresql://host/db?user=me&password=hunter2&a=b", "postgresql://host/db?user=me&password=SECRET&a=b"),
         ("s3://key:a+b/hunter2@bucket/runs?region=x", "s3://bucket/runs?region=x"),
         ("sqlite:////home/me@lab/mlflow.db", "sqlite:////home/me@lab/mlflow.db"),
     ],

@@ -5,24 +5,23 @@ import re
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-_CREDENTIALS = re.compile(r"(?<=://)(?!/)([^:/?]*:.*|[^/?]*)@", re.DOTALL)  # a raw password may hold any sign
-_SECRET_OPTION = re.compile(r"(?i)([?&][\w.-]*(?:password|passwd|pwd|secret|token|key|odbc_connect)[\w.-]*=)([^&]*)")
+from moosweep._secrets import masked
+
+_LOGIN = re.compile(r"(?<=://)[^/\s]*@")
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 
 
 def without_secrets(uri: str) -> str:
-    """An address with no `user:secret@`, and with stars for a secret in its query."""
-    return _CREDENTIALS.sub("", _SECRET_OPTION.sub(r"\1***", uri), count=1)
+    """Without a login of any kind, since a lone name may be a token."""
+    return _LOGIN.sub("", masked(uri, ""))
 
 
 def scrubbed(text: str, uri: str) -> str:
     """A library's message, with nothing secret of the address that it may quote whole or in parts."""
-    secrets = [match[2] for match in _SECRET_OPTION.finditer(uri)]
-    if found := _CREDENTIALS.search(_SECRET_OPTION.sub(r"\1", uri)):
-        password = found[1].split(":", 1)[-1]
-        secrets += [password, *re.split(r"[/?#@]", password)]  # where a parser may have cut it
-    text = re.sub(r"(?<=://)[^/\s]*@", "", text.replace(uri, without_secrets(uri)))
-    forms = {form for secret in secrets for form in (secret, unquote(secret), quote(secret, safe="")) if form}
+    shown = without_secrets(uri)
+    secrets = set(re.split("[:/?#@&=]", uri)) - set(re.split("[:/?#@&=]", shown)) - {""}
+    forms = {form for secret in secrets for form in (secret, unquote(secret), quote(secret, safe=""))}
+    text = _LOGIN.sub("", text.replace(uri, shown))
     for form in sorted(forms, key=len, reverse=True):
         text = re.sub(rf"(?<![^\W_]){re.escape(form)}(?![^\W_])", "***", text)
     return text

@@ -100,30 +100,34 @@ class CellRecords:
         self, scores: Iterable[tuple[str, Points]], keys: Mapping[str, str], seeds: Collection[int], partial: bool
     ) -> None:
         """Keep the curves of these seeds, and the summaries: of all that there is if `partial`, else of whole sets."""
-        larger = {m["label"]: m["larger_is_better"] for m in self._problem["indicators"]}
         places = np.flatnonzero(self.view.runs_of(*self.labels)["seed"].isin(seeds))
         for label, points in scores:
-            key, finals = keys[label], points["value"][points["final"]]
-            self._scored[label] = len(finals)
-            for run, step, value, final in points[np.isin(points["run"], places, kind="table")].tolist():
-                curves = self._curves.setdefault(run, {})
-                # MLflow takes the last point for the result, so a run that ends without a score must say so.
-                if not math.isnan(value) or (final and key in curves):
-                    curves.setdefault(key, []).append((step, value))
-            if not (partial or (self.whole and self._has_all(label))):
-                continue
-            curve = median_curve(
-                points, self.cell["budget"], self.view.manifest["checkpoints"], larger.get(label, True)
-            )
-            if curve:
-                self._summaries[key] = curve
-                if len(curve) > 1:
-                    self._summaries[f"{CURVES}/{key}"] = curve
-                for name, value in zip(("mean", "sd"), mean_and_deviation(finals[~np.isnan(finals)]), strict=True):
-                    if not math.isnan(value):
-                        self._summaries[f"{key}.{name}"] = [(0, value)]
-            if label in larger and (lacking := len(self.seconds) - int((~np.isnan(finals)).sum())):
-                self._gaps[label] = lacking
+            self._scored[label] = int(points["final"].sum())
+            self._keep_curves(keys[label], points[np.isin(points["run"], places)] if len(places) else points[:0])
+            if partial or (self.whole and self._has_all(label)):
+                self._summarise(label, keys[label], points)
+            del points  # before the next are read
+
+    def _keep_curves(self, key: str, points: Points) -> None:
+        for run, step, value, final in points.tolist():
+            curves = self._curves.setdefault(run, {})
+            # MLflow takes the last point for the result, so a run that ends without a score must say so.
+            if not math.isnan(value) or (final and key in curves):
+                curves.setdefault(key, []).append((step, value))
+
+    def _summarise(self, label: str, key: str, points: Points) -> None:
+        larger = {m["label"]: m["larger_is_better"] for m in self._problem["indicators"]}
+        finals = points["value"][points["final"] & ~np.isnan(points["value"])]
+        if label in larger:  # and not a score against one rival, which has no checkpoints
+            self._gaps[label] = len(self.seconds) - len(finals)
+        curve = median_curve(points, self.cell["budget"], self.view.manifest["checkpoints"], larger.get(label, True))
+        if curve:
+            self._summaries[key] = curve
+        if len(curve) > 1:
+            self._summaries[f"{CURVES}/{key}"] = curve
+        for name, value in zip(("mean", "sd"), mean_and_deviation(finals), strict=True):
+            if not math.isnan(value):
+                self._summaries[f"{key}.{name}"] = [(0, value)]
 
     def parent(self, final: bool) -> Record:
         """An indicator's own key holds its median curve, so that parents and children sort in one column."""

@@ -1,10 +1,9 @@
 """The scores at every checkpoint, a cell at a time. Those of a million runs would not fit in memory together."""
 
-import collections
 import os
 import tempfile
 from collections.abc import Collection, Iterator
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,16 @@ Points = NDArray[Any]  # of POINT, by run and then by evaluations, with a run's 
 POINT = np.dtype([("run", np.int32), ("evaluations", np.int64), ("value", np.float64), ("final", np.bool_)])
 _COLUMNS = ["run_id", "indicator_id", "rival", "evaluations", "value", "final"]
 _IN_MEMORY, _ROWS_AT_ONCE = 32_000_000, 200_000
+
+
+class _Block(NamedTuple):
+    """Points in the temporary file."""
+
+    cell: int
+    indicator: str
+    rival: str
+    offset: int
+    size: int
 
 
 def _as_bytes(ids: Any) -> NDArray[np.bytes_]:
@@ -35,41 +44,28 @@ class CellScores:
         numbers = np.array([self._cells[view.cells[cell]["id"]] for cell in cells], np.int32)
         self._ids, first = np.unique(np.concatenate([np.empty(0, "S1"), *ids]), return_index=True)
         self._cell_of = np.repeat(numbers, list(map(len, ids)))[first]
-        # By cell, indicator and the problem of a joint score; then by rival: offsets and sizes.
-        self._blocks: dict[tuple[int, str, str | None], dict[str, list[tuple[int, int]]]] = {}
+        # By cell, indicator and the file of a joint score; then by rival.
+        self._blocks: dict[tuple[int, str, str | None], dict[str, list[_Block]]] = {}
 
     def __enter__(self) -> Self:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)
-        for problem, table in self._tables():
-            for start in range(0, len(table), _ROWS_AT_ONCE):
-                self._sort_in(problem, table.slice(start, _ROWS_AT_ONCE))
+        if len(self._ids):
+            bases = {joint_file(label): basis for label, basis in self._view.bases.items()}
+            for name, (blocks, notes) in self._view.store.parts("scores", _COLUMNS, self._spilled).items():
+                if notes.get("basis") == bases.get(name):  # joint scores count only while they are up to date
+                    for block in blocks:
+                        key = block.cell, block.indicator, name if name in bases else None
+                        self._blocks.setdefault(key, {}).setdefault(block.rival, []).append(block)
         return self
 
     def __exit__(self, *error: object) -> None:
         self._file.close()
 
-    def _tables(self) -> Iterator[tuple[str | None, Any]]:
-        """Rows that a merge shows twice are dropped later. Joint scores count only while they are up to date."""
-        view, seen = self._view, set[str]()
-        joint = {joint_file(label): label for label in view.problems}
-        missed = len(self._ids) > 0
-        while missed:
-            missed = False
-            for name in view.store.location.sizes("scores"):
-                if name in seen or not name.endswith(".parquet"):
-                    continue
-                seen.add(name)
-                try:
-                    part = view.store.read(name, _COLUMNS)
-                except FileNotFoundError:  # merged since it was listed
-                    missed = True
-                    continue
-                if part and "basis" not in part[1]:
-                    yield None, part[0]
-                elif part and name in joint and part[1]["basis"] == view.bases[joint[name]]:
-                    yield joint[name], part[0]
+    def _spilled(self, table: Any) -> list[_Block]:
+        starts = range(0, len(table), _ROWS_AT_ONCE)
+        return [block for start in starts for block in self._written(table.slice(start, _ROWS_AT_ONCE))]
 
-    def _sort_in(self, problem: str | None, table: Any) -> None:
+    def _written(self, table: Any) -> Iterator[_Block]:
         codes, names = {}, {}
         for column in ("run_id", "indicator_id", "rival"):
             encoded = table[column].cast(pa.string()).fill_null("").combine_chunks().dictionary_encode()
@@ -85,11 +81,9 @@ class CellScores:
         points = points[wanted]
         groups: dict[Any, Any] = dict(keys.groupby(["cell", "indicator_id", "rival"]).indices)
         for (cell, indicator, rival), rows in groups.items():
-            rivals = self._blocks.setdefault(
-                (int(cell), names["indicator_id"][indicator], problem), collections.defaultdict(list)
-            )
-            rivals[names["rival"][rival]].append((self._file.seek(0, os.SEEK_END), len(rows)))
+            offset = self._file.seek(0, os.SEEK_END)
             self._file.write(points[rows].tobytes())
+            yield _Block(int(cell), names["indicator_id"][indicator], names["rival"][rival], offset, len(rows))
 
     def of(self, algorithm: str, problem: str) -> Iterator[tuple[str, Points]]:
         """By label, as `Results.scores` has them. A point's `run` is a place in the view's runs of this cell."""
@@ -99,14 +93,15 @@ class CellScores:
         place = np.full(len(self._ids), -1, np.int32)
         place[own] = np.arange(len(own))
         for measure in view.problems[problem]["indicators"]:
-            rivals = self._blocks.get((cell, measure["id"], problem if measure["joint"] else None), {})
+            rivals = self._blocks.get((cell, measure["id"], joint_file(problem) if measure["joint"] else None), {})
             for rival, blocks in rivals.items():
                 if len(points := self._gathered(blocks, place)):
                     yield f"{measure['label']}[{rival}]" if rival else measure["label"], points
+                del points  # before the next are gathered
 
-    def _gathered(self, blocks: list[tuple[int, int]], place: NDArray[np.int32]) -> Points:
-        points, filled = np.empty(sum(size for _, size in blocks), POINT), 0
-        for offset, size in blocks:
+    def _gathered(self, blocks: list[_Block], place: NDArray[np.int32]) -> Points:
+        points, filled = np.empty(sum(block.size for block in blocks), POINT), 0
+        for *_, offset, size in blocks:
             self._file.seek(offset)
             block = np.frombuffer(self._file.read(size * POINT.itemsize), POINT).copy()
             block["run"] = place[block["run"]]

@@ -1,7 +1,6 @@
 """Saved views of MLflow's runs page: a table of all parents, and for each problem the algorithms' curves."""
 
 import json
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -93,5 +92,12 @@ class Views:
 
 def _width(texts: Iterable[str]) -> int:
     """In pixels, for a column that cuts none of them, short of filling the screen."""
-    widths = (sum(8 if re.match(r"[ -$'-?a-ln-vx-z]", sign) else 12 for sign in text) for text in texts)
-    return min(max(widths, default=0) + 24, 560)
+    widths = (sum(map(_pixels, text)) for text in texts)
+    return min(round(max(widths, default=0)) + 28, 480)
+
+
+def _pixels(sign: str) -> float:
+    """In DejaVu Sans, which is among the widest fonts that a browser may choose."""
+    if sign in " .,:;'()[]/-fijlrt":
+        return 5
+    return 8.3 if sign.isascii() and not (sign.isupper() or sign in "mw%&@<>=+#^~") else 11.5
