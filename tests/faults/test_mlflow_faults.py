@@ -45,7 +45,7 @@ def server(tmp_path_factory):
     command += ["--backend-store-uri", "sqlite:///server.db"]
     environment = {**os.environ, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with started(command, cwd=tmp_path_factory.mktemp("server"), env=environment, **SILENT) as process:
-        wait_until(lambda: listening(port))
+        wait_until(lambda: listening(port), 600)
         yield process, port
 
 

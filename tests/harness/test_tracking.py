@@ -19,6 +19,7 @@ from moosweep._tracking import experiment, tables
 from moosweep._tracking.client import connected
 from moosweep._tracking.entries import Record, keys_for
 from moosweep._tracking.experiment import Experiment
+from moosweep._tracking.markdown import merged
 from moosweep._tracking.mirror import Mirror
 from moosweep._tracking.target import Target
 from support import ROOT, assert_mlflow_agrees, tracked
@@ -108,6 +109,22 @@ def test_points_of_an_interrupted_curve_do_not_stay(empty, tmp_path):
     with opened(tmp_path / "home") as runs:
         run = runs.put(Record("a", "a", {}, series={"igd": [(10, 0.5)]}))
         assert [point.value for point in runs.client.get_metric_history(run, "igd")] == [0.5]
+
+
+def test_a_run_with_hundreds_of_metrics_is_found_again(empty, tmp_path, untested):
+    untested()
+    record = Record("a", "a", {}, series={f"coverage against algorithm {i}": [(0, i)] for i in range(300)})
+    with opened(tmp_path / "home", empty) as runs:
+        first = runs.put(record)
+    with opened(tmp_path / "home") as runs:
+        assert runs.put(record) == first
+
+
+def test_many_folders_do_not_overfill_a_description():
+    description = "Mine"
+    for owner in range(30):
+        description = merged(description, str(owner), f"sweep {owner} " * 100)
+    assert len(description) <= 5000 and "sweep 29" in description and description.endswith("Mine")
 
 
 def test_a_label_cannot_take_the_key_of_another_summary():

@@ -1,5 +1,6 @@
 """An MLflow experiment whose runs are brought to a wanted state, from whatever state, with none made twice."""
 
+import itertools
 import json
 import math
 import time
@@ -14,7 +15,7 @@ from moosweep._tracking.target import Target
 
 OWNER = "moosweep.store"
 _KEY, _LOGGED, _CREATED = "moosweep.key", "moosweep.logged", "moosweep.created"
-_PAGE = 1000
+_PAGE, _TAG_LENGTH = 1000, 4000
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Tracked:
 
     @property
     def marks(self) -> dict[str, str]:
-        return dict(json.loads(self.tags.get(_LOGGED, "{}")))
+        rest = itertools.takewhile(bool, (self.tags.get(f"{_LOGGED}.{i}", "") for i in itertools.count(1)))
+        return dict(json.JSONDecoder().raw_decode(self.tags.get(_LOGGED, "{}") + "".join(rest))[0])
 
     def can_become(self, record: Record) -> bool:
         """MLflow adds points to a curve, and never takes one back."""
@@ -140,7 +142,7 @@ class Experiment:
         run, marks = self.runs[record.key], record.marks
         tags = self._changed_tags(record, run.tags)
         if run.marks != marks or _LOGGED not in run.tags:
-            tags[_LOGGED] = json.dumps(marks)
+            tags |= _mark_tags(marks)
         if tags:
             missing = [key for key, _ in marks.items() - run.marks.items()]
             metrics = record.metrics(missing, int(run.tags[_CREATED]), now)
@@ -175,9 +177,16 @@ class Experiment:
         self.set_tag(DESCRIPTION, merged(self.tags.get(DESCRIPTION, ""), self.owner, section))
 
 
+def _mark_tags(marks: Mapping[str, str]) -> dict[str, str]:
+    """In several tags where there are many, since MLflow cuts a long one short."""
+    text = json.dumps(marks)
+    parts = [text[start : start + _TAG_LENGTH] for start in range(0, len(text), _TAG_LENGTH)]
+    return {f"{_LOGGED}.{i}" if i else _LOGGED: part for i, part in enumerate(parts)}
+
+
 def _new_run(record: Record, tags: Mapping[str, str], now: int) -> NewRun:
     start, marks = now - record.milliseconds, record.marks
-    tags = {**tags, _LOGGED: json.dumps(marks)}
+    tags = {**tags, **_mark_tags(marks)}
     metrics = record.metrics(marks, now, now)
     return NewRun(record.name, record.status, start, record.end(start), tags, record.params, metrics)
 

@@ -3,6 +3,8 @@
 import re
 
 DESCRIPTION = "mlflow.note.content"
+_LONGEST = 5000  # on older servers
+_SECTION = re.compile(r"\s*<!-- moosweep (\w+) -->.*?<!-- /moosweep \1 -->", re.DOTALL)
 _UNMARKED = re.compile(r"\[Open the report\]\(#/experiments/\w+/runs/\w+/artifacts/report\.html\)")  # of version 0.1
 
 
@@ -18,10 +20,15 @@ def link(words: str, address: str) -> str:
 
 
 def merged(description: str, owner: str, section: str) -> str:
-    """A description with this owner's section replaced, and with all else kept."""
+    """A description with this owner's section replaced. The user's text stays, and other owners' while it fits."""
     start, end = f"<!-- moosweep {owner[:8]} -->", f"<!-- /moosweep {owner[:8]} -->"
     own = f"{start}\n\n{section}\n\n{end}"
     before, _, rest = description.partition(start)
     if end in rest:
-        return before + own + rest.partition(end)[2]
-    return f"{own}\n\n{_UNMARKED.sub('', description)}".strip()
+        whole = before + own + rest.partition(end)[2]
+    else:
+        whole = f"{own}\n\n{_UNMARKED.sub('', description)}".strip()
+    others = [found[0] for found in _SECTION.finditer(whole) if found[1] != owner[:8]]
+    while others and len(whole) > _LONGEST:
+        whole = whole.replace(others.pop(), "")
+    return whole
