@@ -10,6 +10,7 @@ from typing import Any
 
 from moosweep._tracking.entries import COUNT, Metric, Record
 from moosweep._tracking.markdown import DESCRIPTION, merged
+from moosweep._tracking.resending import resent
 from moosweep._tracking.tables import NewRun, insert
 from moosweep._tracking.target import Target
 
@@ -128,7 +129,7 @@ class Experiment:
             return
         for record, tags in new.values():
             start, self._may_have_twins = now - record.milliseconds, True
-            made = self.client.create_run(self.id, start, tags, record.name).info.run_id
+            made = resent(self.client.create_run, self.id, start, tags, record.name).info.run_id
             self.runs[record.key] = Tracked(made, tags, "RUNNING", start)
             self._update(record, now)
 
@@ -165,7 +166,7 @@ class Experiment:
 
     def delete_tag(self, key: str) -> None:
         try:
-            self.client.delete_experiment_tag(self.id, key)
+            resent(self.client.delete_experiment_tag, self.id, key)
         except Exception as error:
             if not _has_code(error, "RESOURCE_DOES_NOT_EXIST", "ENDPOINT_NOT_FOUND"):  # sent twice, or an old server
                 raise
@@ -209,7 +210,7 @@ def _found_or_made(client: Any, target: Target, name: str) -> Any:
         if found is None:
             tags = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens on its GenAI view
             try:
-                return client.get_experiment(client.create_experiment(candidate, artifacts, tags))
+                return client.get_experiment(resent(client.create_experiment, candidate, artifacts, tags))
             except Exception as error:
                 if not _has_code(error, "RESOURCE_ALREADY_EXISTS"):
                     raise
