@@ -23,7 +23,8 @@ def overview(cells: Sequence[CellRecords], views: Views, report: str | None) -> 
         state.append(f"{counted(unscored, 'score')} failed")
     if missing := planned - done - failed:
         state.append(f"{missing:,} to run as of {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC")
-    places = [link("All parents", views.table), *([link("Open the report", report)] if report else [])]
+    parents = counted(sum(any(cell.counts) for cell in cells), "parent")  # the table counts only those it has loaded
+    places = [link(parents, views.table), *([link("Open the report", report)] if report else [])]
     problems = dict.fromkeys(cell.cell["problem"] for cell in cells)
     curves = _within((link(problem, views.curves(problem)) for problem in problems), _LINK_ROOM)
     if more := len(problems) - len(curves):
