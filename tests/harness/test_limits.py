@@ -44,6 +44,8 @@ def test_a_quota_counts_under_either_version_of_cgroups(tmp_path, monkeypatch, m
         ("s3://key:12/34@bucket/a", "s3://KEY:SECRET@bucket/a"),
         ("s3://bucket/a?secret_key=hush&scheme=http", "s3://bucket/a?secret_key=SECRET&scheme=http"),
         ("s3://bucket/a:b@c?endpoint_override=host:9000", None),
+        ("https://token@host:5000/a", "https://KEY:SECRET@host:5000/a"),
+        ("postgresql://me:12/ab@host/db", "postgresql://KEY:SECRET@host/db"),
         ("http://host:5000/a@b", None),
         ("results/12:30@home", None),
     ],
