@@ -9,6 +9,8 @@ SLURM ?=
 LOWEST := .venv-lowest
 # Two versions of numba would keep replacing each other's compiled code.
 ON_LOWEST = NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(WRAP)
+# The fault tests whose outcome Ray's version can change.
+ON_RAY := tests/faults/test_cluster.py tests/faults/test_driver_faults.py tests/faults/test_embedded_ray.py
 # What the nodes install in the test of `ray up`.
 WHEELS := build/wheels
 
@@ -31,7 +33,7 @@ test-lowest: $(LOWEST)/.ready
 	$(ON_LOWEST) $(LOWEST)/bin/pytest tests/recipes/lowest.py -q
 
 test-faults-lowest: $(LOWEST)/.ready
-	$(ON_LOWEST) $(LOWEST)/bin/pytest -n 2 --dist loadfile tests/faults -q
+	$(ON_LOWEST) $(LOWEST)/bin/pytest -n 2 --dist loadfile $(ON_RAY) -q
 
 test-browser: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -m browser -q

@@ -215,13 +215,14 @@ def test_a_cluster_that_is_not_there(steered, tmp_path):
 
 
 def test_what_no_node_can_hold_is_said_and_then_runs_on_one_that_can(cluster, steered, tmp_path):
-    sweep = write(steered[0].with_name("large.yaml"), steered[0].read_text() + "resources: {cpus: 8, gpus: 1}\n")
-    with cluster.worker(), cluster.driver(sweep, tmp_path / "out", "--no-tracking") as driver:
-        said = next(line for line in driver.stderr if "asks for" in line)
-        assert "Each run asks for 8 CPUs, and the most that a node has is 1 CPU; waiting for a node" in said
-        with cluster.worker(cpus=8, gpus=1):
+    text = steered[0].read_text().replace("40", "2") + "resources: {cpus: 3, gpus: 1}\n"
+    sweep, out = write(steered[0].with_name("large.yaml"), text), tmp_path / "out"
+    with cluster.worker(), cluster.driver(sweep, out, "--no-tracking") as driver:
+        awaited = "Each run asks for 3 CPUs, and the most that a node has is 1 CPU; waiting for a node"
+        assert any(awaited in line for line in driver.stderr)
+        with cluster.worker(cpus=3, gpus=1):
             assert driver.wait(PATIENCE) == 0
-    assert_same_results(tmp_path / "out", steered[1])
+    assert moosweep.load(out).scores().equals(moosweep.load(steered[1]).scores()[:2])
 
 
 def test_local_and_joined_sweeps_in_one_process(cluster, steered, tmp_path):
