@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import moosweep
+from moosweep._plugins.pymoo_bridge import adapted
 from moosweep._sweep.planner import plan
 
 
@@ -63,3 +64,24 @@ def test_a_problem_swallows_no_parameter(name, params, message):
 
 def test_a_problem_takes_its_own_parameters():
     assert moosweep.problem("pymoo:dtlz4", n_obj=4, alpha=10, variables=9).objectives == 4
+
+
+def test_a_front_is_sampled_with_a_seed_and_never_downloaded(monkeypatch):
+    from pymoo.problems.multi.zdt import ZDT1
+    from pymoo.util.remote import Remote
+
+    asked = []
+    monkeypatch.setattr(Remote, "load", lambda *path, **options: asked.append(path))
+    usual = Remote.load, np.random.default_rng
+
+    class Sampled(ZDT1):
+        def _calc_pareto_front(self):
+            first = np.random.default_rng().random(5)
+            return np.column_stack([first, 1 - first])
+
+    with pytest.raises(moosweep.InputError, match="not known"):
+        moosweep.problem("pymoo:kursawe").front()
+    assert not asked
+    one, other = (adapted("problem", Sampled()).front() for _ in range(2))
+    assert np.shape(one) == (5, 2) and np.array_equal(one, other)
+    assert (Remote.load, np.random.default_rng) == usual

@@ -12,8 +12,8 @@ from moosweep._cores import available_cores
 from moosweep._errors import InputError, described
 from moosweep._execution import ray_internals
 from moosweep._execution.embedded import QUIET, embedded
-from moosweep._execution.overrides import environment
 from moosweep._execution.submitted import in_submitted_job
+from moosweep._overrides import environment
 
 
 def is_running() -> bool:

@@ -16,7 +16,7 @@ import psutil
 
 from moosweep._errors import InputError
 from moosweep._execution import ray_internals
-from moosweep._execution.overrides import environment
+from moosweep._overrides import environment
 
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",

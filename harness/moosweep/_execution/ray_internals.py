@@ -10,8 +10,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from moosweep._execution.overrides import environment, replaced
 from moosweep._origins import version_of
+from moosweep._overrides import environment, replaced
 
 TESTED = {
     *("2.54.0", "2.54.1", "2.55.0", "2.55.1", "2.56.0", "2.56.1", "2.57.0", "2.57.1"),

@@ -11,7 +11,7 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from moosweep._errors import ContractError
-from moosweep._execution.overrides import environment, replaced
+from moosweep._overrides import environment, replaced
 
 
 class _NoInput(io.TextIOWrapper):

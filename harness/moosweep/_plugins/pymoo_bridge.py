@@ -7,7 +7,6 @@ import inspect
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn, Self
-from unittest import mock
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from moosweep._contracts.run import Run
 from moosweep._errors import ExhaustedError, InputError, SettingError, described, suggestion
 from moosweep._geometry import lattice, lattice_divisions, lattice_size, nondominated
 from moosweep._origins import version_of
+from moosweep._overrides import replaced
 from moosweep._plugins.entry import Entry, Kind
 from moosweep.compiled import Floats
 
@@ -123,11 +123,13 @@ def _refuse_download(*arguments: Any, **options: Any) -> NoReturn:
 
 
 def _problem(source: Any) -> Problem:
+    from pymoo.util.remote import Remote
+
     if source.n_eq_constr or not source.has_bounds() or hasattr(source, "vars") or source.vtype not in (None, float):
         raise InputError("only pymoo problems with bounded real variables and no equality constraints can be run")
     front = None
     # Some fronts are downloaded and some are sampled at random. The first kind counts as unknown; the second is seeded.
-    with mock.patch("pymoo.util.remote.Remote.load", _refuse_download), _seeded(0), contextlib.suppress(Exception):
+    with replaced(Remote, load=_refuse_download), _seeded(0), contextlib.suppress(Exception):
         front = np.array(copy.deepcopy(source).pareto_front(), dtype=np.float64)
     known = front is not None and front.ndim == 2 and np.isfinite(front).all()
     evaluation = _Evaluation(source)
@@ -148,9 +150,7 @@ def _seeded(seed: int) -> Iterator[None]:
     state = np.random.get_state()  # noqa: NPY002
     np.random.seed(seed)  # noqa: NPY002
     try:
-        with mock.patch(
-            "numpy.random.default_rng", lambda seed=None: make(spare.spawn(1)[0] if seed is None else seed)
-        ):
+        with replaced(np.random, default_rng=lambda seed=None: make(spare.spawn(1)[0] if seed is None else seed)):
             yield
     finally:
         np.random.set_state(state)  # noqa: NPY002
