@@ -14,14 +14,17 @@ ON_RAY := tests/faults/test_cluster.py tests/faults/test_driver_faults.py tests/
 # What the nodes install in the test of `ray up`.
 WHEELS := build/wheels
 
-.PHONY: demo test test-faults test-recipes test-lowest test-faults-lowest test-browser lint bench install wheels
+.PHONY: demo test test-slow test-faults test-recipes test-lowest test-faults-lowest test-browser lint bench install wheels
 
 demo: $(VENV)/.user
 	$(WRAP) $(BIN)/moosweep run examples/demo.yaml --out results/demo
 	@echo "To use these commands, first run:       source $(BIN)/activate"
 
 test: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser" --ignore tests/faults --ignore tests/recipes -q
+	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser and not slow" --ignore tests/faults --ignore tests/recipes -q
+
+test-slow: $(VENV)/.dev
+	$(WRAP) $(BIN)/pytest -n 2 -m slow tests/harness tests/science -q
 
 test-faults: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile tests/faults -q

@@ -25,6 +25,7 @@ def blocks(text):
     return re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_extending_from_an_empty_folder(tmp_path):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in blocks(page("extending")):
@@ -40,6 +41,7 @@ def test_extending_from_an_empty_folder(tmp_path):
     assert moosweep.load(tmp_path / "results").reference_front("can")[:, 0].min() >= 200
 
 
+@pytest.mark.slow
 def test_the_python_example(tmp_path):
     [(_, code)] = blocks(page("commands"))
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True, text=True)

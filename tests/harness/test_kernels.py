@@ -28,6 +28,7 @@ def python(code, folder, **environment):
     return done.stdout.strip()
 
 
+@pytest.mark.slow
 def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     assert [python(SOLVE, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["compiled", "loaded"]
     kernels = {path.name.partition("-")[0] for path in tmp_path.rglob("*.nbi")}

@@ -176,6 +176,7 @@ def test_the_rule_for_a_match():
     assert tolerance("0.0584", 0.342, "median") == pytest.approx(0.03 * 0.0584)
 
 
+@pytest.mark.slow
 def test_reproduce(tmp_path):
     done = cli("reproduce", "r2-ibea", "--out", tmp_path, "--seeds", 1, "--problems", "zdt4", "--no-tracking")
     card = pd.read_csv(tmp_path / "reproduction" / "scorecard.csv")

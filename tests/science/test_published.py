@@ -166,6 +166,7 @@ def test_the_table_of_stops_agrees_with_the_stopping_rule(name, window, threshol
     assert 100 * settled_at(values, window, threshold) == stopped.evaluations < 12_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "problems", "figures", "tables"),
     [
