@@ -26,7 +26,7 @@ def tiny_sweep(folder, runs, **keys):
 
 
 def million(folder):
-    """With the two default indicators. It takes about a quarter of an hour, so it runs only when it is named."""
+    """With the two default indicators. It takes about ten minutes, so it runs only when it is named."""
     first, resume, status = tiny_sweep(folder, 1_000_000, indicators=["hv", "igd"])
     more = sweep_file(folder / "tiny.yaml", **TINY | {"indicators": ["hv", "igd"]}, seeds=1_001_000)
     grown = cost(*MOOSWEEP, "run", more, "--out", folder / "runs-1000000", "--no-tracking")
