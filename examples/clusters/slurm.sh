@@ -19,6 +19,9 @@ alive() { kill -0 "$1" 2>/dev/null; }
 for program in python3 ray moosweep; do
   command -v $program >/dev/null || { say "$program is not on the PATH: activate its environment first"; exit 2; }
 done
+for program in setsid pgrep; do
+  command -v $program >/dev/null || { say "$program is not on the PATH: the nodes need util-linux and procps"; exit 2; }
+done
 if [[ $restarts -gt 0 && " $* " == *" --rerun"[\ =]* ]]; then
   say "a restart with --rerun would set aside the runs just made again: submit the job without it to go on"
   exit 2
@@ -31,14 +34,34 @@ export RAY_AUTH_TOKEN RAY_TMPDIR RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0 R
 unset RAY_ADDRESS
 node=(--block --min-worker-port=0 --max-worker-port=0 --object-store-memory=500000000)
 
-head='' workers='' driver='' warned='' ended=''
-# Ray holds nothing worth saving, and its processes end with the `ray start` that made them.
+# Some of Ray's processes outlive the `ray start` that made them, so each gets a session, whose id is kept in the file $1.
+start_session() {
+  setsid ray start "${@:2}" >/dev/null &
+  echo $! >"$1"
+}
+
+# Ray holds nothing worth saving.
+end_session() {
+  local leader members
+  read -r leader <"$1" || return 0
+  kill -KILL "$leader"
+  wait "$leader"
+  for _ in {1..50}; do
+    members=$(pgrep -s "$leader") || break
+    kill -KILL $members
+    sleep 0.2
+  done
+  rm -f "$1"
+} 2>/dev/null
+
+head='' workers='' driver='' warned='' ended='' head_session=$RAY_TMPDIR/$HOSTNAME.head.session
 end_ray() {
   if [ -z "$ended" ] && alive "$workers"; then
     scancel --quiet --signal=USR2 "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
   fi
-  [ -z "$head" ] || { kill -KILL "$head" && wait "$head"; } 2>/dev/null
+  end_session "$head_session"
   for _ in {1..50}; do alive "$workers" || break; sleep 0.2; done
+  for left in "$RAY_TMPDIR/$HOSTNAME".*.session; do end_session "$left"; done  # Slurm may have killed the step first
   head='' workers=''
   rm -rf "$RAY_TMPDIR"
 }
@@ -65,11 +88,12 @@ PYTHON
 
 start_head() {
   [ -z "$warned$ended" ] || return 1
+  end_session "$head_session"
   # It makes no runs, so it can have a home of its own, where this file keeps Ray from probing for a cloud.
   echo '{}' >"$RAY_TMPDIR/ray_bootstrap_config.yaml"
   PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local} PYENV_ROOT=${PYENV_ROOT:-$HOME/.pyenv} HOME=$RAY_TMPDIR \
-    ray start --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false $(ports ray-client-server) \
-    --disable-usage-stats ${MOOSWEEP_HEAD_IP:+"--node-ip-address=$MOOSWEEP_HEAD_IP"} "${node[@]}" >/dev/null &
+    start_session "$head_session" --head --port=0 --num-cpus=0 --num-gpus=0 --include-dashboard=false \
+    $(ports ray-client-server) --disable-usage-stats ${MOOSWEEP_HEAD_IP:+"--node-ip-address=$MOOSWEEP_HEAD_IP"} "${node[@]}"
   head=$!
   until address=$(cat "$RAY_TMPDIR/ray/ray_current_cluster" 2>/dev/null) && [ -n "$address" ]; do
     alive "$head" && [ -z "$warned$ended" ] || return 1
@@ -80,10 +104,12 @@ start_head() {
 # One on each node. Where it has to make the job's folder, it also removes it.
 worker() {
   mkdir -m 700 "$RAY_TMPDIR" 2>/dev/null && trap 'rm -rf "$RAY_TMPDIR"' EXIT
-  trap '{ kill -KILL $!; wait; } 2>/dev/null; exit 0' USR2 TERM
+  session=$RAY_TMPDIR/$HOSTNAME.worker$SLURM_NODEID.session
+  trap 'end_session "$session"; exit 0' USR2 TERM
   for _ in 1 2 3; do
-    ray start $(ports) "$@" >/dev/null &
+    start_session "$session" $(ports) "$@"
     wait $!
+    end_session "$session"
   done
 }
 
@@ -92,7 +118,8 @@ start_workers() {
   local megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cpus))}
   [ "$megabytes" = 0 ] || memory=("--memory=$((megabytes * 1024 * 1024))")  # or Ray counts on the whole node's
   srun --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$SLURM_JOB_NUM_NODES" --ntasks-per-node=1 --cpus-per-task="$cpus" \
-    --export=ALL --kill-on-bad-exit=0 --wait=0 bash -c "$(declare -f ports worker); worker \"\$@\"" worker \
+    --export=ALL --kill-on-bad-exit=0 --wait=0 \
+    bash -c "$(declare -f ports start_session end_session worker); worker \"\$@\"" worker \
     --address="$address" --num-cpus="$cpus" ${memory[@]+"${memory[@]}"} "${node[@]}" &
   workers=$!
 }

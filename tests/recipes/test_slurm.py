@@ -40,9 +40,13 @@ class Job:
     def __init__(self, folder, sweep, options, arguments, variables):
         self.folder, self.out, self.gate, self.seen = folder, folder / "out", folder / "control", set()
         write(self.gate / "starts", "")
+        programs = Path(sys.executable).parent
+        # Ray leaves a process behind now and then. This one always does.
+        write(folder / "bin" / "ray", f'#!/bin/sh\n(sleep 3600 &)\nexec "{programs}/ray" "$@"\n')
+        (folder / "bin" / "ray").chmod(0o755)
         environment = {
             **os.environ,
-            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            "PATH": os.pathsep.join([str(folder / "bin"), str(programs), os.environ["PATH"]]),
             "GATE": str(self.gate),
             **variables,
         }
@@ -125,7 +129,8 @@ def assert_resumes(job, undisturbed):
     stored = set(moosweep.load(job.out).runs()["seed"])
     assert 0 < len(stored) < 24 and moosweep.load(job.out).failures().empty
     job.open_gate()
-    slurm("scontrol", "update", f"JobId={job.id}", "TimeLimit=600", "StartTime=now")  # or it waits for two minutes
+    # Slurm would wait for two minutes. It refuses to start a job again within the second in which it ended.
+    slurm("scontrol", "update", f"JobId={job.id}", "TimeLimit=600", "StartTime=now+2")
     job.assert_ends("COMPLETED")
     assert {start["seed"] for start in job.starts() if start["SLURM_RESTART_COUNT"]}.isdisjoint(stored)
     assert job.log().count("has its Ray at") == 2 and moosweep.load(job.out).failures().empty
