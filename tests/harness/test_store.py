@@ -1,10 +1,12 @@
 """One contract for a folder and for S3, and what keeps old results open."""
 
+import io
 import json
 import shutil
 import socket
 import subprocess
 import sys
+import threading
 import uuid
 
 import boto3
@@ -56,6 +58,20 @@ def add(store, *seeds):
 
 def seeds_in(store):
     return sorted(seed for rows, _ in store.parts("scores").values() for seed in rows["seed"].to_pylist())
+
+
+def test_no_thread_of_arrow_reads_a_python_file(tmp_path, monkeypatch):
+    """One that still holds what it read when Python exits aborts the process."""
+    store, readers = Store(locate(tmp_path)), set()
+
+    class Watched(io.FileIO):
+        def read(self, *size):
+            readers.add(threading.get_ident())
+            return super().read(*size)
+
+    add(store, 1)
+    monkeypatch.setattr(store.location, "open", lambda name: Watched(tmp_path / name))
+    assert seeds_in(store) == [1] and readers == {threading.get_ident()}
 
 
 def test_files(out):

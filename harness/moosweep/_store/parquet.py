@@ -41,7 +41,8 @@ class Store:
         return self._read_whole(name, columns)
 
     def _decoded(self, name: str, source: Any, columns: Sequence[str] | None) -> Part:
-        file = pq.ParquetFile(source, page_checksum_verification=True)
+        # Arrow reads ahead on a thread, which aborts the process if it holds bytes of a Python file as Python exits.
+        file = pq.ParquetFile(source, page_checksum_verification=True, pre_buffer=isinstance(source, pa.NativeFile))
         metadata = file.schema_arrow.metadata or {}
         if (version := int(metadata[b"moosweep.format"])) > FORMAT:
             raise NewerFormatError(f"{self.location}/{name}", version)
