@@ -66,8 +66,8 @@ end_ray() {
   rm -rf "$RAY_TMPDIR"
 }
 trap end_ray EXIT
-trap 'warned=yes' USR1  # the time limit is near
-trap 'ended=yes' TERM   # Slurm is cancelling, preempting or requeueing the job
+trap 'warned=yes' USR1                # the time limit is near
+trap 'ended=${ended:-$SECONDS}' TERM  # Slurm is cancelling, preempting or requeueing the job
 
 # Prints an option with a free port for each of Ray's services, from below the ports that the system hands out.
 ports() {
@@ -136,7 +136,11 @@ if start_head || start_head || start_head; then
   if alive "$driver"; then
     [ -n "$warned$ended" ] || say "Ray has ended, so the sweep stops: submit the job again to go on"
     kill "$driver"  # it saves what has finished
-    while alive "$driver"; do sleep 0.2; done
+    while alive "$driver"; do
+      # A driver can hang once Slurm has ended its Ray, and Slurm gives this script 30 seconds to clean up.
+      [[ -n $ended && $((SECONDS - ended)) -ge 15 ]] && kill -KILL "$driver"
+      sleep 0.2
+    done
   fi
   wait "$driver"
   status=$?

@@ -37,13 +37,16 @@ def two_local_nodes():
 
 
 class Job:
-    def __init__(self, folder, sweep, options, arguments, variables):
+    def __init__(self, folder, sweep, options, arguments, variables, hangs):
         self.folder, self.out, self.gate, self.seen = folder, folder / "out", folder / "control", set()
         write(self.gate / "starts", "")
         programs = Path(sys.executable).parent
         # Ray leaves a process behind now and then. This one always does.
         write(folder / "bin" / "ray", f'#!/bin/sh\n(sleep 3600 &)\nexec "{programs}/ray" "$@"\n')
         (folder / "bin" / "ray").chmod(0o755)
+        if hangs:  # as a driver does that calls a Ray which has just ended
+            script = f'#!/bin/sh\ntrap "" TERM\n"{programs}/moosweep" "$@"\nexec sleep 3600\n'
+            write(folder / "bin" / "moosweep", script).chmod(0o755)
         environment = {
             **os.environ,
             "PATH": os.pathsep.join([str(folder / "bin"), str(programs), os.environ["PATH"]]),
@@ -98,9 +101,9 @@ class Job:
 def submit(study, on_loopback, tmp_path):
     jobs = []
 
-    def submitted(*options, arguments=("--no-tracking",), **variables):
+    def submitted(*options, arguments=("--no-tracking",), hangs=False, **variables):
         variables = {**on_loopback, **variables}
-        jobs.append(Job(tmp_path / f"job{len(jobs)}", study / "sweep.yaml", options, arguments, variables))
+        jobs.append(Job(tmp_path / f"job{len(jobs)}", study / "sweep.yaml", options, arguments, variables, hangs))
         return jobs[-1]
 
     yield submitted
@@ -112,6 +115,7 @@ def submit(study, on_loopback, tmp_path):
                 process.kill()
         for folder in job.noted("RAY_TMPDIR"):
             shutil.rmtree(folder, ignore_errors=True)
+    wait_until(lambda: all(job.is_over() for job in jobs), PATIENCE)  # a Slurm with a live job may never shut down
 
 
 def submit_near_its_limit(submit):
@@ -161,7 +165,7 @@ def test_a_job_near_its_time_limit_requeues_itself_and_resumes(submit, undisturb
 
 
 def test_two_jobs_share_a_machine_and_one_outlives_the_other(submit, undisturbed):
-    cancelled, kept = submit("--nodes=1"), submit("--nodes=1")
+    cancelled, kept = submit("--nodes=1", hangs=True), submit("--nodes=1")
     cancelled.wait_for_stored_runs()
     kept.wait_for_stored_runs()
     for name in ("RAY_AUTH_TOKEN", "RAY_TMPDIR"):

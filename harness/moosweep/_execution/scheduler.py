@@ -119,8 +119,9 @@ class Scheduler(contextlib.ExitStack):
             if not self._flying:
                 return
             assert self._capacity
-            self._capacity.watch(self._collect(0.2), (batch.job.options for batch in self._flying.values()))
-            self._tick()
+            answered = self._collect(0.2)
+            self._tick()  # first, since the signal that stops us may have ended Ray's head, and a call to it would hang
+            self._capacity.watch(answered, (batch.job.options for batch in self._flying.values()))
 
     def drain(self) -> None:
         """Take in whatever has finished, without waiting."""
