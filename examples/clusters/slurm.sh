@@ -12,6 +12,8 @@
 #SBATCH --open-mode=append
 set -u
 restarts=${SLURM_RESTART_COUNT:-0} most_restarts=${MOOSWEEP_MAX_RESTARTS:-20}
+job=$SLURM_JOB_ID  # in an array's last task this would mean every task
+[ -z "${SLURM_ARRAY_JOB_ID:-}" ] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 
 say() { echo "slurm.sh: $*" >&2; }
 alive() { kill -0 "$1" 2>/dev/null; }
@@ -57,7 +59,7 @@ end_session() {
 head='' workers='' driver='' warned='' ended='' head_session=$RAY_TMPDIR/$HOSTNAME.head.session
 end_ray() {
   if [ -z "$ended" ] && alive "$workers"; then
-    scancel --quiet --signal=USR2 "$SLURM_JOB_ID"  # reaches this job's steps, but not this script
+    scancel --quiet --signal=USR2 "$job"  # reaches this job's steps, but not this script
   fi
   end_session "$head_session"
   for _ in {1..50}; do alive "$workers" || break; sleep 0.2; done
@@ -128,7 +130,7 @@ status=1
 # Every node has three tries: Ray gives up on one whose agents take 15 seconds to load, as they can from a cold disk,
 # and another job may take a port between the probe and its use.
 if start_head || start_head || start_head; then
-  say "job $SLURM_JOB_ID, start $((restarts + 1)), has its Ray at $address"
+  say "job $job, start $((restarts + 1)), has its Ray at $address"
   start_workers
   moosweep run "$@" --address "$address" &
   driver=$!
@@ -154,7 +156,7 @@ if [[ $status != 0 && -n $warned && -z $ended ]]; then
     say "the sweep is unfinished after $restarts restarts: submit the job again to go on"
   else
     say "the time limit is near, so the job goes back into the queue"
-    scontrol requeue "$SLURM_JOB_ID" || say "Slurm refused: submit the job again to go on"
+    scontrol requeue "$job" || say "Slurm refused: submit the job again to go on"
   fi
 fi
 exit "$status"

@@ -37,16 +37,15 @@ def two_local_nodes():
 
 
 class Job:
-    def __init__(self, folder, sweep, options, arguments, variables, hangs):
+    def __init__(self, folder, sweep, options, arguments, variables, driver):
         self.folder, self.out, self.gate, self.seen = folder, folder / "out", folder / "control", set()
         write(self.gate / "starts", "")
         programs = Path(sys.executable).parent
         # Ray leaves a process behind now and then. This one always does.
         write(folder / "bin" / "ray", f'#!/bin/sh\n(sleep 3600 &)\nexec "{programs}/ray" "$@"\n')
         (folder / "bin" / "ray").chmod(0o755)
-        if hangs:  # as a driver does that calls a Ray which has just ended
-            script = f'#!/bin/sh\ntrap "" TERM\n"{programs}/moosweep" "$@"\nexec sleep 3600\n'
-            write(folder / "bin" / "moosweep", script).chmod(0o755)
+        if driver:  # a script in place of the command, which it finds as $real
+            write(folder / "bin" / "moosweep", f'#!/bin/sh\nreal="{programs}/moosweep"\n{driver}\n').chmod(0o755)
         environment = {
             **os.environ,
             "PATH": os.pathsep.join([str(folder / "bin"), str(programs), os.environ["PATH"]]),
@@ -101,9 +100,9 @@ class Job:
 def submit(study, on_loopback, tmp_path):
     jobs = []
 
-    def submitted(*options, arguments=("--no-tracking",), hangs=False, **variables):
+    def submitted(*options, arguments=("--no-tracking",), driver=None, **variables):
         variables = {**on_loopback, **variables}
-        jobs.append(Job(tmp_path / f"job{len(jobs)}", study / "sweep.yaml", options, arguments, variables, hangs))
+        jobs.append(Job(tmp_path / f"job{len(jobs)}", study / "sweep.yaml", options, arguments, variables, driver))
         return jobs[-1]
 
     yield submitted
@@ -165,7 +164,8 @@ def test_a_job_near_its_time_limit_requeues_itself_and_resumes(submit, undisturb
 
 
 def test_two_jobs_share_a_machine_and_one_outlives_the_other(submit, undisturbed):
-    cancelled, kept = submit("--nodes=1", hangs=True), submit("--nodes=1")
+    hanging = 'trap "" TERM; "$real" "$@"; exec sleep 3600'  # as a driver does that calls a Ray which has just ended
+    cancelled, kept = submit("--nodes=1", driver=hanging), submit("--nodes=1")
     cancelled.wait_for_stored_runs()
     kept.wait_for_stored_runs()
     for name in ("RAY_AUTH_TOKEN", "RAY_TMPDIR"):
@@ -176,6 +176,20 @@ def test_two_jobs_share_a_machine_and_one_outlives_the_other(submit, undisturbed
     kept.assert_ends("COMPLETED")
     assert len(kept.starts()) == 24  # it lost no worker
     assert_same_results(kept.out, undisturbed)
+
+
+def test_the_last_task_of_an_array_ends_only_its_own_ray(submit, undisturbed):
+    """Its job id is also that of the whole array."""
+    first_only = '[ "$SLURM_ARRAY_TASK_ID" = 0 ] && exec "$real" "$@"; until [ -e "$GATE/leave" ]; do sleep 0.1; done'
+    job = submit("--nodes=1", "--array=0-1", driver=first_only)
+    array, job.id = job.id, f"{job.id}_0"
+    job.wait_for_stored_runs()
+    (job.gate / "leave").touch()
+    wait_until(lambda: f"{array}_1" not in slurm("squeue", "--noheader", "--format=%i").split(), PATIENCE)
+    job.open_gate()
+    job.assert_ends("COMPLETED")
+    assert len(job.starts()) == 24  # it lost no worker
+    assert_same_results(job.out, undisturbed)
 
 
 def test_bad_input_fails_the_job_with_its_status(submit):
