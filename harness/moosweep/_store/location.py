@@ -69,6 +69,7 @@ class Location(abc.ABC):
         return [name for name, size in self._listing(folder) if size is None]
 
     def has(self, name: str) -> bool:
+        """A file is missing only if a second look agrees."""
         return retried(f"read {self}/{name}", lambda: self._has(name) or self._has(name))
 
     def read(self, name: str) -> bytes:

@@ -127,9 +127,12 @@ class View:
         }
         return {label: digest([joint[label], members.get(label)]) for label in joint}
 
+    @property
+    def bases_by_file(self) -> dict[str, str]:
+        return {joint_file(label): basis for label, basis in self.bases.items()}
+
     def _score_index(self, final: bool) -> ScoreIndex:
-        bases = {joint_file(label): basis for label, basis in self.bases.items()}
-        return ScoreIndex(self.store, self.stored_runs["run_id"], bases, final)
+        return ScoreIndex(self.store, self.stored_runs["run_id"], self.bases_by_file, final)
 
     @functools.cached_property
     def stored_scores(self) -> ScoreIndex:

@@ -29,12 +29,12 @@ def overview(cells: Sequence[CellRecords], views: Views, report: str | None) -> 
     curves = _within((link(problem, views.curves(problem)) for problem in problems), _LINK_ROOM)
     if more := len(problems) - len(curves):
         curves.append(f"{more:,} more under Views")
-    paragraphs = [f"**{', '.join(state)}.** {' · '.join(places)} · Curves on {', '.join(curves)}"]
+    summary = f"**{', '.join(state)}.** {' · '.join(places)} · Curves on {', '.join(curves)}"
     failures = [line for cell in cells for line in _failures(cell)]
     shown = _within(failures, _FAILURE_ROOM)
     if more := len(failures) - len(shown):
         shown.append(f"- and {more:,} more, which `moosweep status` lists")
-    return "\n\n".join(filter(None, [*paragraphs, "\n".join(shown)]))
+    return "\n\n".join(filter(None, [summary, "\n".join(shown)]))
 
 
 def _failures(cell: CellRecords) -> Iterable[str]:

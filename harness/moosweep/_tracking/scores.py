@@ -50,7 +50,7 @@ class CellScores:
     def __enter__(self) -> Self:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)
         if len(self._ids):
-            bases = {joint_file(label): basis for label, basis in self._view.bases.items()}
+            bases = self._view.bases_by_file
             for name, (blocks, notes) in self._view.store.parts("scores", _COLUMNS, self._spilled).items():
                 if notes.get("basis") == bases.get(name):  # joint scores count only while they are up to date
                     for block in blocks:

@@ -31,7 +31,10 @@ class Views:
         return self._address(self._key, "TABLE")
 
     def curves(self, problem: str) -> str:
-        return self._address(f"{self._key}.{digest(problem)[:8]}", "CHART")
+        return self._address(self._key_of(problem), "CHART")
+
+    def _key_of(self, problem: str) -> str:
+        return f"{self._key}.{digest(problem)[:8]}"
 
     def _address(self, key: str, mode: str) -> str:
         query = f"workflowType=machine_learning&viewStateShareKey={key}&compareRunsMode={mode}"
@@ -43,7 +46,7 @@ class Views:
         for problem in self._view.problems:
             # By a digest, since MLflow's filters cannot quote every label.
             query = f"{parents} and tags.`{PROBLEM}` = '{digest(problem)}'"
-            wanted[f"{self._key}.{digest(problem)[:8]}"] = problem[:200], query
+            wanted[self._key_of(problem)] = problem[:200], query
         shared = {"orderByKey": f"tags.`{ORDER}`", "orderByAsc": True, **self._columns(), **self._charts()}
         for place, (key, (name, query)) in enumerate(wanted.items()):
             shown = "FIRST_10_RUNS" if key == self._key else "SHOW_ALL"
