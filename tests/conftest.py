@@ -9,7 +9,7 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 @pytest.fixture(scope="module")
 def ray_here():
     """One embedded Ray for a module's sweeps, started as the product starts it."""
-    from moosweep._execution.cluster import connected
+    from moosweep._scheduling.ray.cluster import connected
 
     with connected(None, 2):
         yield
@@ -18,7 +18,7 @@ def ray_here():
 @pytest.fixture(autouse=True)
 def own_registry():
     """What a test registers is forgotten after it."""
-    from moosweep._plugins import registry
+    from moosweep._registry import registry
 
     with registry.layer():
         yield

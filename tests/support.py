@@ -114,7 +114,7 @@ def tracked(uri, name):
 
 def assert_mlflow_agrees(out, uri=None, name=None):
     """Each run once with its curves, under a parent with their medians. A folder without locks has a cached file."""
-    from moosweep._plugins.identity import digest
+    from moosweep._registry.ids.identity import digest
 
     results = moosweep.load(out)
     if uri is None:

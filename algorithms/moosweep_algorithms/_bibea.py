@@ -113,11 +113,11 @@ class BIBEA(Generational):
             return [as_fitness(choice) for choice in self.training.fitness]
         return [operator for operator, _ in self.ensemble]
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         return None if self.normalise else raw_misfit(self._operators, extent)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield fitness_memory(self._operators, 2 * self.population, problem.objectives)
         if self.training:
             yield "the population or populations of training", self.training.memory()

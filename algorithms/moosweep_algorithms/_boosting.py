@@ -11,7 +11,7 @@ from pydantic import ConfigDict, Field, NonNegativeInt, PlainValidator, Positive
 
 import moosweep
 from moosweep import Fitness, Preparation, Problem
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats, Integers, Mask, kernel
 from moosweep_algorithms._draws import Stream
 from moosweep_algorithms._fitness_choice import FitnessChoice, as_fitness, by_name, fitness_memory

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from moosweep import Preparation, Problem
-from moosweep._geometry import squared_distances
+from moosweep._core.geometry import squared_distances
 from moosweep.compiled import Floats, Integers, leaf
 from moosweep_algorithms._draws import two_below, uniform
 from moosweep_algorithms._settings import Genetic, Rate, changed, population_bytes
@@ -50,8 +50,8 @@ class Decomposition(Genetic):
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         return offline_weights(self.weights, problem, self.population)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population", population_bytes(problem, self.population)
         yield "population", design_bytes(self.weights, problem.objectives, self.population)
         yield "population or neighbours", 8 * self.population * self.neighbours

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import PositiveInt
 
 from moosweep import Problem, Run, register_algorithm
-from moosweep._geometry import spans, squared_distances
+from moosweep._core.geometry import spans, squared_distances
 from moosweep.compiled import Floats, kernel
 from moosweep_algorithms._generational import Differential, Survivors
 from moosweep_algorithms._many_objective import SizedByObjectives
@@ -58,8 +58,8 @@ class DeltaPDDE(SizedByObjectives, Differential):
         default = {2: 100, 3: 10, 4: 6, 5: 4, 6: 4}.get(problem.objectives, 3)
         return changed(super().resolve(problem), resolution=self.resolution or default)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         assert self.resolution and self.population, "resolve sets them"
         if self.resolution**problem.objectives > MOST_NODES:
             yield "population", 8 * 2 * self.population * _RAYS * self.population

@@ -1,7 +1,7 @@
 """The population that every loop starts from."""
 
 from moosweep import Run
-from moosweep._penalties import LEAST_VIOLATION
+from moosweep._core.penalties import LEAST_VIOLATION
 from moosweep.compiled import Floats
 
 

@@ -31,8 +31,8 @@ class Elitist(Algorithm):
     def survive(self, F: Floats, keep: int, state: Any) -> Survivors:
         """The indices of `keep` rows of F, all feasible, and their fitness for mating; larger is better."""
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population", population_bytes(problem, self.population)
 
     def _variation(self, run: Run) -> Variation:

@@ -27,8 +27,8 @@ class HypE(Generational):
     reference: Point | None = None
     samples: PositiveInt = 10_000
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population or samples", sample_bytes(2 * self.population, problem.objectives, self.samples)
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:

@@ -30,11 +30,11 @@ class IBEA(Generational):
     def _operators(self) -> list[Fitness]:
         return [as_fitness(choice) for choice in (self.fitness, self.mating) if choice]
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         return None if self.normalise else raw_misfit(self._operators, extent)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield fitness_memory(self._operators, 2 * self.population, problem.objectives)
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:

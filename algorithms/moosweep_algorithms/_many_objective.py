@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import NonNegativeFloat
 
 from moosweep import Algorithm, Problem
-from moosweep._geometry import lattice_divisions, lattice_size
+from moosweep._core.geometry import lattice_divisions, lattice_size
 from moosweep_algorithms._generational import Generational
 from moosweep_algorithms._settings import Rate, Size, changed
 from moosweep_algorithms._weighted import Weighted

@@ -6,7 +6,7 @@ but for WFG's with very many objectives: the geometric mean of its ranges passes
 
 import numpy as np
 
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats
 
 _FAR = 1.5  # in extents of the front; DTLZ7's lies 1.35 from the origin

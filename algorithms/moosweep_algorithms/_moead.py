@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
 
 from moosweep import Run, register_algorithm
-from moosweep._penalties import evaluate_with_penalty
+from moosweep._core.penalties import evaluate_with_penalty
 from moosweep.compiled import Evaluator, Floats, kernel, leaf
 from moosweep_algorithms._decomposition import Decomposition, Mating, feasible_ideal, reproduce
 from moosweep_algorithms._draws import draw_next

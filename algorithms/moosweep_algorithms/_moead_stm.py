@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from moosweep import Problem, Run, register_algorithm
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._decomposition import Decomposition, Mating, feasible_ideal, reproduce
 from moosweep_algorithms._draws import Stream, below
@@ -115,8 +115,8 @@ class MOEADSTM(Decomposition):
     def _vectors(self, run: Run, ideal: Floats, units: Floats) -> Floats:
         return vectors_for(run, self.weights, self.population)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         solutions = self.population + self.population // 5 * (2 if self.variation == "sbx" else 1)
         yield "population", 16 * self.population * solutions  # the values and the distances of the matching
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moosweep import Run, register_algorithm
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._many_objective import StudySettings
@@ -68,7 +68,7 @@ class MOMBIASF(StudySettings, RankedByUtilities):
     """MOMBI with the achievement scalarising function, on objectives scaled by the current population."""
 
     @property
-    def _normalises(self) -> bool:
+    def divides_by_ranges(self) -> bool:
         return True
 
     def start(self, run: Run) -> Floats:

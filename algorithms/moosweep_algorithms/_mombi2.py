@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from moosweep import Run, register_algorithm
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats
 from moosweep_algorithms._generational import Survivors
 from moosweep_algorithms._many_objective import StudySettings
@@ -71,10 +71,10 @@ class MOMBI2(StudySettings, RankedByUtilities):
     normalise: bool = False
 
     @property
-    def _normalises(self) -> bool:
+    def divides_by_ranges(self) -> bool:
         return True
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         if self.normalise:
             return None
         if np.ptp(low) > _APART * extent.max():  # algorithm 1 gives every objective the largest value of any

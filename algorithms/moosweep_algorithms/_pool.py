@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moosweep._penalties import evaluate_with_penalty
+from moosweep._core.penalties import evaluate_with_penalty
 from moosweep.compiled import Evaluator, Floats, Integers, leaf
 from moosweep_algorithms._draws import two_below
 from moosweep_algorithms._variation import Variation, breed

@@ -83,7 +83,7 @@ class R2EMOA(Weighted, SteadyState):
     def _brood(self) -> int:
         return self.offspring
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         if self.normalise or self.utopia or not far_from_origin(np.maximum(low, 0), extent):
             return None
         return (
@@ -91,8 +91,8 @@ class R2EMOA(Weighted, SteadyState):
             "set normalise: true, or a utopia at the objectives' best values"
         )
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population, offspring or weight_count", self._utility_bytes(self.population + self.offspring)
 
     def _stepper(self, run: Run, pool: Pool) -> Advance:

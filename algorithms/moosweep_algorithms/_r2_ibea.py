@@ -46,7 +46,7 @@ class R2IBEA(Weighted, Generational):
         if self.utopia and self.adaptive_reference:
             raise ValueError("utopia is used only with adaptive_reference: false")
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         if not (self.adaptive_reference or self.utopia) and (
             low.min() < -0.1 * extent.max() or far_from_origin(low, extent, self.normalise)
         ):
@@ -56,8 +56,8 @@ class R2IBEA(Weighted, Generational):
             )
         return None if self.normalise else off_scale(extent, "kappa", unit=self.kappa / R2IBEA.kappa)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population", 8 * (2 * self.population) ** 2
         yield "population or weight_count", 2 * self._utility_bytes(2 * self.population)
 

@@ -14,8 +14,8 @@ from moosweep_algorithms._weighted import Weighted
 class RankedByUtilities(Weighted):
     """An algorithm that holds U for all parents and children."""
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population or weight_count", self._utility_bytes(2 * self.population)  # type: ignore[attr-defined]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat
 
 from moosweep import Point, Points, Preparation, Problem, Run, register_algorithm
-from moosweep._geometry import lattice, lattice_divisions
+from moosweep._core.geometry import lattice, lattice_divisions
 from moosweep.compiled import Floats
 from moosweep_algorithms._misfits import far_from_origin
 from moosweep_algorithms._moead_stm import MOEADSTM, SOURCE
@@ -68,7 +68,7 @@ class PreferenceMOEADSTM(MOEADSTM):
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
         return {}
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         if self.utopia or not far_from_origin(low / np.where(low < 0, _BELOW, _ABOVE), extent, self.normalise, far=1):
             return None
         return (

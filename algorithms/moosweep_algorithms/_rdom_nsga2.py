@@ -60,11 +60,11 @@ class RDominanceNSGA2(Steered):
     shrink: bool = True
 
     @property
-    def _normalises(self) -> bool:
+    def divides_by_ranges(self) -> bool:
         return True
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population", (2 * self.population) ** 2
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat
 
 from moosweep import Algorithm, Problem, Run
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats
 from moosweep_algorithms._variation import Variation, variation_for
 

@@ -63,11 +63,11 @@ class SMSEMOA(SteadyState):
 
     rays: PositiveInt = 128
 
-    def _scale_notice(self, low: Floats, extent: Floats) -> str | None:
+    def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
         return None if self.normalise else off_scale(extent, "the margin of the reference point", narrow=1e-6, wide=12)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "rays", 24 * self.rays * problem.objectives
 
     def _stepper(self, run: Run, pool: Pool) -> Advance:

@@ -32,8 +32,8 @@ class SteadyState(Genetic):
     @abc.abstractmethod
     def _stepper(self, run: Run, pool: Pool) -> Advance: ...
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population", population_bytes(problem, self.population + self._brood)
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from moosweep import Problem
-from moosweep._elementary import exp, log
 from moosweep.compiled import Floats, Integers, kernel, leaf
+from moosweep.compiled._elementary import exp, log
 from moosweep_algorithms._draws import Stream, below, bits, draw_next, fraction, uniform
 
 _BATCH = 256  # recombined values that are gathered before their powers are taken together

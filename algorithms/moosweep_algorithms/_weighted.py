@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from moosweep import Algorithm, Preparation, Problem, Run
-from moosweep._geometry import lattice_divisions, lattice_size
+from moosweep._core.geometry import lattice_divisions, lattice_size
 from moosweep.compiled import Floats
 from moosweep_algorithms._settings import changed
 from moosweep_indicators._weights import Choice, WeightCount, Weights, check_weights, weight_vectors
@@ -72,8 +72,8 @@ class Weighted(Algorithm):
         assert self.weight_count, "resolve sets it"
         return offline_weights(self.weights, problem, self.weight_count)
 
-    def _large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        yield from super()._large_arrays(problem)
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
         yield "population or weight_count", design_bytes(self.weights, problem.objectives, self.weight_count or 0)
 
     def _utility_bytes(self, members: int) -> int:

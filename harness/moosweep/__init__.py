@@ -7,15 +7,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from moosweep._contracts.algorithm import Algorithm, Preparation
-    from moosweep._contracts.indicator import Comparison, Fitness, Front, Indicator
-    from moosweep._contracts.problem import CompiledObjectives, Problem
-    from moosweep._contracts.run import Run
-    from moosweep._contracts.settings import Point, Points, located
-    from moosweep._contracts.study import Exhibit, Study
-    from moosweep._errors import InputError, Notice
+    from moosweep._core.algorithm import Algorithm, Preparation
+    from moosweep._core.errors import InputError, Notice
+    from moosweep._core.execution import Result
+    from moosweep._core.indicator import Comparison, Fitness, Front, Indicator
+    from moosweep._core.problem import CompiledObjectives, Problem
+    from moosweep._core.run import Run
+    from moosweep._core.settings import Point, Points, located
+    from moosweep._core.stopping import Stop
     from moosweep._formats.reader import read_sets
-    from moosweep._plugins.declare import (
+    from moosweep._registry.declare import (
         algorithm,
         describe,
         fitness,
@@ -25,12 +26,11 @@ if TYPE_CHECKING:
         register_fitness,
         register_indicator,
         register_problem,
-        register_study,
     )
     from moosweep._results import Results, load
     from moosweep._run import run
-    from moosweep._solve import Result, solve
-    from moosweep._stopping import Stop
+    from moosweep._solve import solve
+    from moosweep._study import Exhibit, Study, register_study
 
 __version__ = "0.1.0"
 __all__ = [
@@ -70,14 +70,14 @@ __all__ = [
 ]
 # Lightest first: a name is taken from the first module that has it, so the later ones load only on demand.
 _HOMES = (
-    "_errors",
-    "_contracts.settings",
-    "_contracts.problem",
-    "_contracts.algorithm",
-    "_contracts.run",
-    "_contracts.indicator",
-    "_contracts.study",
-    "_plugins.declare",
+    "_core.errors",
+    "_core.settings",
+    "_core.problem",
+    "_core.algorithm",
+    "_core.run",
+    "_core.indicator",
+    "_registry.declare",
+    "_study",
     "_formats.reader",
     "_solve",
     "_results",

@@ -11,21 +11,22 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from moosweep._errors import InputError, Notice, StorageError, counted, suggestion
-from moosweep._report.caveats import Caveats
-from moosweep._report.corrections import correction_notices
+from moosweep._analysis.caveats import Caveats
+from moosweep._analysis.corrections import correction_notices
+from moosweep._core.errors import InputError, Notice, StorageError
 from moosweep._store.frames import as_text
 from moosweep._store.location import Folder, Location, locate
 from moosweep._store.manifest import read_manifest, read_prepared
 from moosweep._store.parquet import Store
 from moosweep._store.rows import matrix
 from moosweep._store.view import RUN_KEY, View, seeds_of
+from moosweep._system.wording import counted, suggestion
 from moosweep.compiled import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from moosweep._report.statistics import Table
+    from moosweep._analysis.statistics import Table
 
 FigureKind = Literal[
     "boxes", "convergence", "targets", "fronts", "attainment", "differences", "ranks", "times", "weights"
@@ -212,7 +213,7 @@ class Results:
         alpha: float = 0.05,
     ) -> "Table":
         """One indicator over all problems and algorithms, with tests between all pairs or against a baseline."""
-        from moosweep._report.statistics import Settings, Table
+        from moosweep._analysis.statistics import Settings, Table
 
         return Table(self, self._known("indicator", indicator), Settings(baseline, summary, test, correction, alpha))
 
@@ -226,14 +227,14 @@ class Results:
         baseline: str | None = None,
     ) -> "Figure":
         """One of the report's figures. `problem` and `indicator` default to the first, or to all where all fit."""
-        from moosweep._report.gallery import Gallery
-        from moosweep._report.statistics import Settings
+        from moosweep._analysis.statistics import Settings
+        from moosweep._report.figures.gallery import Gallery
 
         return Gallery(self, Settings(baseline), algorithms).figure(kind, problem, indicator)
 
     def colour(self, algorithm: str) -> str:
         """The colour that an algorithm has in every figure, for figures of your own."""
-        from moosweep._report.style import looks
+        from moosweep._report.figures.style import looks
 
         return looks(self.algorithms)[self._known("algorithm", algorithm)].colour
 
@@ -242,9 +243,9 @@ class Results:
 
         The settings are those of `table`.
         """
-        from moosweep._progress import Progress
-        from moosweep._report.page import write_report
-        from moosweep._report.statistics import Settings
+        from moosweep._analysis.statistics import Settings
+        from moosweep._report.pages.report import write_report
+        from moosweep._system.progress import Progress
 
         if out is None and isinstance(self._location, Folder):
             out = Path(self._location.shown, "report")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from moosweep._execution.submitted import lasting
+from moosweep._scheduling.ray.submitted import lasting
 from moosweep._store.location import Location, locate
 from moosweep._store.manifest import Imports
 from moosweep._sweep.planner import Source, plan_for
@@ -46,9 +46,9 @@ def run(
     planned_on = _planning_basis(location)
     checked = plan_for(sweep, location, labels)
 
-    from moosweep._execution.driver import carry_out, check_sendable
-    from moosweep._progress import Progress
-    from moosweep._tracking.target import Target
+    from moosweep._stages.driver import carry_out, check_sendable
+    from moosweep._system.progress import Progress
+    from moosweep._tracking.backend.target import Target
 
     reporter = Progress(progress)
     if kept != out:

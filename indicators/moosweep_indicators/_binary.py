@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from moosweep._elementary import exp, log
 from moosweep.compiled import Floats, Integers, Mask, kernel, leaf
+from moosweep.compiled._elementary import exp, log
 from moosweep_indicators._sorting import first_least
 
 _WORN = 1e-4  # a running sum that falls to this share of its largest term has lost digits, and is added afresh

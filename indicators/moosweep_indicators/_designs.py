@@ -6,7 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from moosweep._geometry import farthest_points, lattice, lattice_divisions, lattice_size, squared_distances, two_layers
+from moosweep._core.geometry import (
+    farthest_points,
+    lattice,
+    lattice_divisions,
+    lattice_size,
+    squared_distances,
+    two_layers,
+)
 from moosweep.compiled import Floats, kernel
 from moosweep_indicators._contributions import exclusive_volumes, ray_inverses
 from moosweep_indicators._sorting import first_least

@@ -13,8 +13,8 @@ from numpy.random import Generator
 from pydantic import PositiveFloat, PositiveInt
 
 from moosweep import Fitness, register_fitness
-from moosweep._elementary import exp, log
 from moosweep.compiled import Floats, Integers, kernel
+from moosweep.compiled._elementary import exp, log
 from moosweep_indicators._binary import (
     additive_epsilon,
     hypervolume_difference,

@@ -116,7 +116,7 @@ class Hypervolume(_Referenced):
         corner = self._corner(F.shape[1])
         return _exact(_inside(self.scaled(F, front), corner), corner)
 
-    def _place(self, front: Front, count: int, continuous: bool) -> Floats:
+    def optimal_points(self, front: Front, count: int, continuous: bool) -> Floats:
         chain = HypervolumeChain(self._corner(2))
         return best_chain(front.points, count, chain, lambda F: self.scaled(F, front), continuous)
 

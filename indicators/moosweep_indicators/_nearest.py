@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from moosweep._geometry import squared_distances
+from moosweep._core.geometry import squared_distances
 from moosweep.compiled import Floats, leaf
 from moosweep_indicators._scaling import LARGEST
 

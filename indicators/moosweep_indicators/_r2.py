@@ -59,7 +59,7 @@ class R2(Scaled):
     def method(self, front: Front | None) -> dict[str, Any]:
         return {**super().method(front), "utopia": self._utopia(front).tolist()}
 
-    def _place(self, front: Front, count: int, continuous: bool) -> Floats:
+    def optimal_points(self, front: Front, count: int, continuous: bool) -> Floats:
         if self._offsets(front.ideal, front).min() < -1e-9:
             raise InputError(
                 f"utopia must be at least as good as the front's ideal point, {front.ideal.round(6).tolist()}"

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from moosweep import Comparison, Front, Notice, Point, Points, register_indicator
-from moosweep._geometry import farthest_points
+from moosweep._core.geometry import farthest_points
 from moosweep.compiled import Floats
 from moosweep_indicators._dominance import dominated_by
 from moosweep_indicators._hypervolume import ESTIMATE_CHANGES, volume, volume_method

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from moosweep import Front, Indicator, Point
-from moosweep._geometry import spans
+from moosweep._core.geometry import spans
 from moosweep.compiled import Floats
 
 LARGEST = float(np.finfo(np.float64).max)
@@ -48,7 +48,7 @@ class Scaled(Indicator):
         ideal = np.array(self.ideal) if self.ideal else required(front).ideal
         return ideal, np.array(self.nadir) if self.nadir else required(front).nadir
 
-    def _scaling(self, front: Front | None) -> tuple[Floats, Floats] | None:
+    def scaling_box(self, front: Front | None) -> tuple[Floats, Floats] | None:
         return self._box(front) if self.scales else None
 
     def scaled(self, F: Floats, front: Front | None) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from moosweep import CompiledObjectives, Problem, register_problem
-from moosweep._geometry import nondominated
+from moosweep._core.geometry import nondominated
 from moosweep.compiled import Floats, leaf
 from moosweep_problems._sampling import (
     along_curve,

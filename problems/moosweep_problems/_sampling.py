@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from moosweep._geometry import farthest_points, lattice, lattice_divisions, lattice_size, two_layers
+from moosweep._core.geometry import farthest_points, lattice, lattice_divisions, lattice_size, two_layers
 from moosweep.compiled import Floats
 
 Curve = Callable[[Floats], Floats]

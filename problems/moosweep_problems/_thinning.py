@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from moosweep._geometry import nondominated
+from moosweep._core.geometry import nondominated
 from moosweep.compiled import Floats
 
 _KEPT = 4000

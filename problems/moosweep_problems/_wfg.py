@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from moosweep import CompiledObjectives, Problem, register_problem
-from moosweep._geometry import nondominated
+from moosweep._core.geometry import nondominated
 from moosweep.compiled import Floats, kernel, leaf
 from moosweep_problems._sampling import along_curve, onto_intervals, onto_sphere, over_surface, record_lows, simplex
 from moosweep_problems._wfg_transforms import (

@@ -2,8 +2,8 @@
 
 import math
 
-from moosweep._elementary import exp, log
 from moosweep.compiled import Floats, leaf
+from moosweep.compiled._elementary import exp, log
 
 CONCAVE, MIXED, DISCONNECTED, LINEAR = range(4)
 

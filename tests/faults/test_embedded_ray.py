@@ -9,7 +9,7 @@ import pytest
 
 from support import PATIENCE, assert_same_results, write
 
-UNTESTED = "from moosweep._execution import ray_internals\nray_internals.TESTED = {'2.0.0'}\n"
+UNTESTED = "from moosweep._execution import internals\nray_internals.TESTED = {'2.0.0'}\n"
 PROBE = """
 import json, os, subprocess
 import numpy as np, threadpoolctl
@@ -91,7 +91,7 @@ def test_stopping_a_sweep_leaves_the_callers_ray_free_and_alive(steered, control
     (control / "hold").write_text("0")
     steps = f"""
         import os, signal, threading, time, moosweep, ray
-        from moosweep._execution.cluster import connected
+        from moosweep._scheduling.ray.cluster import connected
 
         def interrupt():
             while not os.path.getsize({str(control / "starts")!r}):

@@ -17,11 +17,11 @@ import pytest
 
 import moosweep
 from moosweep._cli.tracking import catch_up
-from moosweep._tracking import tables
-from moosweep._tracking.client import TrackingError, connected
-from moosweep._tracking.entries import Record
-from moosweep._tracking.experiment import Experiment
-from moosweep._tracking.target import Target
+from moosweep._tracking.backend import tables
+from moosweep._tracking.backend.client import TrackingError, connected
+from moosweep._tracking.backend.entries import Record
+from moosweep._tracking.backend.experiment import Experiment
+from moosweep._tracking.backend.target import Target
 from support import (
     COMMAND,
     assert_mlflow_agrees,

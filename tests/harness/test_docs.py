@@ -10,7 +10,7 @@ import pytest
 
 import moosweep
 from moosweep._cli.app import app
-from moosweep._plugins import registry
+from moosweep._registry import registry
 from moosweep._store.rows import SCHEMAS
 from moosweep._sweep import schema
 from moosweep._sweep.planner import plan

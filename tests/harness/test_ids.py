@@ -12,12 +12,12 @@ import pandas as pd
 import pytest
 
 import moosweep
-from moosweep._fingerprint import Fingerprint
-from moosweep._plugins import registry
-from moosweep._plugins.identity import plain
-from moosweep._plugins.ledger import Ledger
+from moosweep._registry import registry
+from moosweep._registry.ids.identity import plain
+from moosweep._registry.ids.ledger import Ledger
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of
+from moosweep._system.fingerprint import Fingerprint
 from moosweep_algorithms import Generational
 from support import ROOT, write
 

@@ -68,7 +68,7 @@ def test_a_plugin_kernel_can_test_for_nan_and_for_the_sign_of_zero():
 
 def test_a_kernel_compiles_when_the_working_folder_is_gone(tmp_path):
     """Ray replaces a job's folder when a second node on the same disk unpacks it."""
-    code = "import os, moosweep._report.rank_sum as test, numpy as np; os.rmdir(os.getcwd())\n"
+    code = "import os, moosweep._analysis.rank_sum as test, numpy as np; os.rmdir(os.getcwd())\n"
     code += "print(test.smaller_tail(np.zeros(3), np.ones(3)))"
     (gone := tmp_path / "gone").mkdir()
     assert float(python(code, gone, NUMBA_CACHE_DIR=str(tmp_path))) == pytest.approx(1 / 20)

@@ -4,10 +4,10 @@ import os
 
 import pytest
 
-from moosweep import _cgroups
-from moosweep._cores import available_cores
-from moosweep._memory import free_memory
-from moosweep._secrets import masked
+from moosweep._core.memory import free_memory
+from moosweep._system import cgroups as _cgroups
+from moosweep._system.cores import available_cores
+from moosweep._system.secrets import masked
 from support import write
 
 VERSION_1 = "4:memory:/job/step\n3:cpu,cpuacct:/job/step\n1:name=systemd:/\n"

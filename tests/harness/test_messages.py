@@ -10,7 +10,7 @@ import pytest
 import moosweep
 from moosweep._cli.run import _resuming
 from moosweep._sweep.planner import plan
-from moosweep._terminal import fitted
+from moosweep._system.terminal import fitted
 from support import cli, write
 
 PLUGIN = """

@@ -10,9 +10,9 @@ import sysconfig
 import pytest
 
 import moosweep
-from moosweep._plugins import registry
-from moosweep._plugins.conformance import checks
-from moosweep._plugins.files import PluginFile
+from moosweep._conformance.checks import checks
+from moosweep._registry import registry
+from moosweep._registry.user_code.files import PluginFile
 from moosweep._sweep.planner import plan
 from support import ROOT, cli, write
 

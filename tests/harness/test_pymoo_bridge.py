@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import moosweep
-from moosweep._plugins.pymoo_bridge import adapted
+from moosweep._bridges.pymoo import adapted
 from moosweep._sweep.planner import plan
 
 

@@ -10,11 +10,11 @@ import pytest
 from scipy import stats
 
 import moosweep
-from moosweep._report import significance
-from moosweep._report.front_plots import attained_share
-from moosweep._report.press import Press
-from moosweep._report.score_plots import TARGETS, target_shares
-from moosweep._report.scorecard import tolerance
+from moosweep._analysis import significance
+from moosweep._report.figures.front_plots import attained_share
+from moosweep._report.figures.rendering import Press
+from moosweep._report.figures.score_plots import TARGETS, target_shares
+from moosweep._report.pages.scorecard import tolerance
 from support import cli, sweep
 
 pytestmark = pytest.mark.usefixtures("ray_here")
@@ -149,7 +149,9 @@ def test_a_child_draws_what_this_process_does_and_its_death_is_reported(results)
         with Press(children) as press:
             press.render(results.figure("fronts", "../up"), drawn.append).result()
             if children:
-                [child] = [one for one in psutil.Process().children() if "moosweep._report.press" in one.cmdline()]
+                [child] = [
+                    one for one in psutil.Process().children() if "moosweep._report.figures.rendering" in one.cmdline()
+                ]
                 child.kill()
                 with pytest.raises(OSError, match="could not write the figures"):
                     press.render(results.figure("times"), drawn.append).result()

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import moosweep
-from moosweep._report.latex import document
+from moosweep._report.tables.latex import document
 from moosweep._store.location import Folder
-from moosweep._tracking.target import Target
+from moosweep._tracking.backend.target import Target
 from support import ROOT, write
 
 STORED = ROOT / "tests" / "data" / "results-v1"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from moosweep._report import friedman, significance
+from moosweep._analysis import friedman, significance
 
 
 def p_of(a, b, test="rank-sum"):

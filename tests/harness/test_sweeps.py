@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import moosweep
-from moosweep._geometry import nondominated
+from moosweep._core.geometry import nondominated
 from support import ROOT, cli, sweep, write
 
 pytestmark = pytest.mark.usefixtures("ray_here")

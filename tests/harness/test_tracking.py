@@ -15,13 +15,13 @@ import moosweep
 from moosweep._store.location import Folder
 from moosweep._store.parquet import Store
 from moosweep._store.rows import table
-from moosweep._tracking import experiment, tables
-from moosweep._tracking.client import connected
-from moosweep._tracking.entries import Record, keys_for
-from moosweep._tracking.experiment import Experiment
-from moosweep._tracking.markdown import merged
+from moosweep._tracking.backend import experiment, tables
+from moosweep._tracking.backend.client import connected
+from moosweep._tracking.backend.entries import Record, keys_for
+from moosweep._tracking.backend.experiment import Experiment
+from moosweep._tracking.backend.markdown import merged
+from moosweep._tracking.backend.target import Target
 from moosweep._tracking.mirror import Mirror
-from moosweep._tracking.target import Target
 from support import ROOT, assert_mlflow_agrees, tracked
 
 CURVES = {"igd": [(10, 0.5), (30, 0.125), (20, 0.25), (30, 0.125)], "hv": [(10, math.inf), (20, math.nan)]}

@@ -6,12 +6,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from moosweep._errors import InputError
-from moosweep._plugins.identity import digest
+from moosweep._core.errors import InputError
+from moosweep._registry.ids.identity import digest
 from moosweep._store.location import Folder
-from moosweep._tracking.addresses import scrubbed, sqlite_uri, without_secrets
-from moosweep._tracking.home import home_of
-from moosweep._tracking.target import Target
+from moosweep._tracking.backend.addresses import scrubbed, sqlite_uri, without_secrets
+from moosweep._tracking.backend.home import home_of
+from moosweep._tracking.backend.target import Target
 
 
 @pytest.mark.parametrize("name", ["résultats (1)", "100%25 sure?", "a#b & c@d:e"])

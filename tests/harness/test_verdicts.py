@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import moosweep
-from moosweep._report import answer
+from moosweep._report.tables import findings
 from moosweep._store.location import locate
 from moosweep._store.manifest import MANIFEST, Imports, write_json
 from moosweep._store.parquet import Store
@@ -84,7 +84,7 @@ def test_equal_medians_do_not_hide_the_leader(tmp_path, order):
         (False, "−"),
         (True, ""),
     ]
-    assert answer.headline(table) == "By igd, B leads on 1 of 1 problem, significantly on 1."
+    assert findings.headline(table) == "By igd, B leads on 1 of 1 problem, significantly on 1."
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -98,7 +98,7 @@ def test_no_verdict_depends_on_the_order_of_labels(tmp_path, seed):
     for order in itertools.islice(itertools.permutations("abc"), seed % 2, None, 2):
         results = scored(tmp_path / "".join(order), samples, list(order))
         tables = [results.table(), results.table(summary="mean", test="t-one-tailed"), results.table(baseline="b")]
-        found.append([(cells(t), answer.headline(t), [answer.verdict(t, p) for p in "pq"]) for t in tables])
+        found.append([(cells(t), findings.headline(t), [findings.verdict(t, p) for p in "pq"]) for t in tables])
     assert found[0] == found[1] == found[2]
 
 
@@ -106,7 +106,7 @@ def test_a_headline_claims_no_more_than_was_shown(tmp_path):
     good, bad = np.arange(10), np.arange(10, 20)
 
     def headline(name, samples, **settings):
-        return answer.headline(scored(tmp_path / name, samples).table(**settings))
+        return findings.headline(scored(tmp_path / name, samples).table(**settings))
 
     split = {"p": {"b": good, "a": bad}, "q": {"b": bad, "a": good}}
     assert headline("split", split) == "By igd, a and b are level: each leads on 1 of 2 problems."
@@ -115,7 +115,7 @@ def test_a_headline_claims_no_more_than_was_shown(tmp_path):
     close = {"p": {"a": good, "b": good + 0.1, "c": bad}}
     assert "significantly better than c on 1" in headline("baseline", close, baseline="c")
     outlier = scored(tmp_path / "outlier", {"p": {"a": [*good, 1e6], "b": bad}}).table(summary="mean")
-    assert answer.verdict(outlier, "p").words == "best mean, but loses to a"
+    assert findings.verdict(outlier, "p").words == "best mean, but loses to a"
     assert "+ is significantly better" in " ".join(str(outlier).split())
 
 
@@ -130,7 +130,7 @@ def test_scores_as_large_as_a_float_are_summarised_and_drawn(tmp_path):
 
 def formats_of(table):
     notices = pd.read_csv(io.StringIO(table.to_csv())).get("notice", pd.Series()).dropna()
-    texts = [str(table), table.to_markdown(), table.to_latex(), " ".join(notices), answer.headline(table)]
+    texts = [str(table), table.to_markdown(), table.to_latex(), " ".join(notices), findings.headline(table)]
     return [" ".join(text.split()) for text in texts]
 
 

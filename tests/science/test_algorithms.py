@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import moosweep
-from moosweep._plugins import registry
-from moosweep._plugins.conformance import outcomes
+from moosweep._conformance.checks import outcomes
+from moosweep._registry import registry
 
 KINDS = ("algorithm", "problem", "indicator", "fitness")
 ENTRIES = [entry for kind in KINDS for entry in registry.active().entries(kind)]

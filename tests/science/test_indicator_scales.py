@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from moosweep import InputError, Notice, Stop, indicator
-from moosweep._plugins import registry
+from moosweep._registry import registry
 from moosweep_indicators import _hypervolume
 from support import on_sphere
 

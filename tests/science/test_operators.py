@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import moosweep
-from moosweep import _elementary
+from moosweep.compiled import _elementary
 from moosweep_algorithms import crossover, differential, mutate, tournament
 from moosweep_algorithms._draws import bits
 from moosweep_algorithms._variation import paired_tournaments

@@ -8,8 +8,8 @@ import pytest
 
 import moosweep
 import moosweep_algorithms
-from moosweep._contracts.indicator import score
-from moosweep._report.scorecard import can_hardly_fail, headline, tally
+from moosweep._core.indicator import score
+from moosweep._report.pages.scorecard import can_hardly_fail, headline, tally
 from moosweep._solve import prepare
 from moosweep._sweep.planner import plan
 from moosweep_algorithms._studies.mombi2 import relations

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import moosweep
-from moosweep._errors import ContractError
-from moosweep._plugins import registry
-from moosweep._plugins.conformance import checks, outcomes
-from moosweep._solve import fitted
+from moosweep._conformance.checks import checks, outcomes
+from moosweep._core.errors import ContractError
+from moosweep._core.execution import fitted
+from moosweep._registry import registry
 from moosweep_algorithms import Generational, crowding_distance, pareto_ranks
 from moosweep_algorithms._moead_stm import stable_matching
 from moosweep_algorithms._r2_ranking import r2_layers
@@ -270,4 +270,4 @@ def test_the_memory_that_is_stated_is_about_what_is_taken(name):
     moosweep.solve(algorithm, ZDT1, evaluations=1200)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert sum(size for _, size in fitted(algorithm, ZDT1)._large_arrays(ZDT1)) == pytest.approx(peak, rel=0.25)
+    assert sum(size for _, size in fitted(algorithm, ZDT1).large_arrays(ZDT1)) == pytest.approx(peak, rel=0.25)

@@ -6,8 +6,9 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import moosweep
-from moosweep._geometry import lattice
-from moosweep._solve import fitted, prepare
+from moosweep._core.execution import fitted
+from moosweep._core.geometry import lattice
+from moosweep._solve import prepare
 from moosweep_algorithms import crowding_distance, pareto_ranks, weight_vectors
 from moosweep_algorithms._bibea import boosted_parents
 from moosweep_algorithms._boosting import Training, _areas

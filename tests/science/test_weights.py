@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from moosweep._geometry import lattice, lattice_divisions
+from moosweep._core.geometry import lattice, lattice_divisions
 from moosweep_algorithms import weight_vectors
 from moosweep_algorithms._r_moead_stm import nums
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import moosweep
 from moosweep import Exhibit, Study, register_study
-from moosweep._geometry import nondominated
+from moosweep._core.geometry import nondominated
 from moosweep_algorithms._studies.shared import FOLDER, means_table, panels
 from moosweep_indicators._fitness import SOURCE
 

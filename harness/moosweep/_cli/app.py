@@ -16,7 +16,7 @@ import typer
 import moosweep
 from moosweep._cli import catalogue, exchange, optimal, reproduce, results, run, score, tracking, train
 from moosweep._cli.printing import say
-from moosweep._errors import InputError, Notice, StorageError
+from moosweep._core.errors import InputError, Notice, StorageError
 
 app = typer.Typer(
     help="Benchmark multi-objective optimisers: one sweep file in; scores, tests, tables and plots out.",

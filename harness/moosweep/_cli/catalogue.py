@@ -8,7 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from moosweep._cli.options import AsJson, Plugins, load_plugins
-from moosweep._errors import InputError, counted
+from moosweep._core.errors import InputError
+from moosweep._system.origins import installed_packages
+from moosweep._system.wording import counted
 
 _HEADINGS: dict[Any, str] = {
     "algorithm": "algorithms",
@@ -58,7 +60,7 @@ def list_(
 
 
 def _selected(what: str | None) -> list[Any]:
-    from moosweep._plugins import registry
+    from moosweep._registry import registry
 
     known = registry.active()
     kinds = [kind for kind, heading in _HEADINGS.items() if what is None or what.lower() in (kind, heading)]
@@ -79,8 +81,8 @@ def _selected(what: str | None) -> list[Any]:
 
 
 def _record(entry: Any) -> dict[str, Any]:
-    from moosweep._plugins.entry import REQUIRED
-    from moosweep._plugins.identity import plain
+    from moosweep._registry.entry import REQUIRED
+    from moosweep._registry.ids.identity import plain
 
     defaults = {name: parameter.default for name, parameter in entry.parameters.items()}
     return {
@@ -90,7 +92,7 @@ def _record(entry: Any) -> dict[str, Any]:
         "description": entry.description,
         "parameters": {name: plain(value) for name, value in defaults.items() if value is not REQUIRED},
         "required": [name for name, value in defaults.items() if value is REQUIRED],
-        "source": entry.source,
+        "source": entry.about.source,
         "origin": entry.origin if entry.digest else entry.package,
     }
 
@@ -101,10 +103,9 @@ def check(
     ],
 ) -> None:
     """Run the contract suite on the plug-ins in a file."""
-    from moosweep._plugins import registry
-    from moosweep._plugins.conformance import outcomes
+    from moosweep._conformance.checks import outcomes
 
-    installed = target in registry.installed_packages()
+    installed = target in installed_packages()
     plugins = load_plugins([] if installed else [target])
     entries = [
         entry

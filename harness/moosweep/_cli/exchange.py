@@ -28,7 +28,8 @@ from moosweep._cli.options import (
 )
 from moosweep._cli.printing import print_failures, quoted, say
 from moosweep._cli.tracking import catch_up
-from moosweep._errors import InputError, StorageError, counted, suggestion
+from moosweep._core.errors import InputError, StorageError
+from moosweep._system.wording import counted, suggestion
 
 
 def import_(
@@ -57,11 +58,11 @@ def import_(
     no_tracking: NoTracking = False,
 ) -> None:
     """Bring another tool's runs into a results folder, and score them like its own."""
-    from moosweep._execution.import_rows import Request
-    from moosweep._execution.importer import import_runs
-    from moosweep._progress import Progress
+    from moosweep._exchange.import_rows import Request
+    from moosweep._exchange.importer import import_runs
     from moosweep._store.location import locate
-    from moosweep._tracking.target import Target
+    from moosweep._system.progress import Progress
+    from moosweep._tracking.backend.target import Target
 
     location = locate(out)
     request = Request(
@@ -97,8 +98,8 @@ def export(
     ] = "csv",
 ) -> None:
     """Write the results as tidy CSV, or their fronts for jMetal or moocore."""
-    from moosweep._files.export import LAYOUTS
-    from moosweep._files.export import export as write
+    from moosweep._exchange.export import LAYOUTS
+    from moosweep._exchange.export import export as write
 
     if layout.lower() not in LAYOUTS:
         raise InputError(f"there is no format '{layout}'; {suggestion(layout, LAYOUTS)}")

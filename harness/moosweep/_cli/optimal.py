@@ -20,7 +20,7 @@ from moosweep._cli.options import (
     reading,
 )
 from moosweep._cli.printing import print_table, say
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 
 
 def optimal(
@@ -44,8 +44,8 @@ def optimal(
     from moosweep._formats.contents import summaries
     from moosweep._formats.fronts import read_front
     from moosweep._formats.options import on_command_line
-    from moosweep._plugins import registry
-    from moosweep._report import front_plots, style
+    from moosweep._registry import registry
+    from moosweep._report.figures import front_plots, style
     from moosweep._store.location import Folder
 
     load_plugins(plugin)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from moosweep._errors import InputError, suggestion
+from moosweep._core.errors import InputError
+from moosweep._system.wording import suggestion
 
 if TYPE_CHECKING:
     from moosweep._formats.options import Options
@@ -103,8 +104,8 @@ def params_from(pairs: Sequence[str] | None) -> dict[str, Any]:
 
 
 def load_plugins(paths: Sequence[str] | None) -> list[Any]:
-    from moosweep._plugins import registry
-    from moosweep._plugins.files import PluginFile
+    from moosweep._registry import registry
+    from moosweep._registry.user_code.files import PluginFile
 
     registry.discover()
     plugins = [PluginFile.read(Path(path)) for path in paths or ()]
@@ -122,7 +123,7 @@ def objective_numbers(maximise: str | None) -> list[int]:
 
 def indicators_from(names: list[str], params: dict[str, Any]) -> dict[str, Any]:
     """Each gets the parameters that it takes."""
-    from moosweep._plugins import registry
+    from moosweep._registry import registry
 
     entries = {name: registry.active().find("indicator", name) for name in names_from(names)}
     for key in params:

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from moosweep._errors import counted
-from moosweep._terminal import fitted
+from moosweep._system.terminal import fitted
+from moosweep._system.wording import counted
 
 if TYPE_CHECKING:
     from moosweep._results import Results
@@ -23,7 +23,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]], most: int 
 
 def print_failures(results: "Results") -> int:
     """Returns the exit status."""
-    from moosweep._origins import user_place
+    from moosweep._system.origins import user_place
 
     failures = results.failures().fillna({"indicator": "", "traceback": ""})
     groups = list(failures.groupby(["algorithm", "problem", "indicator"], sort=False))

@@ -17,7 +17,8 @@ from moosweep._cli.options import (
 )
 from moosweep._cli.printing import print_failures, print_table
 from moosweep._cli.run import carry_out, preview
-from moosweep._errors import InputError, suggestion
+from moosweep._core.errors import InputError
+from moosweep._system.wording import suggestion
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def reproduce(
     show: Annotated[bool, typer.Option("--show", help="Print the study's sweep file, to copy and change.")] = False,
 ) -> None:
     """Rerun a paper's study, and set it beside the published figures."""
-    from moosweep._plugins import registry
+    from moosweep._registry import registry
 
     entry = registry.active().find("study", paper)
     study = entry.build({}).value
@@ -57,9 +58,9 @@ def reproduce(
         preview(document, out)
         return
     results = carry_out(document, out, workers, address, not no_tracking, tracking_uri, track_limit)
-    from moosweep._report.scorecard import write_reproduction
+    from moosweep._report.pages.scorecard import write_reproduction
 
-    card = write_reproduction(results, study, entry.source)
+    card = write_reproduction(results, study, entry.about.source)
     if card is not None:
         _print_scorecard(card)
     print(f"\nEvery cell and figure: {results._location}/reproduction/index.html")
@@ -68,8 +69,8 @@ def reproduce(
 
 def _print_scorecard(card: "DataFrame") -> None:
     """The share that matches, the counts by table, and the cells: all of a few, or else some that disagree."""
-    from moosweep._report.formats import number
-    from moosweep._report.scorecard import headline, tally
+    from moosweep._report.pages.scorecard import headline, tally
+    from moosweep._report.tables.grid import number
 
     print("", *headline(card), "", sep="\n")
     counts = tally(card).reset_index()

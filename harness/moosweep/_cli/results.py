@@ -8,7 +8,7 @@ import typer
 import moosweep
 from moosweep._cli.options import Directory
 from moosweep._cli.printing import print_failures, print_table, say, show
-from moosweep._errors import counted, listed
+from moosweep._system.wording import counted, listed
 
 
 def status(
@@ -64,8 +64,8 @@ def report(
     out: Annotated[str | None, typer.Option(metavar="DIR", help="Write here, instead of DIR/report.")] = None,
 ) -> None:
     """Write the report: one offline page, with its tables and figures as files."""
-    from moosweep._report.answer import findings
-    from moosweep._report.corrections import correction_notices
+    from moosweep._analysis.corrections import correction_notices
+    from moosweep._report.tables.findings import findings
 
     results = moosweep.load(directory)
     settings: dict[str, Any] = {
@@ -88,7 +88,7 @@ def replay(
     sweep: Annotated[Path | None, typer.Option(metavar="FILE", help="The sweep file, if it has moved.")] = None,
 ) -> None:
     """Rerun one run in this process, and say whether it gave the stored numbers."""
-    from moosweep._execution.replay import replay as replay_run
+    from moosweep._stages.replay import replay as replay_run
 
     replayed = replay_run(moosweep.load(directory), run_id, sweep)
     show(replayed.words)

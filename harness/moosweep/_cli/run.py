@@ -11,9 +11,10 @@ import typer
 
 from moosweep._cli.options import Address, DryRun, NoTracking, OutUnlessDry, TrackingUri, TrackLimit, Workers
 from moosweep._cli.printing import print_failures, print_table, quoted, say, show
-from moosweep._errors import InputError, counted
-from moosweep._secrets import masked
-from moosweep._terminal import fitted
+from moosweep._core.errors import InputError
+from moosweep._system.secrets import masked
+from moosweep._system.terminal import fitted
+from moosweep._system.wording import counted
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
@@ -112,7 +113,7 @@ def preview(sweep: "Source", out: str | None, rerun: Sequence[str] = ()) -> None
     missing = {cell: cell.seeds for cell in checked.cells if cell.algorithm}
     lines = [f"Note: {notice}" for notice in checked.notices]
     if location:
-        from moosweep._execution.running import missing_seeds
+        from moosweep._stages.running import missing_seeds
         from moosweep._store.parquet import Store
         from moosweep._store.view import View
         from moosweep._sweep.succession import Succession

@@ -31,7 +31,7 @@ from moosweep._cli.options import (
     reading,
 )
 from moosweep._cli.printing import print_table, say
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 
 
 def score(
@@ -58,7 +58,7 @@ def score(
     as_json: AsJson = False,
 ) -> None:
     """Score front files. Indicators that compare set each file's n-th set beside the others' n-th."""
-    from moosweep._files.scored_files import ScoredFiles
+    from moosweep._exchange.scored_files import ScoredFiles
 
     load_plugins(plugin)
     if front and problem:

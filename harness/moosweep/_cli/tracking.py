@@ -12,12 +12,12 @@ from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
     from moosweep._results import Results
-    from moosweep._tracking.target import Target
+    from moosweep._tracking.backend.target import Target
 
 
 def catch_up(results: "Results", target: "Target", pictures: bool) -> tuple[str, str]:
     """Bring MLflow up to date. Returns the experiment's name, and the address of its parents from the `#` on."""
-    from moosweep._tracking.client import connected
+    from moosweep._tracking.backend.client import connected
     from moosweep._tracking.mirror import REPORT, Mirror
 
     with connected(target) as client:
@@ -34,7 +34,7 @@ def catch_up(results: "Results", target: "Target", pictures: bool) -> tuple[str,
 
 def _opened(directory: str, tracking_uri: str | None, track_limit: int) -> tuple["Results", "Target"]:
     from moosweep._store.view import seeds_of
-    from moosweep._tracking.target import Target
+    from moosweep._tracking.backend.target import Target
 
     results = moosweep.load(directory)
     target = Target.chosen(results._location, tracking_uri, track_limit)
@@ -57,7 +57,7 @@ def ui(
     track_limit: TrackLimit = CHILD_LIMIT,
 ) -> None:
     """Open the results in MLflow, served on this machine only."""
-    from moosweep._tracking.addresses import is_database
+    from moosweep._tracking.backend.addresses import is_database
     from moosweep._tracking.server import free_port, serving
     from moosweep._tracking.watching import Watcher
 

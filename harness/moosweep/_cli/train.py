@@ -9,7 +9,7 @@ import typer
 import moosweep
 from moosweep._cli.options import Address, Plugins, ProblemParams, Workers, load_plugins, names_from, params_from
 from moosweep._cli.printing import print_table
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 
 
 def train(
@@ -39,7 +39,7 @@ def train(
     ] = None,
 ) -> None:
     """Boost the fitness indicators into an ensemble for BIBEA."""
-    from moosweep._execution.training import train as train_on_ray
+    from moosweep._stages.training import train as train_on_ray
 
     plugins = load_plugins(plugin)
     if out.is_dir():

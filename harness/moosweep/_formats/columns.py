@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moosweep._errors import InputError, counted, suggestion
+from moosweep._core.errors import InputError
 from moosweep._formats import vocabulary
 from moosweep._formats.contents import in_words
 from moosweep._formats.options import DoubtError, NoPointsError, Options
 from moosweep._formats.table import Table, folded, printable
+from moosweep._system.wording import counted, suggestion
 
 
 def objective_columns(table: Table, options: Options) -> list[int]:

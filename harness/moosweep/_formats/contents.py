@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from moosweep._errors import counted, listed
 from moosweep._formats.options import DoubtError
 from moosweep._formats.table import folded, printable
+from moosweep._system.wording import counted, listed
 from moosweep.compiled import Floats
 
 _MOST_LISTED = 12

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from moosweep._errors import counted
 from moosweep._formats.table import Table
+from moosweep._system.wording import counted
 from moosweep.compiled import Floats, Mask
 
 Rule = tuple[str, float]  # a relation, and the bound on its right

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from moosweep._contracts.problem import Problem
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
+from moosweep._core.geometry import spans
+from moosweep._core.problem import Problem
 from moosweep._formats.contents import Contents, PointSet, in_words
 from moosweep._formats.options import DoubtError, Options
 from moosweep._formats.reader import read
-from moosweep._geometry import spans
 from moosweep.compiled import Floats
 
 _NEAR = 0.02  # of a true front's extent

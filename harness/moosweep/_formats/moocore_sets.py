@@ -1,8 +1,8 @@
 """moocore, eaf and PISA end a set with an empty or comment line. In a spreadsheet, an empty row means nothing."""
 
-from moosweep._errors import counted
 from moosweep._formats.options import Options
 from moosweep._formats.table import Table
+from moosweep._system.wording import counted
 
 
 def starts_after_gaps(table: Table, options: Options) -> list[int]:

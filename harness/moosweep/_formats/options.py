@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 
 Decimal = Literal["point", "comma"]
 Blank = Literal["split", "skip"]

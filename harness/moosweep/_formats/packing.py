@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 from moosweep._formats.options import NoPointsError
 from moosweep._formats.table import printable
 

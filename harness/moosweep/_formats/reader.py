@@ -5,27 +5,28 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from moosweep._errors import InputError, counted
-from moosweep._files.text import NotTextError, decoded, read_bytes
-from moosweep._formats import (
+from moosweep._core.errors import InputError
+from moosweep._formats import vocabulary
+from moosweep._formats.columns import objective_columns
+from moosweep._formats.contents import Contents, in_words
+from moosweep._formats.encoding import NotTextError, decoded, read_bytes
+from moosweep._formats.options import Blank, Columns, Decimal, DoubtError, NoPointsError, Options, own_names
+from moosweep._formats.packing import unpacked
+from moosweep._formats.readers import (
     coco,
-    delimited,
     iohprofiler,
     json_text,
     matlab,
     moea_framework,
     numpy_arrays,
     optuna,
-    vocabulary,
     workbook,
 )
-from moosweep._formats.columns import objective_columns
-from moosweep._formats.contents import Contents, in_words
-from moosweep._formats.dialect import lines_of
-from moosweep._formats.options import Blank, Columns, Decimal, DoubtError, NoPointsError, Options, own_names
-from moosweep._formats.packing import unpacked
 from moosweep._formats.sets import key_columns, leave_out_summaries, sets_of
 from moosweep._formats.table import Table
+from moosweep._formats.text import delimited
+from moosweep._formats.text.dialect import lines_of
+from moosweep._system.wording import counted
 from moosweep.compiled import Floats
 
 _HEAD = 100  # lines, within which a format shows itself

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from moosweep._errors import InputError, counted
+from moosweep._core.errors import InputError
 from moosweep._formats import vocabulary
 from moosweep._formats.contents import PointSet, in_words
 from moosweep._formats.moocore_sets import starts_after_gaps
 from moosweep._formats.options import Options
 from moosweep._formats.table import Table
+from moosweep._system.wording import counted
 from moosweep.compiled import Floats
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 from moosweep._formats import cells
 from moosweep._formats.options import Decimal, DoubtError, Options
 from moosweep.compiled import Floats, Mask

@@ -1,1 +1,1 @@
-"""Statistics, tables, figures and the report page."""
+"""What people read: tables, figures and the pages that hold them."""

@@ -5,9 +5,9 @@ from typing import Any
 
 from pyarrow import ArrowException, fs
 
-from moosweep._errors import InputError
-from moosweep._secrets import masked
+from moosweep._core.errors import InputError
 from moosweep._store.location import Location, Say
+from moosweep._system.secrets import masked
 
 
 class Bucket(Location):

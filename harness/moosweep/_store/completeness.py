@@ -1,8 +1,8 @@
 """Whether a results folder holds all that its sweep has planned, as a copy must before the original goes."""
 
-from moosweep._errors import counted
 from moosweep._store.manifest import IMPORTS, LEDGER, read_json, read_prepared
 from moosweep._store.view import View
+from moosweep._system.wording import counted
 
 
 def gaps(view: View, missing_runs: int) -> list[str]:

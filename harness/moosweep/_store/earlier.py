@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NoReturn
 
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 from moosweep._store.location import Folder, Location, Say, locate
 from moosweep._store.manifest import IMPORTS, LEDGER, MANIFEST, Manifest, read_rebuildable, write_json
 

@@ -15,7 +15,7 @@ import uuid
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
-from moosweep._errors import InputError, StorageError
+from moosweep._core.errors import InputError, StorageError
 from moosweep._store.retries import failure
 
 if TYPE_CHECKING:

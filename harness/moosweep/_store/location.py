@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from moosweep._errors import InputError
-from moosweep._filelock import exclusive
-from moosweep._secrets import masked
+from moosweep._core.errors import InputError
 from moosweep._store.lease import Lease, busy, holder
 from moosweep._store.retries import retried
+from moosweep._system.filelock import exclusive
+from moosweep._system.secrets import masked
 
 Say = Callable[[str], None]
 _UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL, 524)  # the last is NFS's

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 from moosweep._store.location import Location
 
 FORMAT = 1

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from moosweep._errors import StorageError
+from moosweep._core.errors import StorageError
 
 _T = TypeVar("_T")
 PAUSES = (0.05, 0.2, 0.5, 1.0, 2.0, 4.0, 8.0)  # seconds before each further try

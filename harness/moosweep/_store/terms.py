@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pyarrow.compute as pc
 
+from moosweep._core.terms import Terms
 from moosweep._store.view import View
-from moosweep._terms import Terms
 
 
 def stored_terms(view: View, cells: Collection[tuple[str, str]]) -> dict[str, dict[str, Terms]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from moosweep._plugins.identity import digest
+from moosweep._registry.ids.identity import digest
 from moosweep._store.earlier import Shared
 from moosweep._store.frames import among, as_text, frame_of, joined, packed, tidied
 from moosweep._store.manifest import Manifest

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from moosweep._errors import InputError
-from moosweep._files.text import read_text
+from moosweep._core.errors import InputError
+from moosweep._formats.encoding import read_text
 
 MOST_BYTES, MOST_DEPTH, MOST_VALUES = 1_000_000, 30, 200_000
 Place = tuple[str | int, ...]

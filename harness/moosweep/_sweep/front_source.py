@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from moosweep._contracts.indicator import Front, front_of, is_built_in, true_front
-from moosweep._contracts.points import checked_points, without_dominated
-from moosweep._contracts.problem import Problem
-from moosweep._errors import InputError, counted, described
+from moosweep._core.errors import InputError, described
+from moosweep._core.indicator import Front, front_of, true_front
+from moosweep._core.points import checked_points, without_dominated
+from moosweep._core.problem import Problem, parts_of
 from moosweep._formats.fronts import read_front
 from moosweep._formats.options import DoubtError, Options
-from moosweep._plugins.identity import digest, plain
+from moosweep._registry.ids.identity import digest, plain
+from moosweep._system.wording import counted
 from moosweep.compiled import Floats
 
 
@@ -27,7 +28,7 @@ class FrontSource:
     notices: tuple[str, ...] = ()  # whole sentences, without the problem's label
 
     def load(self, problem: Problem) -> Front:
-        return front_of(problem, self.sample) if self.points is None else Front(self.points * problem._signs)
+        return front_of(problem, self.sample) if self.points is None else Front(self.points * parts_of(problem).signs)
 
 
 def front_source(given: Any, problem: Problem, identity: Mapping[str, Any], folder: Path) -> FrontSource:
@@ -40,14 +41,14 @@ def front_source(given: Any, problem: Problem, identity: Mapping[str, Any], fold
         return _sampled(int(given), f"about {int(given)} points", problem, identity)
     if given is None:
         return _sampled(None, "an even sample", problem, identity)
-    if isinstance(given, str) and given in problem._samples:
+    if isinstance(given, str) and given in parts_of(problem).samples:
         return _sampled(given, f"the sample '{given}'", problem, identity)
     return _given(dict(given) if isinstance(given, Mapping) else {"file": given}, problem, folder)
 
 
 def _sampled(sample: int | str | None, words: str, problem: Problem, identity: Mapping[str, Any]) -> FrontSource:
     notice = None
-    if not is_built_in(problem):  # those may need the compiler, which would slow every start
+    if not parts_of(problem).front_is_built_in:  # those may need the compiler, which would slow every start
         try:
             notice = true_front(problem, sample)[1]
         except Exception as error:
@@ -76,6 +77,6 @@ def _given(options: dict[str, Any], problem: Problem, folder: Path) -> FrontSour
         description = "points given with the sweep"
     if points.shape[1] != problem.objectives:
         raise InputError(f"the front has {points.shape[1]} columns for {problem.objectives} objectives")
-    points, dropped = without_dominated(points, problem._signs)
+    points, dropped = without_dominated(points, parts_of(problem).signs)
     notices = tuple(filter(None, (account, dropped)))
     return FrontSource(digest(plain(points)), description, points=points, notices=notices)

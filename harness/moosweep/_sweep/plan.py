@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from moosweep._contracts.algorithm import Algorithm, Preparation
-from moosweep._contracts.indicator import Comparison, Indicator
-from moosweep._contracts.problem import Problem
-from moosweep._plugins.files import PluginFile
-from moosweep._plugins.identity import Identity, digest
-from moosweep._plugins.ledger import Ledger
-from moosweep._stopping import Stop
+from moosweep._core.algorithm import Algorithm, Preparation
+from moosweep._core.indicator import Comparison, Indicator
+from moosweep._core.problem import Problem
+from moosweep._core.stopping import Stop
+from moosweep._registry.ids.identity import Identity, digest
+from moosweep._registry.ids.ledger import Ledger
+from moosweep._registry.user_code.files import PluginFile
 from moosweep._sweep.document import Document
 from moosweep._sweep.front_source import FrontSource
 from moosweep._sweep.schema import Sweep

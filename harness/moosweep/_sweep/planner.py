@@ -6,17 +6,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from moosweep._contracts.indicator import Comparison, Indicator
-from moosweep._contracts.problem import Problem
-from moosweep._contracts.settings import oriented
-from moosweep._errors import InputError, SettingError, listed, suggestion
-from moosweep._plugins import registry, serving, uses
-from moosweep._plugins.entry import refusal
-from moosweep._plugins.files import PluginFile
-from moosweep._plugins.identity import Identity, digest, plain, planning, preparation_key
-from moosweep._plugins.ledger import Ledger
-from moosweep._solve import budget_of, fitted
-from moosweep._stopping import Stop
+from moosweep._core.errors import InputError, SettingError
+from moosweep._core.execution import budget_of, fitted
+from moosweep._core.indicator import Comparison, Indicator
+from moosweep._core.problem import Problem, parts_of
+from moosweep._core.settings import oriented
+from moosweep._core.stopping import Stop
+from moosweep._registry import registry
+from moosweep._registry.entry import refusal
+from moosweep._registry.ids.identity import Identity, digest, plain, planning, preparation_key
+from moosweep._registry.ids.ledger import Ledger
+from moosweep._registry.user_code import serving, uses
+from moosweep._registry.user_code.files import PluginFile
 from moosweep._store.location import Location
 from moosweep._store.manifest import Imports
 from moosweep._sweep.document import Document, Place, read_document
@@ -26,6 +27,7 @@ from moosweep._sweep.record import read_ledger
 from moosweep._sweep.schema import MOST_CELLS, MOST_RUNS, ProblemChoice, validated
 from moosweep._sweep.terms import planned_notices
 from moosweep._sweep.variants import Variant, count, variants, with_overrides
+from moosweep._system.wording import listed, suggestion
 
 Source = str | Path | Mapping[str, Any] | Document
 
@@ -173,7 +175,7 @@ class _Planner:
     def _measure(self, variant: Variant, label: str, problem: Problem, front: FrontSource) -> Measure:
         built, identity = variant.build(self.document)
         try:
-            indicator: Indicator = oriented(built, problem._signs)
+            indicator: Indicator = oriented(built, parts_of(problem).signs)
             indicator.check(problem.objectives, 1, 1)
         except ValueError as error:
             raise variant.error(self.document, error, f"{variant.label} on {label}: ") from error
@@ -229,7 +231,7 @@ class _Planner:
                 raise variant.error(document, cause, f"{variant.label} cannot take {case.label}: ") from error
             if dataclasses.is_dataclass(algorithm) and variant.ready is None:
                 # The parameters as resolved for this problem, with points in the user's signs again.
-                shown = oriented(algorithm, case.problem._signs)
+                shown = oriented(algorithm, parts_of(case.problem).signs)
                 resolved = {name: plain(getattr(shown, name)) for name in identity.params if hasattr(shown, name)}
                 identity = dataclasses.replace(identity, params={**identity.params, **resolved})
             key = digest([identity.hashed, case.identity.hashed, budget, stop_identity])

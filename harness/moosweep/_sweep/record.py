@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from moosweep._errors import InputError
-from moosweep._plugins import registry
-from moosweep._plugins.identity import plain
-from moosweep._plugins.ledger import Ledger
+from moosweep._core.errors import InputError
+from moosweep._registry.ids.identity import plain
+from moosweep._registry.ids.ledger import Ledger
 from moosweep._store.location import Location
 from moosweep._store.manifest import LEDGER, MANIFEST, Manifest, NewerFormatError, read_json, read_rebuildable
 from moosweep._sweep.document import Document
 from moosweep._sweep.plan import Case, Cell, Plan
 from moosweep._sweep.terms import population_of
+from moosweep._system.origins import entry_points
 
 _LIBRARIES = ("moosweep", "numpy", "numba", "moocore", "scipy", "ray", "pyarrow", "pymoo")
 
@@ -133,7 +133,7 @@ def _environment() -> dict[str, Any]:
     for name in _LIBRARIES:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
             versions[name] = importlib.metadata.version(name)
-    versions.update({point.dist.name: point.dist.version for point in registry.entry_points() if point.dist})
+    versions.update({point.dist.name: point.dist.version for point in entry_points() if point.dist})
     cpu = platform.machine()
     with contextlib.suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()

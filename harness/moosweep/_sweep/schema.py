@@ -17,9 +17,10 @@ from pydantic import (
     model_validator,
 )
 
-from moosweep._errors import InputError, suggestion
-from moosweep._plugins.entry import complaint
+from moosweep._core.errors import InputError
+from moosweep._registry.entry import complaint
 from moosweep._sweep.document import Document, spelled
+from moosweep._system.wording import suggestion
 
 MOST_RUNS, MOST_CELLS = 10_000_000, 50_000
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}

@@ -5,9 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from moosweep._errors import counted, listed
-from moosweep._plugins.identity import Identity
-from moosweep._plugins.ledger import Ledger
+from moosweep._registry.ids.identity import Identity
+from moosweep._registry.ids.ledger import Ledger
 from moosweep._store import earlier
 from moosweep._store.frames import among
 from moosweep._store.location import Location
@@ -17,6 +16,7 @@ from moosweep._store.view import View, seeds_of
 from moosweep._sweep.plan import Cell, Plan
 from moosweep._sweep.record import manifest_of
 from moosweep._sweep.terms import imported_notices
+from moosweep._system.wording import counted, listed
 
 _Record = Mapping[str, Any]  # of the manifest
 

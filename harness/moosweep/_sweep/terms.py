@@ -4,11 +4,11 @@ import collections
 import numbers
 from collections.abc import Sequence
 
-from moosweep._errors import listed
+from moosweep._core.terms import Terms, differences, worded
 from moosweep._store.location import Location
 from moosweep._store.manifest import Manifest
 from moosweep._sweep.plan import Cell
-from moosweep._terms import Terms, differences, worded
+from moosweep._system.wording import listed
 
 
 def population_of(cell: Cell) -> int | None:

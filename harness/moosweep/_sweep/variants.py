@@ -12,14 +12,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from moosweep._errors import InputError, SettingError, suggestion
-from moosweep._origins import is_library
-from moosweep._plugins import registry, uses
-from moosweep._plugins.declare import CONTRACTS, adopted, entry_from
-from moosweep._plugins.entry import Built, Entry, Kind
-from moosweep._plugins.identity import Identity, digest, identity, plain
+from moosweep._core.errors import InputError, SettingError
+from moosweep._registry import registry
+from moosweep._registry.declare import CONTRACTS, adopted, entry_from
+from moosweep._registry.entry import Built, Entry, Kind, how_built
+from moosweep._registry.ids.identity import Identity, digest, identity, plain
+from moosweep._registry.user_code import uses
 from moosweep._sweep.document import Document, Place
 from moosweep._sweep.schema import Choice
+from moosweep._system.origins import is_library
+from moosweep._system.wording import suggestion
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ def _registered_in(folder: Path, kind: Kind, name: str) -> str | None:
 def _entry_of_object(kind: Kind, given: Any) -> tuple[Entry, dict[str, Any], Any]:
     if (ours := adopted(kind, given)) is not given:
         return entry_from(kind, type(given).__name__, type(given)), {}, ours
-    built = getattr(given, "_built", None)
+    built = how_built(given)
     if isinstance(built, Built) and built.entry.kind == kind:
         return built.entry, _changed(built.entry, built.settings), None
     if not isinstance(given, CONTRACTS[kind]):

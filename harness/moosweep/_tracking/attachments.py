@@ -5,14 +5,14 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from moosweep._errors import InputError, StorageError
-from moosweep._report.contents import Contents
-from moosweep._report.gallery import Gallery
-from moosweep._report.page import state_of
-from moosweep._report.statistics import Settings
-from moosweep._report.style import rendered
+from moosweep._analysis.statistics import Settings
+from moosweep._core.errors import InputError, StorageError
+from moosweep._report.figures.gallery import Gallery
+from moosweep._report.figures.style import rendered
+from moosweep._report.pages.contents import Contents
+from moosweep._report.pages.report import state_of
 from moosweep._results import Results
-from moosweep._tracking.experiment import Experiment
+from moosweep._tracking.backend.experiment import Experiment
 from moosweep._tracking.mirror import REPORT
 from moosweep._tracking.records import parent_key
 

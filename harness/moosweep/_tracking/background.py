@@ -7,10 +7,10 @@ import sys
 import threading
 import time
 
-from moosweep._errors import described
+from moosweep._core.errors import described
 from moosweep._store.location import locate
-from moosweep._tracking.addresses import scrubbed
-from moosweep._tracking.target import Target
+from moosweep._tracking.backend.addresses import scrubbed
+from moosweep._tracking.backend.target import Target
 
 _LEAST_PAUSE, _PAUSE_AFTER_ERROR = 3.0, 10.0  # seconds
 _IDLE_SHARE = 25  # seconds of rest for each second of reading, so that following a large store stays cheap
@@ -31,7 +31,7 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     from moosweep._results import Results
-    from moosweep._tracking.client import connected
+    from moosweep._tracking.backend.client import connected
     from moosweep._tracking.mirror import Mirror, Seen
 
     location = locate(source)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Self
 
 from moosweep._store.location import Location
-from moosweep._tracking.target import Target
+from moosweep._tracking.backend.target import Target
 
 _SERVER_WAIT = 20.0  # seconds that a finished sweep waits for a server
 

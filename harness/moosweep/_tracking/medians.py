@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from moosweep._report.summaries import median_and_iqr
+from moosweep._analysis.summaries import median_and_iqr
 from moosweep._tracking.scores import Points
 
 

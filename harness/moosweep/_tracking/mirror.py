@@ -5,17 +5,17 @@ import functools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from moosweep._plugins.identity import digest
-from moosweep._report.palette import colour_at
+from moosweep._registry.ids.identity import digest
+from moosweep._report.figures.palette import colour_at
 from moosweep._results import Results
 from moosweep._store.view import seeds_of
-from moosweep._tracking.entries import Record
-from moosweep._tracking.experiment import Experiment
-from moosweep._tracking.markdown import link
+from moosweep._tracking.backend.entries import Record
+from moosweep._tracking.backend.experiment import Experiment
+from moosweep._tracking.backend.markdown import link
+from moosweep._tracking.backend.target import Target
 from moosweep._tracking.overview import overview
 from moosweep._tracking.records import KIND, CellRecords, metric_keys, preparation_record
 from moosweep._tracking.scores import CellScores
-from moosweep._tracking.target import Target
 from moosweep._tracking.views import ORDER, PROBLEM, Views
 
 Seen = dict[str, tuple[int, int, int]]  # by a parent's key, how much of its cell has been logged

@@ -3,9 +3,9 @@
 import datetime
 from collections.abc import Iterable, Sequence
 
-from moosweep._errors import counted
 from moosweep._store.view import seeds_of
-from moosweep._tracking.markdown import link, text
+from moosweep._system.wording import counted
+from moosweep._tracking.backend.markdown import link, text
 from moosweep._tracking.records import CellRecords
 from moosweep._tracking.views import Views
 

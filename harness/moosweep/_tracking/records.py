@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from moosweep._plugins.identity import digest
-from moosweep._report.summaries import mean_and_deviation
+from moosweep._analysis.summaries import mean_and_deviation
+from moosweep._registry.ids.identity import digest
 from moosweep._store.view import View, seeds_of
-from moosweep._tracking.entries import Record, keys_for
-from moosweep._tracking.markdown import DESCRIPTION
+from moosweep._tracking.backend.entries import Record, keys_for
+from moosweep._tracking.backend.markdown import DESCRIPTION
 from moosweep._tracking.medians import median_curve
 from moosweep._tracking.scores import Points
 

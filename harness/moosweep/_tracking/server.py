@@ -10,10 +10,10 @@ import tempfile
 import time
 from collections.abc import Iterator
 
-from moosweep._errors import InputError
-from moosweep._tracking.addresses import scrubbed
-from moosweep._tracking.client import TrackingError
-from moosweep._tracking.target import QUIET, Target
+from moosweep._core.errors import InputError
+from moosweep._tracking.backend.addresses import scrubbed
+from moosweep._tracking.backend.client import TrackingError
+from moosweep._tracking.backend.target import QUIET, Target
 
 _HOST, _FIRST_PORT, _START_SECONDS = "127.0.0.1", 5000, 120
 

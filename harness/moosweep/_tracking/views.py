@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from moosweep._plugins.identity import digest
+from moosweep._registry.ids.identity import digest
 from moosweep._store.view import View
-from moosweep._tracking.experiment import OWNER, Experiment
+from moosweep._tracking.backend.experiment import OWNER, Experiment
 from moosweep._tracking.records import CURVES, KIND, PROGRESS
 
 ORDER, PROBLEM = "moosweep.order", "moosweep.problem"

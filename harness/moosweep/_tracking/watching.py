@@ -5,12 +5,12 @@ import subprocess
 import time
 from collections.abc import Callable
 
-from moosweep._errors import InputError
+from moosweep._core.errors import InputError
 from moosweep._results import Results
 from moosweep._store.location import Folder, Location
-from moosweep._tracking.client import connected
+from moosweep._tracking.backend.client import connected
+from moosweep._tracking.backend.target import Target
 from moosweep._tracking.mirror import Mirror
-from moosweep._tracking.target import Target
 
 _LEAST_PAUSE, _IDLE_SHARE = 5.0, 10
 

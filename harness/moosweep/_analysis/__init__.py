@@ -1,0 +1,1 @@
+"""A results folder opened: samples, tests and ranks. Nothing here draws."""

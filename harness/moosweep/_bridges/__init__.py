@@ -1,0 +1,1 @@
+"""Other libraries' algorithms and problems under our contracts."""

@@ -1,0 +1,1 @@
+"""The contract suite, which `moosweep check` and the tests run on registered items."""

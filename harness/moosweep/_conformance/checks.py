@@ -1,0 +1,257 @@
+"""The contract suite: what every algorithm, problem, indicator and fitness must do, built in or not."""
+
+import functools
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from moosweep._conformance.robustness import SCALED, SHIFTED, Trials
+from moosweep._core.errors import ContractError, Notice, SettingError, described
+from moosweep._core.execution import fitted
+from moosweep._core.geometry import lattice, nondominated
+from moosweep._core.problem import Problem, parts_of
+from moosweep._core.run import Run
+from moosweep._registry.entry import REQUIRED, Entry
+from moosweep._solve import prepare, solve
+from moosweep._system.origins import user_place
+from moosweep.compiled import Floats
+
+Check = Callable[[], None]
+
+
+class RefusedError(Exception):
+    """The plug-in declined a case before running it, which the contract allows."""
+
+
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise ContractError(message)
+
+
+def _built(entry: Entry, objectives: int = 2, **params: Any) -> Any:
+    needed: dict[str, Any] = {"preference": [0.4] * objectives} if "preference" in entry.parameters else {}
+    own = {key: value for key, value in params.items() if key in entry.parameters}
+    try:
+        return entry.build({**needed, **own}).value
+    except SettingError as error:
+        if own or any(
+            parameter.default is REQUIRED for name, parameter in entry.parameters.items() if name not in needed
+        ):
+            raise RefusedError(str(error)) from None
+        raise
+
+
+def _bowls(X: Floats, objectives: int = 2) -> Floats:
+    return np.column_stack([np.square(X - i / objectives).sum(axis=1) for i in range(objectives)])
+
+
+def _counted(seen: list[int], X: Floats) -> Floats:
+    seen.append(len(X))
+    return _bowls(X)
+
+
+def _toy(evaluate: Callable[[Floats], Any] = _bowls, objectives: int = 2, **options: Any) -> Problem:
+    return Problem(evaluate, [-1, 0, 0.25], [2, 1, 0.75], objectives, **options)
+
+
+def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
+    def fit(problem: Problem, population: int, **params: Any) -> Any:
+        algorithm = _built(entry, problem.objectives, population=population, **params)
+        try:
+            return algorithm, fitted(algorithm, problem)
+        except ValueError as error:
+            raise RefusedError(str(error)) from None
+
+    def run(problem: Problem, population: int = 12, evaluations: int = 250, seed: int = 1) -> Any:
+        result = solve(fit(problem, population)[0], problem, evaluations=evaluations, seed=seed)
+        _require(
+            ((problem.lower <= result.X) & (problem.upper >= result.X)).all(), "it yields solutions outside the bounds"
+        )
+        _require(
+            np.allclose(problem.evaluate(result.X), result.F, rtol=1e-9), "the F that it yields is not that of its X"
+        )
+        return result
+
+    def budget() -> None:
+        for population, evaluations in ((92, 1000), (12, 5), (12, 13)):
+            seen: list[int] = []
+            problem = _toy(functools.partial(_counted, seen))
+            solve(fit(problem, population)[0], problem, evaluations=evaluations)
+            _require(
+                sum(seen) == evaluations,
+                f"it made {sum(seen)} evaluations of a budget of {evaluations}; use run.evaluate for all",
+            )
+
+    def repeatable() -> None:
+        first, other, again = (run(_toy(), seed=seed) for seed in (10, 9, 10))
+        _require(np.array_equal(first.X, again.X), "one seed gave two results; draw all randomness from run.rng")
+        _require(not np.array_equal(first.X, other.X), "two seeds gave one result")
+
+    def keeps_size(problem: Problem, population: int) -> None:
+        algorithm = fit(problem, population)[1]
+        prepared = {name: prepare(work) for name, work in algorithm.prepare(problem).items()}
+        for members in algorithm.search(Run(problem, 6 * population, 1, prepared)):
+            _require(np.isfinite(members[0]).all() and np.isfinite(members[1]).all(), "it yields NaN")
+            if "population" in entry.parameters:
+                _require(
+                    len(members[0]) == population,
+                    f"it yields {len(members[0])} members for a population of {population}",
+                )
+
+    def degenerate() -> None:
+        for evaluate in (
+            lambda X: X[:, [0, 0]],
+            lambda X: np.ones((len(X), 2)),
+            lambda X: X[:, :2] * [1, 0],
+            lambda X: X[:, :3] * 0,
+        ):
+            keeps_size(_toy(evaluate, evaluate(np.zeros((1, 3))).shape[1]), 12)
+
+    def maximised() -> None:
+        problem = _toy(lambda X: _bowls(X) * [1, -1], maximise=[False, True])
+        _require(nondominated(run(problem).F * [1, -1]).all(), "its result is dominated")
+
+    def constrained() -> None:
+        problem = _toy(constraints=lambda X: 0.5 - X[:, :1])
+        result = run(problem)
+        _require(not problem.violation(result.X).any(), "it reports infeasible solutions as feasible")
+        _require(len(result.X), "it loses every feasible solution; rank by run.violation(X) first")
+        _require(
+            not len(run(_toy(constraints=lambda X: np.ones(len(X)))).F), "it reports infeasible solutions as feasible"
+        )
+
+    trials = Trials(lambda problem, **params: fit(problem, **params)[0], entry.parameters)
+    return {
+        "spends its budget exactly": budget,
+        "repeats with its seed": repeatable,
+        "keeps an odd population": lambda: keeps_size(_toy(), 7),
+        "keeps a population that is no lattice size": lambda: keeps_size(_toy(lambda X: _bowls(X, 3), 3), 17),
+        "takes many objectives": lambda: run(_toy(lambda X: _bowls(X, 6), 6)),
+        "survives degenerate objectives": degenerate,
+        "takes a maximised objective": maximised,
+        "takes constraints": constrained,
+        "takes scaled objectives, or gives a notice": lambda: trials.as_good_or_noticed(SCALED),
+        "takes shifted objectives, or gives a notice": lambda: trials.as_good_or_noticed(SHIFTED),
+        "takes the largest penalty": trials.unspoiled_by_penalties,
+        "spoils few runs": trials.seldom_spoiled,
+    }
+
+
+def _problem_checks(entry: Entry) -> Mapping[str, Check]:
+    def evaluates() -> None:
+        problem = _built(entry)
+        X = Run(problem, 0, 1, {}).sample(20)
+        F, violation = problem.evaluate(X), problem.violation(X)
+        _require(np.array_equal(F, problem.evaluate(X)), "the same solutions got different objectives")
+        _require(np.array_equal(violation, problem.violation(X)), "the same solutions got different constraint values")
+        _require(
+            np.allclose(F, np.vstack([problem.evaluate(x) for x in X])),
+            "a solution's objectives depend on the others in its batch",
+        )
+
+    def at_bounds() -> None:
+        problem = _built(entry)
+        problem.evaluate([problem.lower, problem.upper])
+        problem.violation([problem.lower, problem.upper])
+
+    def front() -> None:
+        problem = _built(entry)
+        if not problem.has_front:
+            raise RefusedError("no front is known")
+        points, X = problem.front(), Run(problem, 0, 1, {}).sample(200)
+        _require(np.array_equal(points, _built(entry).front()), "the front differs when it is asked for twice")
+        points = points * parts_of(problem).signs
+        _require(nondominated(points).all(), "points of the front dominate each other")
+        found = problem.evaluate(X[problem.violation(X) <= 0]) * parts_of(problem).signs + 1e-6 * np.ptp(points, axis=0)
+        _require(
+            nondominated(np.vstack([points, found]))[: len(points)].all(),
+            "a random solution dominates a point of the front",
+        )
+
+    return {"evaluates consistently": evaluates, "evaluates at its bounds": at_bounds, "has a sound front": front}
+
+
+def _indicator_checks(entry: Entry) -> Mapping[str, Check]:
+    def scored(F: Floats) -> float:
+        front = lattice(F.shape[1], 40)
+        return float(_built(entry, F.shape[1])(F, front, others=[front + 0.15]))
+
+    def finite() -> None:
+        for F in (lattice(2, 9) + 0.01, lattice(3, 4) + 0.01, np.full((1, 2), 0.6), np.full((4, 2), 0.6)):
+            _require(math.isfinite(scored(F)), f"it gave {scored(F)} for a set of {len(F)} points")
+
+    def ordered() -> None:
+        F = lattice(2, 9) + 0.01
+        _require(scored(F) == scored(F), "the same set got two scores")
+        _require(
+            math.isclose(scored(F), scored(F[::-1]), rel_tol=1e-9, abs_tol=1e-12),
+            "the score depends on the order of the rows",
+        )
+
+    def direction() -> None:
+        gain = scored(lattice(2, 20)) - scored(lattice(2, 20) + 0.12)
+        larger = _built(entry).larger_is_better
+        _require(
+            (gain if larger else -gain) >= -1e-9,
+            f"a set that is dominated scores better; should larger_is_better be {not larger}?",
+        )
+
+    return {
+        "gives a finite score": finite,
+        "repeats, in any row order": ordered,
+        "agrees with its direction": direction,
+    }
+
+
+def _fitness_checks(entry: Entry) -> Mapping[str, Check]:
+    def rates() -> None:
+        fitness, rng = _built(entry), np.random.default_rng
+        for F in (rng(1).random((20, 2)), rng(2).random((20, 5)), np.zeros((6, 3))):
+            reference = np.full(F.shape[1], 2.0)
+            values = fitness.values(F, reference, True, rng(3))
+            _require(
+                values.shape == (len(F),) and not np.isnan(values).any(),
+                "it must give one number, not NaN, for each row",
+            )
+            _require(
+                np.array_equal(values, fitness.values(F, reference, True, rng(3))), "the same rows got different values"
+            )
+            kept, left = fitness.truncate(F, 4, reference, True, rng(3))
+            _require(len(set(kept)) == len(left) == 4, "truncate must keep as many different rows as it is asked to")
+
+    def direction() -> None:
+        F = np.array([[0.1, 0.1], [0.5, 0.6], [0.6, 0.5], [0.9, 0.9]])
+        values = _built(entry).values(F, np.full(2, 2.0), True, np.random.default_rng(1))
+        _require(values[0] >= values[3], "a dominated row is rated above its dominator; larger must be better")
+
+    return {"rates every row": rates, "prefers a dominating row": direction}
+
+
+def checks(entry: Entry) -> Mapping[str, Check]:
+    suites = {
+        "algorithm": _algorithm_checks,
+        "problem": _problem_checks,
+        "indicator": _indicator_checks,
+        "fitness": _fitness_checks,
+    }
+    return suites[entry.kind](entry) if entry.kind in suites else {}
+
+
+def outcomes(entry: Entry) -> Iterator[tuple[str, str, str]]:
+    """For each check: its name; "ok", "skipped" or "failed"; and why. A numerical warning is a failure."""
+    for name, check in checks(entry).items():
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("error", RuntimeWarning)
+                warnings.simplefilter("ignore", Notice)
+                check()
+        except RefusedError as refusal:
+            yield name, "skipped", str(refusal)
+        except Exception as error:
+            place = "" if isinstance(error, ContractError) else user_place(error)
+            yield name, "failed", described(error) + (f", at {place}" if place else "")
+        else:
+            yield name, "ok", ""

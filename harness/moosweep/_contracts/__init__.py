@@ -1,1 +1,0 @@
-"""What a problem, an algorithm, an indicator and a study must offer, and what they are given."""

@@ -1,0 +1,1 @@
+"""What a problem, an algorithm and an indicator must offer, and one run under its budget."""

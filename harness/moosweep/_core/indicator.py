@@ -1,0 +1,236 @@
+"""The contracts of set indicators, which score a result, and of fitness indicators, which drive selection."""
+
+import abc
+import functools
+import math
+import warnings
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moosweep._core.errors import InputError, Notice
+from moosweep._core.geometry import check_objectives, nondominated
+from moosweep._core.points import checked_points, mostly_dominated, signs_of, without_dominated
+from moosweep._core.problem import Problem, parts_of
+from moosweep._core.scales import flat_notice, flat_objectives, uneven_notice, uneven_ranges
+from moosweep._core.settings import oriented
+from moosweep.compiled import Floats, Integers
+
+_Value = TypeVar("_Value")
+
+
+class Front:
+    """A reference front with every objective minimised, and whatever indicators have derived from it."""
+
+    def __init__(self, points: Floats, project: Callable[[Floats], Floats] | None = None) -> None:
+        if not points.size:
+            raise InputError("the front is empty")
+        self.points = points
+        self.project = project
+        self.ideal: Floats = points.min(axis=0)
+        self.nadir: Floats = points.max(axis=0)
+        self._derived: dict[Hashable, Any] = {}
+
+    def derived(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Compute something once for all the sets that are scored against this front."""
+        if key not in self._derived:
+            self._derived[key] = compute()
+        value: _Value = self._derived[key]
+        return value
+
+
+def _project_turned(project: Callable[[Floats], Floats], signs: Floats, F: Floats) -> Floats:
+    return project(F * signs) * signs
+
+
+def true_front(problem: Problem, sample: int | str | None = None) -> tuple[Floats, str | None]:
+    """A problem's front in its own signs and without dominated points, and a notice if it had any."""
+    points = problem.front(sample)
+    return (points, None) if parts_of(problem).front_is_built_in else without_dominated(points, parts_of(problem).signs)
+
+
+def front_of(problem: Problem, sample: int | str | None = None) -> Front:
+    """A problem's true front, ready for indicators."""
+    return _front_from(problem, true_front(problem, sample)[0])
+
+
+def _front_from(problem: Problem, points: Floats) -> Front:
+    signs, project = parts_of(problem).signs, parts_of(problem).project
+    return Front(points * signs, project and functools.partial(_project_turned, project, signs))
+
+
+def _notify(*notices: str | None, stacklevel: int) -> None:
+    for notice in filter(None, notices):
+        warnings.warn(notice, Notice, stacklevel=stacklevel + 1)
+
+
+class Indicator(abc.ABC):
+    """A score for a set of points. Subclasses are frozen dataclasses whose fields are its parameters."""
+
+    larger_is_better: ClassVar[bool] = False
+
+    @property
+    def needs_front(self) -> bool:
+        """Whether a reference front must be given."""
+        return True
+
+    @abc.abstractmethod
+    def measure(self, F: Floats, front: Front | None) -> float:
+        """Score F, which is minimised, finite, non-dominated and not empty. NaN stands for no score."""
+
+    def method(self, front: Front | None) -> dict[str, Any]:
+        """What lies behind the score besides the parameters, as JSON data: its scaling, its reference point."""
+        return {}
+
+    def check(self, objectives: int, points: int, sets: int) -> None:  # noqa: B027
+        """Raise ValueError if that many sets of that size cannot be scored."""
+
+    def scaling_box(self, front: Front | None) -> tuple[Floats, Floats] | None:
+        """The points that are scaled to 0 and to 1, for indicators that scale."""
+        return None
+
+    def optimal_points(self, front: Front, count: int, continuous: bool) -> Floats:
+        """The `count` points of a two-objective front that score best, for indicators that can tell."""
+        raise InputError("optimal distributions are known for r2 and hv only")
+
+    def __call__(
+        self,
+        F: ArrayLike,
+        front: ArrayLike | Problem | None = None,
+        *,
+        maximise: bool | Sequence[bool] | None = None,
+        others: Sequence[ArrayLike] = (),
+    ) -> float:
+        """Score a set, after dropping its dominated points and the front's. An empty set has no score: NaN.
+
+        Args:
+            front: the reference front, or a problem, which also says what is maximised.
+            others: the sets of other algorithms, for the indicators that compare.
+        """
+        points = checked_points(F, "the set")
+        if not points.size:
+            return math.nan
+        indicator, reference, signs, best = self._setting(points, front, maximise)
+        _notify(mostly_dominated(len(points), len(best)), stacklevel=2)
+        rivals = [_minimised(other, signs, "another set") for other in others]
+        return score(indicator, best, reference, list(map(_best, rivals)))
+
+    def contributions(
+        self, F: ArrayLike, front: ArrayLike | Problem | None = None, *, maximise: bool | Sequence[bool] | None = None
+    ) -> Floats:
+        """How much worse the set would score without each of its points."""
+        points = checked_points(F, "the set")
+        indicator, reference, signs, best = self._setting(points, front, maximise)
+        points *= signs
+        whole = score(indicator, best, reference)
+        if len(points) == 1:
+            return np.array([whole if self.larger_is_better else math.inf])
+        rest = np.array([score(indicator, _best(np.delete(points, i, 0)), reference) for i in range(len(points))])
+        return np.asarray(whole - rest if self.larger_is_better else rest - whole)
+
+    def optimal(
+        self, front: ArrayLike | Problem, count: int, *, maximise: bool | Sequence[bool] | None = None
+    ) -> Floats:
+        """The optimal μ-distribution, with μ = `count`: anywhere on a problem's front, or among given points."""
+        points = front.front(1_000_000) if isinstance(front, Problem) else checked_points(front, "the front")
+        if points.shape[1] != 2:
+            raise InputError(f"optimal distributions need two objectives, not {points.shape[1]}")
+        indicator, _, signs, best = self._setting(points, front, maximise)
+        best = np.unique(best, axis=0)
+        if not 1 <= count <= len(best):
+            raise InputError(f"cannot place {count} points on a front of {len(best)}")
+        continuous = isinstance(front, Problem) and callable(parts_of(front).front)
+        return indicator.optimal_points(Front(best), count, continuous) * signs
+
+    def _setting(
+        self, points: Floats, front: ArrayLike | Problem | None, maximise: bool | Sequence[bool] | None
+    ) -> tuple["Indicator", Front | None, Floats, Floats]:
+        """The oriented indicator, its front, the objectives' signs, and the non-dominated points, minimised."""
+        objectives = points.shape[1]
+        if objectives < 2:
+            raise InputError("the set must have a column for each of at least two objectives")
+        check_objectives(objectives)
+        if isinstance(front, Problem) and front.objectives != objectives:
+            raise InputError(f"the problem has {front.objectives} objectives and the set has {objectives}")
+        if maximise is None:
+            maximise = front.maximise if isinstance(front, Problem) else False
+        signs = signs_of(maximise, objectives)
+        reference, notice = None, None
+        if isinstance(front, Problem) and self.needs_front:
+            known, notice = true_front(front)
+            reference = _front_from(front, known)
+        elif front is not None and not isinstance(front, Problem):
+            known, notice = without_dominated(_minimised(front, signs, "the front"), np.ones(objectives))
+            reference = Front(known)
+        if reference is None and self.needs_front:
+            raise InputError("this indicator needs a reference front")
+        indicator = oriented(self, signs)
+        best = _best(points * signs)
+        indicator.check(objectives, len(best), 1)
+        _notify(notice, _notice_on_units(indicator, best, reference), stacklevel=3)
+        return indicator, reference, signs, best
+
+
+def _notice_on_units(indicator: Indicator, F: Floats, front: Front | None) -> str | None:
+    if getattr(indicator, "normalise", None) is False:
+        ranges = uneven_ranges(front.points if front and len(front.points) > 1 else F)
+        return ranges and uneven_notice("this score", ranges)
+    flat = (box := indicator.scaling_box(front)) and flat_objectives(*box)
+    return flat_notice("this score", flat) if flat else None
+
+
+def _minimised(values: ArrayLike, signs: Floats, what: str) -> Floats:
+    points = checked_points(values, what)
+    if points.size and points.shape[1] != len(signs):
+        raise InputError(f"{what} has {points.shape[1]} objectives and the set has {len(signs)}")
+    return points.reshape(-1, len(signs)) * signs
+
+
+def _best(F: Floats) -> Floats:
+    return F[nondominated(F)]
+
+
+def score(indicator: Indicator, F: Floats, front: Front | None, others: Sequence[Floats] = ()) -> float:
+    """Score minimised, finite, non-dominated points."""
+    if not len(F):
+        return math.nan
+    if isinstance(indicator, Comparison):
+        return float(indicator.compare(F, others, front))
+    return float(indicator.measure(F, front))
+
+
+class Comparison(Indicator):
+    """An indicator that scores a set beside those of the sweep's other algorithms on the same seed."""
+
+    pairwise: ClassVar[bool] = False  # true for one score against each rival, false for one against all
+
+    @abc.abstractmethod
+    def compare(self, F: Floats, others: Sequence[Floats], front: Front | None) -> float:
+        """Score F beside the other sets, any of which may be empty."""
+
+    def measure(self, F: Floats, front: Front | None) -> float:
+        return self.compare(F, (), front)
+
+
+class Fitness(abc.ABC):
+    """A value for each member of a population; larger is better. Subclasses are frozen dataclasses.
+
+    `reference` is a point that every member dominates. `normalised` says that F was scaled to [0, 1].
+    """
+
+    @abc.abstractmethod
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: np.random.Generator) -> Floats:
+        """The fitness of each row of F."""
+
+    def truncate(
+        self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: np.random.Generator
+    ) -> tuple[Integers, Floats]:
+        """Remove the worst row and rate the rest anew until `keep` are left; return them and their fitness."""
+        alive = np.arange(len(F))
+        while True:
+            fitness = self.values(F[alive], reference, normalised, rng)
+            if len(alive) <= keep:
+                return alive, fitness
+            alive = np.delete(alive, np.argmin(fitness))

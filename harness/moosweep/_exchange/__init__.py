@@ -1,0 +1,1 @@
+"""Runs and fronts from and to other tools: import, export and scoring files."""

@@ -1,0 +1,89 @@
+"""Bringing other tools' runs into a results folder, to be scored like ours."""
+
+import copy
+from typing import Any
+
+from moosweep._exchange.import_rows import ImportRows, Request
+from moosweep._formats.options import on_command_line
+from moosweep._scheduling.jobs import InProcess
+from moosweep._stages.scoring import score_missing
+from moosweep._stages.state import Workspace
+from moosweep._store import earlier
+from moosweep._store.location import Location
+from moosweep._store.manifest import MANIFEST, Imports, Manifest, read_json
+from moosweep._store.parquet import Appender, Store
+from moosweep._store.rows import table
+from moosweep._store.view import View
+from moosweep._sweep.document import Document, spelled
+from moosweep._sweep.plan import Plan
+from moosweep._sweep.planner import plan
+from moosweep._sweep.record import manifest_of, read_ledger, stored_document
+from moosweep._sweep.succession import Succession
+from moosweep._system.progress import Progress
+from moosweep._system.wording import counted
+
+
+def import_runs(request: Request, location: Location, progress: Progress) -> None:
+    """Everything is read and checked before anything is written."""
+    _Importer(request, location).check()
+    with location.lock(progress.say):
+        importer = _Importer(request, location)
+        checked, rows = importer.check()
+        for line in importer.rows.account():
+            progress.say(line)
+        store = Store(location)
+        store.repair()
+        manifest = manifest_of(checked, importer.previous) if checked else importer.previous
+        assert manifest
+        stored = set(View(store, manifest).stored_runs["run_id"])
+        appender = Appender(store)
+        appender.add("runs", table("runs", [row for row in rows if row["run_id"] not in stored]))
+        appender.flush()
+        succession = Succession(checked, location) if checked else None
+        if succession:
+            succession.store()  # first, so that a study which this displaces keeps its own imports
+        importer.imports.write(location)
+        replaced = f", of which {importer.rows.replaced} replace earlier ones" if importer.rows.replaced else ""
+        progress.say(f"Imported {counted(len(rows), 'run')}{replaced}")
+        if checked is None or succession is None:
+            progress.say("This sweep is made of Python objects: run its script again to score them")
+            return
+        for line in succession.lines:
+            progress.say(line)
+        score_missing(Workspace(checked, succession.manifest, appender, InProcess(), progress))
+        appender.flush()
+
+
+class _Importer:
+    def __init__(self, request: Request, location: Location) -> None:
+        self.request, self.location = request, location
+        self.previous: Manifest | None = read_json(location, MANIFEST)
+        if self.previous and self.previous.get("earlier"):
+            raise earlier.unchangeable(location)
+        self.imports = Imports.read(location)
+        self.rows = ImportRows(request, str(location), self.previous, self.imports)
+
+    def check(self) -> tuple[Plan | None, list[dict[str, Any]]]:
+        with on_command_line():
+            rows = self.rows.make()
+        if self.previous and self.previous["sweep"]["data"] is None:
+            return None, rows
+        return plan(self._document(), self.imports, read_ledger(self.location)), rows
+
+    def _document(self) -> Document:
+        """The folder's sweep, or an empty one, with the indicators that were asked for."""
+        if self.previous is None:
+            name = str(self.location).replace("\\", "/").rstrip("/").rpartition("/")[2] or "imported"
+            indicators = {"indicators": list(self.request.indicators)} if self.request.indicators else {}
+            return Document({"name": name, "algorithms": [], "problems": [], **indicators})
+        document = stored_document(self.previous)
+        data = {spelled(key): value for key, value in copy.deepcopy(document.data).items()}
+        labels = [measure["label"] for measure in self.previous["problems"][0]["indicators"]]
+        listed = data.get("indicators", labels) or []
+        extra = [name for name in self.request.indicators if name not in labels]
+        document.data = {
+            **data,
+            "name": self.previous["name"],
+            "indicators": [*(listed if isinstance(listed, list) else [listed]), *extra],
+        }
+        return document

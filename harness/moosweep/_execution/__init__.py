@@ -1,1 +1,0 @@
-"""Carrying a plan out on Ray."""

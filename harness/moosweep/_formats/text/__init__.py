@@ -1,0 +1,1 @@
+"""Text files with one point a line: their separators, headers and rows."""

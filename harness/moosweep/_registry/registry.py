@@ -1,0 +1,144 @@
+"""Names to entries. Installed packages and scripts share one registry; a sweep's files add a layer to it."""
+
+import contextlib
+import contextvars
+import dataclasses
+import warnings
+from collections.abc import Iterator
+
+from moosweep._core.errors import InputError, Notice, described
+from moosweep._registry.entry import About, Entry, Kind
+from moosweep._system.origins import entry_points, installed_packages
+from moosweep._system.wording import suggestion
+
+
+class UnknownNameError(InputError):
+    pass
+
+
+class Registry:
+    def __init__(self, below: "Registry | None" = None) -> None:
+        self._below = below
+        self._entries: list[Entry] = []
+
+    def entries(self, kind: Kind) -> list[Entry]:
+        discover()
+        own = [entry for entry in self._entries if entry.kind == kind]
+        below = self._below.entries(kind) if self._below else []
+        return [old for old in below if not any(_redefines(new, old) for new in own)] + own
+
+    def add(self, entry: Entry) -> None:
+        # A clash between two installed packages is reported when the name is used, so that the rest works.
+        if entry.package not in installed_packages():
+            for other in self.entries(entry.kind):
+                if not _redefines(entry, other) and (name := _shared_name(entry, other)):
+                    raise InputError(_clash(name, other, entry))
+        self._entries = [old for old in self._entries if not _redefines(entry, old)] + [entry]
+
+    def forget(self, module: str) -> None:
+        """Drop what a module and its submodules have registered."""
+        self._entries = [old for old in self._entries if not f"{old.definition.__module__}.".startswith(f"{module}.")]
+
+    def find(self, kind: Kind, name: str) -> Entry:
+        if name.lower().startswith("pymoo:"):
+            from moosweep._bridges import pymoo
+
+            known_as, factory = pymoo.factory_for(kind, name.partition(":")[2].strip())
+            return Entry(kind, known_as, factory, factory, about=About(source=pymoo.SOURCE), libraries=("pymoo",))
+        entries = self.entries(kind)
+        wanted = name.strip()
+        matches = [entry for entry in entries if wanted.lower() in map(str.lower, _spellings(entry))]
+        if not matches:
+            hint = suggestion(wanted, [spelling for entry in entries for spelling in _spellings(entry)], likeness=0.7)
+            if not hint.startswith("did"):
+                hint = "`moosweep list` shows what there is, and your own needs its file under `plugins:` or --plugin"
+            raise UnknownNameError(f"no {kind} is named '{name}'; {hint}")
+        if len(matches) == 1:
+            return matches[0]
+        if shared := _shared_name(matches[0], matches[1]):
+            raise InputError(_clash(shared, *matches[:2]))
+        for entry in matches:
+            if wanted in entry.aliases:
+                return entry
+        matches.sort(key=lambda entry: entry.aliases)
+        options = " or ".join(f"'{entry.name}' ({entry.aliases[0]})" for entry in matches)
+        raise InputError(f"'{name}' could be {options}; write one of those")
+
+    def entry_of(self, kind: Kind, definition: object) -> Entry | None:
+        return next((entry for entry in self.entries(kind) if entry.definition is definition), None)
+
+
+def _spellings(entry: Entry) -> tuple[str, ...]:
+    return entry.name, *entry.aliases
+
+
+def _redefines(new: Entry, old: Entry) -> bool:
+    """Whether this is the same definition run again: a notebook cell, or a file that is also imported."""
+    same_place = new.definition.__module__ == old.definition.__module__ or (new.file and new.file == old.file)
+    same_thing = (new.kind, new.name, new.definition.__qualname__) == (old.kind, old.name, old.definition.__qualname__)
+    return bool(same_place and same_thing)
+
+
+def _shared_name(one: Entry, other: Entry) -> str | None:
+    """Names clash in any case. Aliases clash only exactly, since R-NSGA-II and r-NSGA-II both exist."""
+    for first, second in ((one, other), (other, one)):
+        if first.name.lower() in map(str.lower, _spellings(second)):
+            return first.name
+    return next((alias for alias in one.aliases if alias in other.aliases), None)
+
+
+def _clash(name: str, one: Entry, other: Entry) -> str:
+    places = [f"{entry.definition.__qualname__} in {entry.origin}" for entry in (one, other)]
+    return f"the {one.kind} name '{name}' is taken twice: by {places[0]} and by {places[1]}; rename one"
+
+
+_shared = Registry()
+_active = contextvars.ContextVar("registry", default=_shared)
+_file_digest = contextvars.ContextVar("digest", default="")
+_discovered = False
+
+
+def active() -> Registry:
+    return _active.get()
+
+
+def register(entry: Entry) -> None:
+    if entry.package in installed_packages():
+        _shared.add(entry)
+    else:
+        active().add(dataclasses.replace(entry, digest=_file_digest.get()))
+
+
+@contextlib.contextmanager
+def layer() -> Iterator[Registry]:
+    """A registry for one sweep: what its plug-in files define is forgotten afterwards."""
+    token = _active.set(Registry(active()))
+    try:
+        yield active()
+    finally:
+        _active.reset(token)
+
+
+@contextlib.contextmanager
+def from_file(digest: str) -> Iterator[None]:
+    """Mark what is registered meanwhile as coming from the plug-in file with this digest."""
+    token = _file_digest.set(digest)
+    try:
+        yield
+    finally:
+        _file_digest.reset(token)
+
+
+def discover() -> None:
+    """Import every installed plug-in, once. A broken one costs a warning and its own entries."""
+    global _discovered
+    if _discovered:
+        return
+    _discovered = True
+    for point in entry_points():
+        try:
+            point.load()
+        except (Exception, SystemExit) as error:
+            _shared.forget(point.module)
+            owner = f" of {point.dist.name}" if point.dist else ""
+            warnings.warn(f"the plug-in {point.value}{owner} was skipped: {described(error)}", Notice, stacklevel=2)

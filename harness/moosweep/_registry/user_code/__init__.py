@@ -1,0 +1,1 @@
+"""The user's files: what they need, and how a worker imports the very bytes that the driver read."""

@@ -1,0 +1,209 @@
+"""Figures in objective space: fronts, and the attainment function of two objectives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import moocore
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from moosweep._core.geometry import spans
+from moosweep._report.figures.style import GREY, TINT, Look, panels, text
+from moosweep.compiled import Floats
+
+_MOST_DRAWN, _MOST_RUNS = 1500, 50
+
+
+@dataclass(frozen=True)
+class Space:
+    """One problem's objectives, with its reference front and what a decision maker asked for."""
+
+    names: Sequence[str]
+    maximise: Sequence[bool]
+    front: Floats
+    preference: Floats
+    regions: Floats  # each a pair of opposite corners
+
+    @property
+    def signs(self) -> Floats:
+        return np.where(self.maximise, -1.0, 1.0)
+
+    @property
+    def labels(self) -> list[str]:
+        return [
+            text(f"{name} (max)" if flag else name, 30) for name, flag in zip(self.names, self.maximise, strict=True)
+        ]
+
+
+def _thinned(points: Floats, most: int = _MOST_DRAWN) -> Floats:
+    return points if len(points) <= most else points[np.random.default_rng(0).choice(len(points), most, replace=False)]
+
+
+def _flat_panels(count: int, space: Space, **options: Any) -> tuple[Figure, list[Any]]:
+    figure, grid = panels(
+        count, 2.4 if count > 1 else 4, 2.25 if count > 1 else 3.4, most=4 if count < 17 else 5, **options
+    )
+    figure.supxlabel(space.labels[0], fontsize="medium")
+    figure.supylabel(space.labels[1], fontsize="medium")
+    for axes in grid:
+        axes.locator_params(nbins=4)
+    return figure, grid
+
+
+def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) -> Figure:
+    """A panel for each algorithm's set, over the reference front in grey."""
+    objectives, count = len(space.names), len(sets)
+    if objectives == 2:
+        figure, grid = _flat_panels(count, space)
+    elif objectives == 3:
+        side = 2.6 if count > 1 else 4.2
+        figure, grid = panels(
+            count, side, side, most=4 if count < 17 else 5, subplot_kw={"projection": "3d", "computed_zorder": False}
+        )
+    else:
+        figure, grid = panels(count, max(3.2, 0.42 * objectives), 2.1, most=3 if objectives < 9 else 2)
+    draw = {2: _plane, 3: _solid}.get(objectives, _parallel)
+    for axes, (label, F) in zip(grid, sets.items(), strict=True):
+        draw(axes, _thinned(F), space, looks[label])
+        axes.set_title(text(label if len(F) else f"{label}: nothing feasible", 34))
+    return figure
+
+
+def _points(axes: Any, F: Floats, space: Space, look: Look) -> None:
+    axes.plot(*_thinned(space.front).T, ".", color=GREY, markersize=1.6, rasterized=F.shape[1] == 3, zorder=1)
+    axes.plot(*F.T, look.marker, color=look.colour, markersize=2.8 if len(F) > 30 else 5, markeredgewidth=0, zorder=3)
+    if len(space.preference):
+        axes.plot(
+            *space.preference.T,
+            "*",
+            color="black",
+            markersize=9,
+            markeredgecolor="white",
+            markeredgewidth=0.5,
+            zorder=4,
+        )
+
+
+def _plane(axes: Any, F: Floats, space: Space, look: Look) -> None:
+    for one, other in space.regions:
+        axes.fill_between([one[0], other[0]], one[1], other[1], color=TINT, alpha=0.4, linewidth=0, zorder=0)
+    _points(axes, F, space, look)
+
+
+def _solid(axes: Any, F: Floats, space: Space, look: Look) -> None:
+    for corners in space.regions:
+        inside = ((corners.min(axis=0) <= space.front) & (space.front <= corners.max(axis=0))).all(axis=1)
+        axes.plot(*_thinned(space.front[inside]).T, "o", color=TINT, markersize=3, rasterized=True, zorder=2)
+    _points(axes, F, space, look)
+    axes.view_init(22, 42)
+    axes.set_box_aspect(None, zoom=0.84)
+    for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), space.labels, strict=True):
+        axis.set_major_locator(MaxNLocator(3))
+        axis.set_tick_params(labelsize=7, pad=-2)
+        axis.set_pane_color((1, 1, 1, 0))
+        axis.set_label_text(label)
+        axis.labelpad = -5
+
+
+def _parallel(axes: Any, F: Floats, space: Space, look: Look) -> None:
+    """Each objective is scaled by the reference front's range, which is the grey band."""
+    basis = space.front if len(space.front) else F if len(F) else np.zeros((1, len(space.names)))
+    low, x = basis.min(axis=0), np.arange(len(space.names))
+    scale = spans(low, basis.max(axis=0))
+    if len(space.front):
+        axes.axhspan(0, 1, color=GREY, alpha=0.35, linewidth=0)
+    for corners in space.regions:
+        axes.fill_between(x, *((corners - low) / scale), color=TINT, alpha=0.5, linewidth=0)
+    lines = [np.column_stack([x, row]) for row in (_thinned(F, 400) - low) / scale]
+    axes.add_collection(LineCollection(lines, colors=look.colour, linewidths=0.6, alpha=0.45))
+    for point in space.preference:
+        axes.plot(x, (point - low) / scale, "*--", color="black", linewidth=1)
+    axes.autoscale_view()
+    axes.set_xticks(x, space.labels, rotation=30 if max(map(len, space.labels)) > 4 else 0)
+    axes.grid(axis="x")
+
+
+def _stacked(runs: Sequence[Floats], space: Space) -> Floats:
+    """Minimised points with the number of their run, as moocore takes them."""
+    return np.vstack(
+        [np.column_stack([F * space.signs, np.full(len(F), i)]) for i, F in enumerate(runs[:_MOST_RUNS], 1)]
+    )
+
+
+def _window(runs: Mapping[str, Sequence[Floats]], space: Space) -> tuple[Floats, Floats]:
+    """Minimised corners that hold most points, so that a few strays do not shrink the rest to nothing."""
+    points = np.vstack([F for sets in runs.values() for F in sets]) * space.signs
+    low, high = points.min(axis=0), np.percentile(points, 98, axis=0)
+    if len(space.front):
+        front = space.front * space.signs
+        low = np.minimum(low, front.min(axis=0))
+        high = np.maximum(high, front.max(axis=0))
+    margin = 0.06 * spans(low, high)
+    return low - margin, high + margin
+
+
+def _frame(axes: Any, low: Floats, high: Floats, space: Space) -> None:
+    corners = np.sort(np.array([low, high]) * space.signs, axis=0)
+    axes.set(xlim=corners[:, 0], ylim=corners[:, 1])
+
+
+def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mapping[str, Look]) -> Figure:
+    """What half of an algorithm's runs attain, in a band from what any run does to what all do."""
+    figure, grid = _flat_panels(len(runs), space, sharex=True, sharey=True)
+    low, high = _window(runs, space)
+    for axes, (label, sets) in zip(grid, runs.items(), strict=True):
+        data = _stacked(sets, space)
+        far = np.maximum(high, (np.vstack(sets) * space.signs).max(axis=0))
+        surfaces = moocore.eaf(data[:, :2], data[:, 2], percentiles=[0, 50, 100])
+        best, median, worst = (
+            _staircase(surfaces[surfaces[:, 2] == level, :2], far) * space.signs for level in (0, 50, 100)
+        )
+        axes.plot(*_thinned(space.front).T, ".", color=GREY, markersize=1.2)
+        axes.fill(
+            *np.vstack([best, far * space.signs, worst[::-1], far * space.signs]).T,
+            color=looks[label].colour,
+            alpha=0.25,
+            linewidth=0,
+        )
+        axes.plot(*median.T, color=looks[label].colour, linewidth=1)
+        axes.set_title(text(label, 34))
+    _frame(grid[0], low, high, space)
+    return figure
+
+
+def _staircase(points: Floats, far: Floats) -> Floats:
+    x, y = points[np.argsort(points[:, 0])].T
+    return np.column_stack([np.append(np.repeat(x, 2), far[0]), np.insert(np.repeat(y, 2), 0, far[1])])
+
+
+def differences(runs: Mapping[str, Sequence[Floats]], baseline: str, space: Space, looks: Mapping[str, Look]) -> Figure:
+    """Where more runs of one algorithm reach than of the baseline: its colour, deeper for a larger lead."""
+    others = [label for label in runs if label != baseline]
+    figure, grid = _flat_panels(len(others), space, sharex=True, sharey=True)
+    low, high = _window(runs, space)
+    x, y = (np.linspace(low[k], high[k], 400) for k in (0, 1))
+    shares = {label: attained_share(sets[:_MOST_RUNS], space.signs, x, y) for label, sets in runs.items()}
+    extent = (np.array([low, high]) * space.signs).T.ravel()
+    for axes, label in zip(grid, others, strict=True):
+        lead = shares[label] - shares[baseline]
+        image = np.where(lead[..., None] > 0, to_rgba(looks[label].colour), to_rgba(looks[baseline].colour))
+        image[..., 3] = np.abs(lead)
+        axes.imshow((image * 255).astype(np.uint8), origin="lower", extent=extent, aspect="auto", interpolation="none")
+        axes.set_title(text(label, 34), color=looks[label].colour)
+    figure.suptitle(f"against {text(baseline)}", color=looks[baseline].colour, fontsize="medium")
+    _frame(grid[0], low, high, space)
+    return figure
+
+
+def attained_share(sets: Sequence[Floats], signs: Floats, x: Floats, y: Floats) -> Floats:
+    """The empirical attainment function on a grid of minimised values, a row for each y."""
+    total = np.zeros((len(y), len(x)))
+    for F in sets:
+        first, second = (F * signs)[np.argsort(F[:, 0] * signs[0])].T
+        lowest = np.append(np.inf, np.minimum.accumulate(second))[np.searchsorted(first, x, "right")]
+        total += y[:, None] >= lowest
+    return total / len(sets)

@@ -1,0 +1,166 @@
+"""Which figures a sweep has, and the data for each."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from moosweep._analysis.statistics import Settings, Table
+from moosweep._core.errors import InputError
+from moosweep._report.figures import front_plots, score_plots
+from moosweep._report.figures.style import DRAWABLE, looks, styled
+from moosweep._system.wording import suggestion
+from moosweep.compiled import Floats
+
+if TYPE_CHECKING:
+    from moosweep._results import Results
+
+PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
+
+
+def _drawable(points: Floats) -> Floats:
+    return points[(np.abs(points) < DRAWABLE).all(axis=1)]
+
+
+class Gallery:
+    def __init__(self, results: "Results", settings: Settings, algorithms: Sequence[str] | None = None) -> None:
+        self.shown = [results._known("algorithm", label) for label in algorithms or results.algorithms]
+        self.results = results
+        self.settings = settings
+        self.looks = looks(results.algorithms)
+        self.table = functools.cache(lambda indicator: Table(results, indicator, settings))
+        self._sets = functools.lru_cache(1)(self._read_sets)
+        self._finals = functools.cache(lambda: self._of_shown(results.scores()))
+        self._curves = functools.cache(lambda: self._of_shown(results.scores(checkpoints=True)))
+
+    def _of_shown(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["algorithm"].isin(self.shown)]
+
+    def figure(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Figure:
+        figure = self.optional(kind, problem, indicator)
+        if figure is None:
+            raise InputError(f"these results hold nothing for the figure '{kind}'")
+        return figure
+
+    def optional(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Figure | None:
+        """None where the figure does not apply, or its runs are not in yet."""
+        makers: dict[str, Callable[[Any, Any], Figure | None]] = {
+            "boxes": lambda *scope: self._of_scores(score_plots.boxes, self._finals(), *scope),
+            "convergence": lambda *scope: self._of_curves(score_plots.convergence, *scope),
+            "targets": lambda *scope: self._of_curves(score_plots.targets, *scope),
+            "fronts": self.fronts,
+            "attainment": self._attainment,
+            "differences": self._differences,
+            "ranks": self._ranks,
+            "times": self._times,
+            "weights": self._weights,
+        }
+        if kind not in makers:
+            raise InputError(f"there is no figure '{kind}'; {suggestion(kind, makers)}")
+        if problem is not None or kind in PER_PROBLEM:
+            problem = self.results._known("problem", problem)
+        with styled():
+            return makers[kind](problem, None if indicator is None else self.results._known("indicator", indicator))
+
+    def _of_scores(
+        self, plot: Callable[..., Figure], scores: pd.DataFrame, problem: str | None, indicator: str | None
+    ) -> Figure | None:
+        rows = scores if problem is None else scores[scores["problem"] == problem]
+        present = set(rows["indicator"].unique())
+        directions = {
+            label: m["larger_is_better"]
+            for label, m in self.results._measures.items()
+            if label in present and indicator in (None, label)
+        }
+        return plot(rows, directions, self.looks) if directions else None
+
+    def _of_curves(self, plot: Callable[..., Figure], problem: str | None, indicator: str | None) -> Figure | None:
+        rows = self._curves() if problem is None else self._curves()[self._curves()["problem"] == problem]
+        steps = rows.groupby(["indicator", "run_id"])["evaluations"].nunique().groupby("indicator").max()
+        return self._of_scores(plot, rows[rows["indicator"].isin(steps.index[steps > 1])], None, indicator)
+
+    def _ranks(self, problem: str | None, indicator: str | None) -> Figure | None:
+        table = self.table(self.results._known("indicator", indicator))
+        return None if math.isnan(table.critical_difference) else score_plots.ranks(table, self.looks)
+
+    def _times(self, problem: str | None, indicator: str | None) -> Figure | None:
+        runs = self._of_shown(self.results.runs()).dropna(subset="seconds")
+        runs = runs if problem is None else runs[runs["problem"] == problem]
+        return score_plots.times(runs, self.looks) if len(runs) else None
+
+    def _weights(self, problem: str | None, indicator: str | None) -> Figure | None:
+        records = self.results._prepared_records()
+        found = dict[str, tuple[str, Any]]()
+        for (label, _), cell in self.results._view.cells.items():
+            for key in cell["prepared"].values():
+                if "members" in records.get(key, {}).get("result", {}):
+                    found.setdefault(key, (label, records[key]["result"]["members"]))
+        return score_plots.weights(dict(found.values()), self.looks) if found else None
+
+    def _read_sets(self, problem: str) -> dict[str, dict[int, Floats]]:
+        view = self.results._view
+        runs = self._of_shown(view.runs_on(problem))
+        fronts = {trace.run_id: _drawable(trace.fronts[-1]) for trace in view.traces(runs, problem)}
+        sets: dict[str, dict[int, Floats]] = {}
+        for label, seed, run in zip(runs["algorithm"], runs["seed"], runs["run_id"], strict=True):
+            if run in fronts:
+                sets.setdefault(label, {})[seed] = fronts[run]
+        return sets
+
+    def _space(self, problem: str) -> front_plots.Space:
+        results, entry = self.results, self.results._view.problems[problem]
+        objectives, front = len(entry["objectives"]), results.reference_front(problem)
+        methods = [results.method(indicator, problem) for indicator in results.indicators]
+        settings = [method["params"] for method in methods] + [
+            cell["params"] for key, cell in results._view.cells.items() if key[1] == problem
+        ]
+        points = [own["preference"] for own in settings if np.shape(own.get("preference"))[-1:] == (objectives,)]
+        regions: Any = next((method["regions"] for method in methods if "regions" in method), [])
+        preference = np.unique(np.vstack([np.empty((0, objectives)), *points]), axis=0)
+        front = np.empty((0, objectives)) if front is None else _drawable(front)
+        return front_plots.Space(
+            entry["objectives"], entry["maximise"], front, preference, np.reshape(regions, (-1, 2, objectives))
+        )
+
+    def _median_seed(self, algorithm: str, problem: str, indicator: str | None, seeds: list[int]) -> int:
+        """By the indicator, or the first one; of two middle runs, the worse."""
+        scores = self._finals()
+        indicator = indicator or next(iter(self.results.indicators), None)
+        rows = scores[
+            (scores["problem"] == problem) & (scores["algorithm"] == algorithm) & (scores["indicator"] == indicator)
+        ]
+        if indicator is not None and len(rows := rows[rows["seed"].isin(seeds)]):
+            seeds = rows.sort_values(
+                "value", ascending=not self.results._measures[indicator]["larger_is_better"], kind="stable"
+            )["seed"].tolist()
+        return seeds[len(seeds) // 2]
+
+    def fronts(self, problem: str, indicator: str | None = None, only: str | None = None) -> Figure | None:
+        sets = {label: own for label, own in self._sets(problem).items() if only in (None, label)}
+        medians = {label: own[self._median_seed(label, problem, indicator, list(own))] for label, own in sets.items()}
+        with styled():
+            return front_plots.fronts(medians, self._space(problem), self.looks) if medians else None
+
+    def _planar_runs(self, problem: str) -> dict[str, list[Floats]]:
+        if len(self.results._view.problems[problem]["objectives"]) != 2:
+            return {}
+        return {label: list(own.values()) for label, own in self._sets(problem).items() if any(map(len, own.values()))}
+
+    def _attainment(self, problem: str, indicator: str | None) -> Figure | None:
+        runs = {label: [F for F in sets if len(F)] for label, sets in self._planar_runs(problem).items()}
+        return front_plots.attainment(runs, self._space(problem), self.looks) if runs else None
+
+    def _differences(self, problem: str, indicator: str | None) -> Figure | None:
+        runs = self._planar_runs(problem)
+        if len(runs) < 2:
+            return None
+        indicator = indicator or next(iter(self.results.indicators), None)
+        best = self.table(indicator)._best.get(problem, []) if indicator else []
+        baseline = next(
+            label for label in (self.settings.baseline, *best, *runs) if label is not None and label in runs
+        )
+        return front_plots.differences(runs, baseline, self._space(problem), self.looks)

@@ -1,0 +1,102 @@
+"""What all figures share: each algorithm's look, grids of panels, and saving."""
+
+import contextlib
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from moosweep._report.figures.palette import colour_at
+
+_MARKERS, _DASHES = "osD^vP<X>", ("-", "--", ":", "-.")
+DRAWABLE = 1e100  # larger values are penalties, which would overflow an axis
+GREY, TINT = "#C4C4C4", "#F0E442"
+_STYLE: dict[Any, Any] = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E8E8E8",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "text.usetex": False,
+    "axes.titley": 1.0,
+    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.useoffset": False,
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    colour: str
+    marker: str
+    dashes: Any
+
+
+def looks(algorithms: Sequence[str]) -> dict[str, Look]:
+    return {
+        label: Look(colour_at(i), _MARKERS[i % len(_MARKERS)], _DASHES[i // 6 % len(_DASHES)])
+        for i, label in enumerate(algorithms)
+    }
+
+
+def text(label: str, width: int = 200) -> str:
+    """A label that Matplotlib will not read as mathematics."""
+    return textwrap.fill(label, width).replace("$", r"\$")
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        yield
+
+
+def panels(count: int, width: float, height: float, most: int = 4, **options: Any) -> tuple[Figure, list[Any]]:
+    """A figure with a grid of `count` panels, each about that many inches."""
+    rows = math.ceil(count / most)
+    columns = math.ceil(count / rows)
+    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.3), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for i, spare in enumerate(axes[count:], count):
+        spare.remove()
+        axes[i - columns].tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def legend(figure: Figure, shown: dict[str, Look]) -> None:
+    """Below the panels, which keep their size."""
+    width, height = figure.get_size_inches()
+    handles = [
+        Line2D([], [], color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4)
+        for look in shown.values()
+    ]
+    longest = min(max(map(len, shown), default=1), 40)
+    columns = max(min(len(shown), int(width / (0.65 + 0.07 * longest))), 1)
+    figure.legend(handles, [text(label, 40) for label in shown], loc="outside lower center", ncols=columns)
+    figure.set_size_inches(width, height + 0.19 * math.ceil(len(shown) / columns))
+
+
+def rendered(figure: Figure, kinds: Sequence[str]) -> list[bytes]:
+    """The figure as "png" or "pdf" files. It is laid out once for all."""
+    files = []
+    with styled():
+        for kind in kinds:
+            buffer = io.BytesIO()
+            figure.savefig(
+                buffer,
+                format=kind,
+                dpi=130 if kind == "png" else 300,
+                metadata={"CreationDate": None} if kind == "pdf" else None,
+            )
+            figure.set_layout_engine(None)
+            files.append(buffer.getvalue())
+    return files

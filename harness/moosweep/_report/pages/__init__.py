@@ -1,0 +1,1 @@
+"""The offline pages: a sweep's report, and a study's scorecard."""

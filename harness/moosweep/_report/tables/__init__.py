@@ -1,0 +1,1 @@
+"""An indicator's statistics as text, Markdown, LaTeX and CSV."""

@@ -1,0 +1,92 @@
+"""A table's statistics as the cells, marks and notes that every format shows."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from moosweep._analysis import rank_sum, significance
+from moosweep._report.tables.grid import MARKS, Entry, Grid, Line, summarised
+from moosweep._system.wording import counted
+
+if TYPE_CHECKING:
+    from moosweep._analysis.statistics import Table
+
+
+def grid_of(table: "Table") -> Grid:
+    cells = {(row["problem"], row["algorithm"]): _entry(table, row) for row in table.summary.to_dict("records")}
+    rows = [
+        (problem, [cells.get((problem, label), Entry("")) for label in table._algorithms])
+        for problem in table._problems
+    ]
+    footer = _footer(table) if len(table._algorithms) > 1 else []
+    return Grid(table.indicator, table._algorithms, rows, footer, _notes(table, rows), table._caveats)
+
+
+def _entry(table: "Table", row: Mapping[Any, Any]) -> Entry:
+    """Marked against the baseline, or else against the best; if several are best, by its worst verdict."""
+    settings, best = table._settings, table._best.get(row["problem"], [])
+    centre, spread = ("median", "iqr") if settings.summary == "median" else ("mean", "sd")
+    duels = table._duels.get((row["problem"], row["algorithm"]), {})
+    rivals = best if settings.baseline is None else [settings.baseline]
+    verdicts = {duels[rival][0] for rival in rivals if rival in duels}
+    mark = next((MARKS[verdict] for verdict in ("loss", "untested", "tie", "win") if verdict in verdicts), "")
+    gaps = ", ".join(f"{row[name]} {name}" for name in ("unscored", "failed", "missing") if row[name])
+    return Entry(summarised(row[centre], row[spread]), mark, row["algorithm"] in best, gaps)
+
+
+def _footer(table: "Table") -> list[Line]:
+    footer: list[Line] = []
+    if len(table._complete):
+        footer.append(("mean rank", [Entry(f"{rank:.2f}") for rank in table.ranks["mean_rank"]]))
+    tallies = table.ranks.set_index("algorithm")[["wins", "ties", "losses"]]
+    if tallies.any(axis=None):
+        texts = ["" if label == table._settings.baseline else f"{w}/{t}/{n}" for label, w, t, n in tallies.itertuples()]
+        footer.append(("win/tie/loss", list(map(Entry, texts))))
+    return footer
+
+
+def _notes(table: "Table", rows: Sequence[Line]) -> list[str]:
+    """How to read the table, and what limits it."""
+    settings, summary = table._settings, table.summary
+    centre = "Median (IQR)" if settings.summary == "median" else "Mean (standard deviation)"
+    notes = [f"{centre} of {table.indicator}; {'larger' if table.larger_is_better else 'smaller'} is better."]
+    if summary.dropna(subset=settings.summary).groupby(["problem", settings.summary])["rank"].nunique().gt(1).any():
+        notes.append(f"Equal {settings.summary}s are ordered by the ranks of their runs.")
+    if len(table.comparisons):
+        notes += _test_notes(table, any(entry.mark == MARKS["win"] for _, row in rows for entry in row))
+    if summary["unscored"].any():
+        treated = (
+            "is left out of the test and"
+            if settings.test == "t-one-tailed"
+            else "ranks last in tests and is left out of"
+        )
+        notes.append(f"An unscored run (screened out, or with nothing feasible) {treated} the summary.")
+    if 0 < len(table._complete) < len(table._problems):
+        notes.append(
+            f"Mean ranks cover the {counted(len(table._complete), 'problem')} on which every algorithm has results."
+        )
+    return notes
+
+
+def _test_notes(table: "Table", any_win: bool) -> list[str]:
+    settings, comparisons = table._settings, table.comparisons
+    marks = "− is significantly worse than the best and ≈ is not"
+    if settings.baseline is not None or any_win:
+        rival = f"the best {settings.summary}" if settings.baseline is None else settings.baseline
+        marks = f"+ is significantly better than {rival}, − significantly worse and ≈ neither"
+    pairs = "all pairs" if settings.baseline is None else "the comparisons"
+    notes = [
+        f"{marks}, by a {significance.TESTS[settings.test]} at α = {settings.alpha:g}.",
+        f"{significance.CORRECTIONS[settings.correction]} covers {pairs} on a problem.",
+    ]
+    if settings.test != "t-one-tailed":
+        exact = all(
+            rank_sum.is_exact(len(table._samples[problem, a]), len(table._samples[problem, b]))
+            for problem, a, b in comparisons[["problem", "algorithm", "other"]].to_numpy()
+        )
+        beyond = "" if exact else f" up to {rank_sum.EXACT_UP_TO} seeds a side, and by the normal approximation beyond"
+        notes.append(f"The p-values are exact{beyond}.")
+    if settings.test != "rank-sum":
+        notes.append("As the direction is chosen afterwards, equal algorithms are told apart at up to twice α.")
+    if untested := int((comparisons["verdict"] == "untested").sum()):
+        notes.append(f"? marks too few seeds for this test to be significant ({counted(untested, 'comparison')}).")
+    return notes

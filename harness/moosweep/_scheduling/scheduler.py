@@ -1,0 +1,229 @@
+"""Jobs to batches, batches to Ray, and what to do when one does not come back."""
+
+import collections
+import contextlib
+import itertools
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from moosweep._core.errors import InputError, described
+from moosweep._registry.ids.ledger import Ledger
+from moosweep._registry.user_code.files import PluginFile
+from moosweep._registry.user_code.variables import packed
+from moosweep._scheduling.batches import Batch, Failure, Outcome
+from moosweep._scheduling.context import Context, installed_code
+from moosweep._scheduling.jobs import MOST_ITEMS, Job, pickled
+from moosweep._scheduling.ray.cancellation import recall
+from moosweep._scheduling.ray.capacity import Capacity
+from moosweep._scheduling.ray.cluster import connected, is_running
+from moosweep._scheduling.worker import perform
+
+_SHORTEST, _LONGEST = 0.3, 1.2  # seconds of work in a batch
+_BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
+_TRIES, _NODE_LOSSES = 3, 10
+
+
+@dataclass
+class _Batch:
+    job: Job
+    items: list[Any]
+    crashes: int = 0
+    losses: int = 0
+
+
+class Scheduler(contextlib.ExitStack):
+    """Starts Ray when there first is something to do. `tick` is called often, and may raise to stop.
+
+    The `ledger` hears which files the work used, and `on_learning` is called before results that taught it something.
+    """
+
+    def __init__(
+        self,
+        address: str | None,
+        workers: int | None,
+        plugins: Sequence[PluginFile],
+        tick: Callable[[], None],
+        say: Callable[[str], None],
+        ledger: Ledger | None = None,
+        on_learning: Callable[[], None] = lambda: None,
+        gpus: bool = False,
+    ) -> None:
+        super().__init__()
+        self._address = address
+        self._workers = workers
+        self._plugins = plugins
+        self._tick = tick
+        self._say = say
+        self._ledger = ledger or Ledger()
+        self._on_learning = on_learning
+        self._gpus = gpus
+        self._capacity: Capacity | None = None
+        self._tasks: dict[str, Any] = {}
+        self._started = time.monotonic()
+        self._refused: dict[str, str] = {}
+        self._flying: dict[Any, _Batch] = {}
+        self._again: collections.deque[_Batch] = collections.deque()
+        self._window, self._window_checked = 0, 0.0
+
+    def _start(self) -> None:
+        self._borrowed = is_running()
+        if self._borrowed:  # leaving a cluster ends our tasks, so only those on the caller's Ray need calling back
+            self.callback(self._recall)
+        self._elastic = self.enter_context(connected(self._address, self._workers, self._gpus))
+        self._capacity = Capacity(self._elastic, self._refused, self._say)
+        self._tick()
+        import ray
+
+        inputs = self._ledger.in_use.values()
+        self._context = Context(
+            uuid.uuid4().hex,
+            self._plugins,
+            [own.bundles[-1] for own in inputs],
+            packed({place: value for own in inputs for place, value in own.variables.items()}, pickled),
+            [path for path in sys.path if path],
+            installed_code(),
+            {name: version for own in inputs for name, version in own.libraries.items()},
+        )
+        self._context_reference = ray.put(self._context)
+
+    def _task(self, options: dict[str, Any]) -> Any:
+        """Declared with its resources, so that Ray gives a batch that asks for a GPU a worker of its own."""
+        import ray
+
+        if (key := repr(options)) not in self._tasks:
+            # Ray would retry a task that ran out of memory for ever, so retries are ours.
+            self._tasks[key] = ray.remote(max_retries=0, enable_task_events=False, **options)(perform)
+        return self._tasks[key]
+
+    def _recall(self) -> None:
+        """Only a task that no node can hold is safe to cancel."""
+        import ray
+
+        if self._flying and self._capacity:
+            recall(self._context.key, list(self._flying))
+            for reference in self._capacity.unfit({own: batch.job.options for own, batch in self._flying.items()}):
+                ray.cancel(reference)
+
+    def run(self, jobs: Iterable[Job]) -> None:
+        batches = self._batches(jobs)
+        while True:
+            while not self._flying or len(self._flying) < self._width():
+                batch = self._again.popleft() if self._again else next(batches, None)
+                if batch is None:
+                    break
+                self._submit(batch)
+            if not self._flying:
+                return
+            assert self._capacity
+            answered = self._collect(0.2)
+            self._tick()  # first, since the signal that stops us may have ended Ray's head, and a call to it would hang
+            self._capacity.watch(answered, (batch.job.options for batch in self._flying.values()))
+
+    def drain(self) -> None:
+        """Take in whatever has finished, without waiting."""
+        while self._flying and self._collect(0):
+            pass
+
+    def _batches(self, jobs: Iterable[Job]) -> Iterator[_Batch]:
+        for job in jobs:
+            items = iter(job.items)
+            while chunk := list(itertools.islice(items, self._size(job))):
+                yield _Batch(job, chunk)
+
+    def _size(self, job: Job) -> int:
+        """One item until its time is known. Longer batches cost Ray less, and matter less at a long sweep's end."""
+        if job.seconds_each is None:
+            return 1
+        seconds = min(max((time.monotonic() - self._started) / 10, _SHORTEST), _LONGEST)
+        return int(min(max(seconds / max(job.seconds_each, 1e-9), 1), MOST_ITEMS))
+
+    def _width(self) -> int:
+        import ray
+
+        if time.monotonic() - self._window_checked > 2:
+            cores = int(ray.cluster_resources().get("CPU", 0))
+            self._window = 2 * cores + 1 if not self._elastic else self._workers or 2 * cores + _BACKLOG
+            self._window_checked = time.monotonic()
+        return self._window
+
+    def _submit(self, batch: _Batch) -> None:
+        job = batch.job
+        job.payload = job.payload or pickled(job.work)
+        if self._capacity is None:
+            self._start()
+        options = dict(job.options)
+        if self._refused:
+            options["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
+        sent = Batch(job.key, job.payload, batch.items, job.timeout, max(int(options.get("num_cpus", 1)), 1))
+        context = self._context.key, [self._context_reference]
+        self._flying[self._task(options).remote(*context, sent, batch.crashes > 0, self._borrowed)] = batch
+
+    def _collect(self, timeout: float) -> bool:
+        import ray
+
+        ready, _ = ray.wait(list(self._flying), timeout=timeout)
+        for reference in ready:
+            batch = self._flying.pop(reference)
+            try:
+                outcome: Outcome = ray.get(reference)
+            except ray.exceptions.RayError as error:
+                self._recover(batch, error)
+                continue
+            if outcome.refusal:
+                self._refuse(outcome)
+            elif not batch.crashes:
+                batch.job.seconds_each = outcome.seconds / outcome.attempted
+            if outcome.attempted < len(batch.items):
+                rest = batch.items[outcome.attempted :]
+                size = self._size(batch.job)
+                self._again += [_Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)]
+            if outcome.used and self._ledger.hear(outcome.used):
+                self._on_learning()
+            batch.job.deliver(batch.items, outcome)
+        return bool(ready)
+
+    def _refuse(self, outcome: Outcome) -> None:
+        import ray
+
+        if outcome.node_id not in self._refused:
+            self._refused[outcome.node_id] = outcome.refusal
+            self._say(f"{outcome.refusal}, so it gets no work")
+        usable = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
+        if all(node["NodeID"] in self._refused for node in usable):
+            raise InputError(
+                f"no node can be used: {'; '.join(self._refused.values())}. Install the driver's code there"
+            )
+
+    def _recover(self, batch: _Batch, error: Exception) -> None:
+        """A lost node is not the batch's fault. After any other loss, the batch is run with more care."""
+        import ray
+
+        lost = (ray.exceptions.NodeDiedError, ray.exceptions.ObjectLostError, ray.exceptions.LocalRayletDiedError)
+        job, cause = batch.job, getattr(error, "cause", error)
+        if isinstance(error, lost) and batch.losses < _NODE_LOSSES:
+            self._again.append(_Batch(job, batch.items, batch.crashes, batch.losses + 1))
+        elif isinstance(error, ray.exceptions.RayTaskError):  # before any item was tried
+            self._give_up(batch, Failure(f"a worker could not load the work: {described(cause)}", str(error)))
+        elif batch.crashes == 0:
+            self._again.append(_Batch(job, batch.items, 1, batch.losses))
+        elif len(batch.items) > 1:
+            half = len(batch.items) // 2
+            self._again += [_Batch(job, items, 1, batch.losses) for items in (batch.items[:half], batch.items[half:])]
+        elif batch.crashes < _TRIES:
+            self._again.append(_Batch(job, batch.items, batch.crashes + 1, batch.losses))
+        else:
+            memory = isinstance(error, ray.exceptions.OutOfMemoryError)
+            self._give_up(
+                batch,
+                Failure(
+                    "it ran out of memory" if memory else f"its worker was lost: {type(error).__name__}", str(error)
+                ),
+            )
+
+    def _give_up(self, batch: _Batch, failure: Failure) -> None:
+        count = len(batch.items)
+        batch.job.deliver(batch.items, Outcome(count, failures=dict.fromkeys(range(count), failure)))

@@ -1,0 +1,1 @@
+"""What a results folder lacks, as jobs: prepare, run and score."""

@@ -1,0 +1,64 @@
+"""One stored run again, in this process."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from moosweep._core.errors import InputError
+from moosweep._core.execution import execute
+from moosweep._results import Results
+from moosweep._solve import prepare
+from moosweep._stages.tasks import reference_front
+from moosweep._store.rows import matrix
+from moosweep._sweep.planner import plan_for
+from moosweep._sweep.record import stored_document
+
+
+@dataclass(frozen=True)
+class Replayed:
+    same: bool
+    words: str
+
+
+def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
+    """`wanted` is a run's id or its start. An exception in the run is left to reach the debugger."""
+    view = results._view
+    found = {
+        row["run_id"]: row
+        for rows in (view.failures, view.runs)
+        for row in rows[rows["run_id"].str.startswith(wanted)].to_dict("records")
+    }
+    if len(found) != 1:
+        cause = f"{len(found)} run ids start with" if found else "no run of the current sweep has the id"
+        raise InputError(f"{cause} '{wanted}'; ids are in the run_id column of the results, and in `moosweep status`")
+    [row] = found.values()
+    name = f"{row['algorithm']} on {row['problem']}, seed {row['seed']}"
+    if view.cells[row["algorithm"], row["problem"]]["imported"]:
+        raise InputError(f"{name} was imported from another tool, so it cannot be run here")
+    try:
+        checked = plan_for(sweep or stored_document(view.manifest), results._location)
+    except InputError as error:
+        raise InputError(f"{error}{'' if sweep else '. If the sweep file has moved, give --sweep'}") from None
+    cells = [cell for cell in checked.cells if cell.id == row["cell"]]
+    namesakes = [cell for cell in checked.cells if (cell.label, cell.case.label) == (row["algorithm"], row["problem"])]
+    cell = next(iter(cells or namesakes), None)
+    if cell is None or cell.algorithm is None:
+        raise InputError(f"the sweep no longer has {name}")
+    stored = results._prepared_records()
+    prepared = {
+        name: stored[key]["result"] if key in stored else prepare(cell.preparations[name])
+        for name, key in cell.prepared.items()
+    }
+    front = reference_front(cell.case) if cell.stop else None
+    result = execute(cell.algorithm, cell.case.problem, cell.budget, int(row["seed"]), prepared, 1, cell.stop, front)
+    changed = "" if cells else " Its code or settings have changed since."
+    if "file" not in row:
+        return Replayed(True, f"{name} failed in the sweep ({row['cause']}), and ran to its end here.{changed}")
+    [rows] = [rows for rows in view.store.rows_of([row["file"]], [row["run_id"]], ["run_id", "F", "X"]) if len(rows)]
+    same = all(
+        np.array_equal(matrix(rows[key][0], own.shape[1]), own) for key, own in (("F", result.F), ("X", result.X))
+    )
+    if same and result.evaluations == row["evaluations"]:
+        return Replayed(True, f"{name} gave the stored numbers: identical F and X, {len(result.F)} points.{changed}")
+    return Replayed(False, f"{name} gave numbers that differ from the stored ones.{changed}")

@@ -1,0 +1,86 @@
+"""The second stage: the runs that are missing, each scored where it is made."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from moosweep._scheduling.batches import Failure, Outcome
+from moosweep._scheduling.jobs import Job
+from moosweep._stages.preparing import Records, stored_or_prepared
+from moosweep._stages.state import Workspace
+from moosweep._stages.tasks import Runs, run_key
+from moosweep._store.view import View
+from moosweep._sweep.plan import Cell, Measure, Plan
+
+
+def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
+    """The seeds that each cell has yet to run. A run that two cells share is left to the first."""
+    stored = view.stored_runs["seed"].to_numpy()
+    found = view.stored_runs.groupby("cell", observed=True).indices
+    taken: dict[str, Any] = {}
+    missing: dict[Cell, Sequence[int]] = {}
+    for cell in plan.cells:
+        known = taken.get(cell.id, stored[found.get(cell.id, [])])
+        seeds = np.arange(1, len(cell.seeds) + 1) if isinstance(cell.seeds, range) else np.array(cell.seeds)
+        new = seeds[~np.isin(seeds, known)]
+        taken[cell.id] = np.concatenate([known, new])
+        if cell.algorithm and len(new):
+            missing[cell] = cell.seeds if len(new) == len(seeds) else new.tolist()
+    return missing
+
+
+def run_missing(space: Workspace, view: View) -> None:
+    missing = missing_seeds(space.plan, view)
+    wanted = {cell.prepared[name]: work for cell in missing for name, work in cell.preparations.items()}
+    prepared = stored_or_prepared(wanted, space.store.location, space.executor, space.progress)
+    # Scores outlive their runs when a file of runs is damaged, and must not be stored twice.
+    orphans = view.stored_scores.orphans if missing else []
+
+    def done(outcome: Outcome) -> None:
+        scores = outcome.table("scores")
+        if len(orphans):
+            keys = pc.binary_join_element_wise(scores["run_id"], scores["indicator_id"], "")
+            scores = scores.filter(pc.invert(pc.is_in(keys, orphans)))
+        space.appender.add("runs", outcome.table("runs"))
+        space.appender.add("scores", scores)
+        space.record_failures(outcome.rows.get("failures", []))
+        space.progress.advance(outcome.attempted, len(outcome.failures))
+
+    # Known fronts go first, so that a report on the running sweep can draw them.
+    cases = [case for case in space.plan.cases if not case.front.union and view.reference(case.label) is None]
+    fronts = (space.reference_job(view, case) for case in cases)
+    runs = (job for cell, seeds in missing.items() if (job := _job(space, cell, seeds, prepared, done)))
+    with space.progress.stage("Running", sum(map(len, missing.values())), "run"):
+        space.executor.run(itertools.chain(fronts, runs))
+
+
+def _job(
+    space: Workspace, cell: Cell, seeds: Sequence[int], prepared: Records, done: Callable[[Outcome], None]
+) -> Job | None:
+    """None if a preparation has failed, and with it every run."""
+
+    def failed(seed: int, failure: Failure) -> None:
+        space.record_failures([{**run_key(cell, seed), **asdict(failure)}])
+
+    results = {}
+    for name, key in cell.prepared.items():
+        record = prepared[key]
+        if isinstance(record, Failure):
+            for seed in seeds:
+                failed(seed, record)
+            space.progress.advance(len(seeds), len(seeds))
+            return None
+        results[name] = record["result"]
+    distinct: dict[str, Measure] = {}  # two labels may stand for one indicator
+    for measure in cell.case.measures:
+        if not measure.joint:
+            distinct.setdefault(measure.id, measure)
+    sweep = space.plan.sweep
+    cpus, gpus, memory = sweep.resources.cpus, sweep.resources.gpus, sweep.resources.memory
+    asked = {"num_cpus": cpus if cpus != 1 else None, "num_gpus": gpus, "memory": memory}
+    runs = Runs(cell.case, list(distinct.values()), cell, results, sweep.checkpoints)
+    return Job(runs, seeds, done, failed, sweep.timeout, {key: value for key, value in asked.items() if value})

@@ -1,0 +1,1 @@
+"""Reaching MLflow, and writing runs to it safely. Nothing here knows what a sweep is."""
