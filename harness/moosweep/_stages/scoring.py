@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from moosweep._core.geometry import nondominated
+from moosweep._core.problem import parts_of
 from moosweep._scheduling.batches import Failure, Outcome
 from moosweep._scheduling.jobs import Job
 from moosweep._stages.state import Workspace
@@ -127,7 +128,7 @@ def _union(view: View, case: Case) -> Floats | None:
         return points[nondominated(points)]
 
     for trace in view.traces(view.runs_on(case.label), case.label):
-        parts.append(trace.fronts[-1] * parts(case.problem).signs)
+        parts.append(trace.fronts[-1] * parts_of(case.problem).signs)
         if len(parts) > 1000:
             parts = [merged()]
     return merged()
