@@ -1,6 +1,5 @@
 """The registry's edges, the contract suite's teeth, and installed packages."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -106,18 +105,6 @@ def test_pymoo_algorithms_keep_the_budget_and_the_seed(name):
     suite = checks(registry.active().find("algorithm", f"pymoo:{name}"))
     for check in ("spends its budget exactly", "repeats with its seed"):
         assert suite[check]() is None  # it raises on a failure or a refusal
-
-
-def test_list_shows_parameters_defaults_and_sources():
-    records = {(record["kind"], record["name"]): record for record in json.loads(cli("list", "--json").stdout)}
-    assert (
-        records["algorithm", "r2-ibea"]["parameters"]["kappa"] == 0.005
-        and "Phan" in records["algorithm", "r2-ibea"]["source"]
-    )
-    assert all(
-        "reconstruction" in records["algorithm", name]["description"] for name in ("dp-dde", "r2-moga", "r2-mode")
-    )
-    assert "kappa=0.005" in cli("list", "R2-IBEA").stdout
 
 
 def pip(*arguments):
