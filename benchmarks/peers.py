@@ -23,7 +23,7 @@ from pymoo.problems import get_problem
 from vamos import algorithms as configs
 
 import moosweep
-from moosweep._core.geometry import lattice
+from moosweep.geometry import lattice
 
 EVALUATIONS = 30_000
 PROBLEMS = {name: moosweep.problem(name) for name in ("zdt1", "dtlz2")}

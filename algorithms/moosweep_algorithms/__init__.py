@@ -1,42 +1,37 @@
 """The built-in algorithms and studies, and the parts that a new algorithm can reuse.
 
-Importing the package registers them; reach them by `moosweep.algorithm`.
+Importing the package registers them; reach them by `moosweep.algorithm`. The functions that are called kernels can
+be called from your own kernels too, on the terms that `moosweep.compiled` states.
 """
 
-from moosweep_algorithms import (  # noqa: F401
-    _bibea,
-    _dp_dde,
-    _gnsga2,
-    _hype,
-    _ibea,
-    _moead,
-    _moead_stm,
-    _mombi,
-    _mombi2,
-    _nsga2,
-    _nsga3,
-    _r2_emoa,
-    _r2_ibea,
-    _r2_moga,
-    _r_moead_stm,
-    _random,
-    _rdom_nsga2,
-    _rnsga2,
-    _sms_emoa,
-    _studies,
-)
-from moosweep_algorithms._generational import Generational
-from moosweep_algorithms._operators import crossover, crowding_distance, differential, mutate, pareto_ranks, tournament
-from moosweep_indicators._weights import Weights, weight_vectors
+from moosweep_algorithms import _boosting, _decomposition, _dominance, _indicator_based, _preference, _r2, _studies  # noqa: F401
+from moosweep_algorithms._loops.first_population import first_population
+from moosweep_algorithms._loops.generational import Generational
+from moosweep_algorithms._loops.pool import Pool, add_offspring, evict, worst_front
+from moosweep_algorithms._loops.steady_state import SteadyState
+from moosweep_algorithms._operators.checked import crossover, differential, mutate
+from moosweep_algorithms._operators.random_draws import draw_below, draw_uniform
+from moosweep_algorithms._operators.variation import Variation
+from moosweep_algorithms._selection.checked import crowding_distance, pareto_ranks, tournament
+from moosweep_indicators import Weights, weight_vectors
 
 __all__ = [
     "Generational",
+    "Pool",
+    "SteadyState",
+    "Variation",
     "Weights",
+    "add_offspring",
     "crossover",
     "crowding_distance",
     "differential",
+    "draw_below",
+    "draw_uniform",
+    "evict",
+    "first_population",
     "mutate",
     "pareto_ranks",
     "tournament",
     "weight_vectors",
+    "worst_front",
 ]

@@ -1,3 +1,3 @@
 """The ZDT, DTLZ and WFG problems. Importing the package registers them; reach them by `moosweep.problem`."""
 
-from moosweep_problems import _dtlz, _wfg, _zdt  # noqa: F401
+from moosweep_problems import _suites  # noqa: F401

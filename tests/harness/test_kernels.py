@@ -32,8 +32,8 @@ def python(code, folder, **environment):
 def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     assert [python(SOLVE, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["compiled", "loaded"]
     kernels = {path.name.partition("-")[0] for path in tmp_path.rglob("*.nbi")}
-    assert {"_zdt._zdt2", "_pareto.crowded_survivors"} <= kernels
-    assert not [name for name in kernels if name.startswith(("_zdt._zdt1", "_dtlz", "_variation", "_binary"))]
+    assert {"zdt._zdt2", "pareto.crowded_survivors"} <= kernels
+    assert not [name for name in kernels if name.startswith(("zdt._zdt1", "dtlz", "variation", "matrices", "removal"))]
 
 
 def test_a_change_to_a_called_kernel_in_another_file_is_seen(tmp_path):

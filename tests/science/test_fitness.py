@@ -8,9 +8,9 @@ import pytest
 from scipy import integrate, special, stats
 
 import moosweep
-from moosweep_indicators._contributions import exclusive_volumes, ray_inverses
-from moosweep_indicators._hype import SharedVolume
-from moosweep_indicators._sorting import ascending
+from moosweep.compiled import ascending
+from moosweep_indicators._kernels.contributions import exclusive_volumes, ray_inverses
+from moosweep_indicators._kernels.shared_volume import SharedVolume
 from support import dominates, on_sphere
 
 RNG = np.random.default_rng

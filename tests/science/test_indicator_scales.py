@@ -10,7 +10,7 @@ import pytest
 
 from moosweep import InputError, Notice, Stop, indicator
 from moosweep._registry import registry
-from moosweep_indicators import _hypervolume
+from moosweep_indicators._sets import hypervolume as _hypervolume
 from support import on_sphere
 
 LARGEST = sys.float_info.max

@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 
 import moosweep
 from moosweep import InputError, Notice, indicator
-from moosweep._core.geometry import lattice
 from moosweep._registry import registry
+from moosweep.geometry import lattice
 from support import on_sphere
 
 CORNERS = [[0, 1], [1, 0]]

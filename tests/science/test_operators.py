@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 import moosweep
-from moosweep.compiled import _elementary
+from moosweep.compiled import exp, log
 from moosweep_algorithms import crossover, differential, mutate, tournament
-from moosweep_algorithms._draws import bits
-from moosweep_algorithms._variation import paired_tournaments
+from moosweep_algorithms._operators.random_draws import bits
+from moosweep_algorithms._selection.tournaments import paired_tournaments
 
 COUNT = 40_000
 
@@ -24,8 +24,8 @@ def alike(sample, expected):
 
 def test_exp_and_log():
     x = np.random.default_rng(1).uniform(-700, 700, 2000) * np.tile([1, 1e-3], 1000)
-    np.testing.assert_allclose([_elementary.exp(value) for value in x], np.exp(x), rtol=1e-15)
-    np.testing.assert_allclose([_elementary.log(value) for value in np.exp(x)], np.log(np.exp(x)), rtol=1e-15)
+    np.testing.assert_allclose([exp(value) for value in x], np.exp(x), rtol=1e-15)
+    np.testing.assert_allclose([log(value) for value in np.exp(x)], np.log(np.exp(x)), rtol=1e-15)
 
 
 def test_the_stream_is_xoshiro256_plus_plus():

@@ -4,7 +4,7 @@ from pymoo.problems import get_problem
 from scipy.spatial import KDTree
 
 import moosweep
-from moosweep._core.geometry import nondominated
+from moosweep.geometry import nondominated
 
 ZDT = ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6"]
 SCALABLE = [f"dtlz{i}" for i in range(1, 8)] + [f"wfg{i}" for i in range(1, 10)]

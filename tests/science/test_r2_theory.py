@@ -8,7 +8,7 @@ import pytest
 
 import moosweep
 from moosweep import indicator
-from moosweep._core.geometry import lattice
+from moosweep.geometry import lattice
 
 SHAPES = {
     "zdt1": (lambda x: 1 - np.sqrt(x), 1),

@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist
 
 import moosweep
 from moosweep import indicator
-from moosweep._core.geometry import lattice
 from moosweep._core.indicator import front_of
+from moosweep.geometry import lattice
 from support import on_sphere
 
 LINE = lattice(2, 669)

@@ -14,8 +14,8 @@ from moosweep._core.errors import ContractError
 from moosweep._core.execution import fitted
 from moosweep._registry import registry
 from moosweep_algorithms import Generational, crowding_distance, pareto_ranks
-from moosweep_algorithms._moead_stm import stable_matching
-from moosweep_algorithms._r2_ranking import r2_layers
+from moosweep_algorithms._decomposition.moead_stm import stable_matching
+from moosweep_algorithms._r2.ranking import r2_layers
 
 LARGEST = sys.float_info.max
 ALGORITHMS = {entry.name: entry for entry in registry.active().entries("algorithm")}

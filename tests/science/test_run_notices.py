@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import moosweep
-from moosweep_indicators._hypervolume import volume_in_unit_cube
+from moosweep_indicators._sets.hypervolume import volume_in_unit_cube
 
 ZDT1 = moosweep.problem("zdt1", variables=6)
 SECOND = np.array([0, 1])

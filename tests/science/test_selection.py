@@ -7,18 +7,18 @@ from scipy.spatial.distance import cdist
 
 import moosweep
 from moosweep._core.execution import fitted
-from moosweep._core.geometry import lattice
 from moosweep._solve import prepare
+from moosweep.geometry import lattice
 from moosweep_algorithms import crowding_distance, pareto_ranks, weight_vectors
-from moosweep_algorithms._bibea import boosted_parents
-from moosweep_algorithms._boosting import Training, _areas
-from moosweep_algorithms._lines import unit_columns
-from moosweep_algorithms._moead_stm import stable_matching
-from moosweep_algorithms._mombi2 import ReferencePoints
-from moosweep_algorithms._nsga3 import Hyperplane, associate
-from moosweep_algorithms._pareto import successive_orders
-from moosweep_algorithms._staircase import sampled_staircase, staircase
-from moosweep_indicators._hype import SharedVolume
+from moosweep_algorithms._boosting.bibea import boosted_parents
+from moosweep_algorithms._boosting.training import Training, _areas
+from moosweep_algorithms._decomposition.moead_stm import stable_matching
+from moosweep_algorithms._dominance.nsga3 import Hyperplane, associate
+from moosweep_algorithms._indicator_based.staircase import sampled_staircase, staircase
+from moosweep_algorithms._r2.mombi2 import ReferencePoints
+from moosweep_algorithms._selection.pareto import successive_orders
+from moosweep_algorithms._selection.reference_lines import unit_columns
+from moosweep_indicators._kernels.shared_volume import SharedVolume
 from support import dominates, on_sphere, plain_ranks
 
 KEEP = 15
@@ -91,7 +91,7 @@ def test_nsga2_tournaments(F, rule):
     by_crowding = (crowding[:, None] > crowding) + (crowding[:, None] == crowding) / 2
     chances = np.where(beats | beats.T, beats, by_crowding) * (1 - np.eye(len(F)))
     kept, fitness = algorithm.survive(F, len(F), run)
-    wins = np.bincount(kept[algorithm._parents(run, F[kept], fitness, 300_000)], minlength=len(F))
+    wins = np.bincount(kept[algorithm.choose_parent_rows(run, F[kept], fitness, 300_000)], minlength=len(F))
     np.testing.assert_allclose(wins / 300_000, chances.sum(axis=1) / chances.sum(), atol=0.002)
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from moosweep._core.geometry import lattice, lattice_divisions
+from moosweep.geometry import lattice, lattice_divisions
 from moosweep_algorithms import weight_vectors
-from moosweep_algorithms._r_moead_stm import nums
+from moosweep_algorithms._preference.r_moead_stm import nums
 
 
 @pytest.mark.parametrize("design", ["lattice", "two-layer", "angles", "random"])

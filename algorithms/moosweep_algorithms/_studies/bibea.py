@@ -8,9 +8,9 @@ import numpy as np
 
 import moosweep
 from moosweep import Exhibit, Study, register_study
-from moosweep._core.geometry import nondominated
-from moosweep_algorithms._studies.shared import FOLDER, means_table, panels
-from moosweep_indicators._fitness import SOURCE
+from moosweep.geometry import nondominated
+from moosweep_algorithms._boosting.bibea import SOURCE
+from moosweep_algorithms._studies.exhibits import FOLDER, means_table, panels
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moosweep import Exhibit, Study, register_study
-from moosweep_algorithms._mombi import SOURCE
-from moosweep_algorithms._studies.shared import FOLDER, GREY, means_table, panels, scores_by_seed
+from moosweep_algorithms._r2.mombi import SOURCE
+from moosweep_algorithms._studies.exhibits import FOLDER, GREY, means_table, panels, scores_by_seed
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from moosweep import Exhibit, Study, register_study
+from moosweep_algorithms._r2.r2_emoa import SOURCE
+from moosweep_algorithms._studies.exhibits import FOLDER, GREY, panels, scores_by_seed
 from moosweep_algorithms._studies.r2_optima import Instance, by_weight_count, shifts, side_by_side
-from moosweep_algorithms._studies.shared import FOLDER, GREY, panels, scores_by_seed
-from moosweep_indicators._r2 import SOURCE
 
 if TYPE_CHECKING:
     from moosweep import Results

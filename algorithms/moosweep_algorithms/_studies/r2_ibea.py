@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from moosweep import Exhibit, Study, register_study
-from moosweep_algorithms._r2_ibea import SOURCE
-from moosweep_algorithms._studies.shared import FOLDER, means_table
+from moosweep_algorithms._r2.r2_ibea import SOURCE
+from moosweep_algorithms._studies.exhibits import FOLDER, means_table
 
 if TYPE_CHECKING:
     from moosweep import Results

@@ -9,7 +9,7 @@ import numpy as np
 import moosweep
 from moosweep import Exhibit, Indicator
 from moosweep.compiled import Floats
-from moosweep_algorithms._studies.shared import GREY, panels
+from moosweep_algorithms._studies.exhibits import GREY, panels
 
 if TYPE_CHECKING:
     from moosweep import Results

@@ -7,12 +7,16 @@ import numpy as np
 
 import moosweep
 from moosweep import Exhibit, Study, register_study
+from moosweep_algorithms._studies.exhibits import FOLDER, panels
 from moosweep_algorithms._studies.r_metric_courses import courses
-from moosweep_algorithms._studies.shared import FOLDER, panels
-from moosweep_indicators._r_metric import SOURCE
 
 if TYPE_CHECKING:
     from moosweep import Results
+
+_SOURCE = (
+    'Li, Deb and Yao, "R-Metric: Evaluating the Performance of Preference-Based Evolutionary Multiobjective '
+    'Optimization Using Reference Points", 2018'
+)
 
 _SWEEP = FOLDER / "r-metric.yaml"
 
@@ -52,7 +56,7 @@ def exhibits(results: "Results") -> Iterator[Exhibit]:
     yield from courses(results, _SWEEP)
 
 
-@register_study("r-metric", source=SOURCE)
+@register_study("r-metric", source=_SOURCE)
 def study() -> Study:
     """Tables I to III, figure 12 on the effect of Δ, and section VI-C on the R-metric as a stopping rule."""
     return Study(_SWEEP, FOLDER / "r-metric.csv", exhibits)

@@ -3,19 +3,14 @@
 No arithmetic on objectives survives them, so a design that has one counts as infeasible. Its values stay as they are.
 """
 
-import math
-
 import numpy as np
 
-from moosweep.compiled import Evaluator, Floats, evaluate_one, leaf
+from moosweep.compiled import Floats, leaf
+from moosweep.compiled._evaluator import penalty_violation
 
 LEAST_PENALTY = 1e20
 _CERTAIN_PENALTY = 1e300
 _GAP = 1e9  # between a penalty and the largest ordinary value
-LEAST_VIOLATION = 1e30  # of a penalised design: behind those that break a constraint, which show a way to feasibility
-
-# A run's tally: evaluations made, the last one's violation, the highest value seen, and each objective's limit.
-HIGHEST, LIMITS = 2, 3
 
 
 def penalty_limits(F: Floats) -> Floats:
@@ -38,22 +33,6 @@ def penalty_limits(F: Floats) -> Floats:
 
 
 @leaf
-def _penalty(f: Floats, limits: Floats) -> float:
-    """A violation that grows with the number and the size of the penalties in f, and is far from overflowing."""
-    total = 0.0
-    for k in range(len(f)):
-        if f[k] >= limits[k]:
-            total += LEAST_VIOLATION * math.log(f[k])
-    return total
-
-
-@leaf
 def add_penalties(F: Floats, limits: Floats, violation: Floats) -> None:
     for i in range(len(F)):
-        violation[i] = violation[i] or _penalty(F[i], limits)
-
-
-@leaf
-def evaluate_with_penalty(evaluator: Evaluator, x: Floats, f: Floats) -> float:
-    """As `evaluate_one`, with a penalty as a violation."""
-    return evaluate_one(evaluator, x, f) or _penalty(f, evaluator.tally[LIMITS:])
+        violation[i] = violation[i] or penalty_violation(F[i], limits)

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from moosweep._core.errors import ContractError
-from moosweep._core.penalties import HIGHEST, LEAST_PENALTY, LIMITS, add_penalties, penalty_limits
+from moosweep._core.penalties import LEAST_PENALTY, add_penalties, penalty_limits
 from moosweep._core.problem import Problem, parts_of
 from moosweep.compiled import Evaluator, Floats, Mask, evaluate_one, leaf
+from moosweep.compiled._evaluator import HIGHEST, LIMITS
 from moosweep.compiled._intrinsics import call_c, objective_address
 
 # The buffer through which a compiled loop and Python talk: callback address, success flag, x, f.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from moosweep.compiled import leaf
+from moosweep.compiled._declare import leaf
 from moosweep.compiled._intrinsics import bits_float, float_bits, fused
 
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
@@ -16,7 +16,11 @@ _ATANH_SERIES = tuple(2 / n for n in range(19, 0, -2))
 
 @leaf
 def exp(x: float) -> float:
-    """e to the power x, to a relative 1e-15, without a call or a branch. x is held to [-708, 709]."""
+    """A kernel for e to the power x, to a relative 1e-15, without a call or a branch. x is held to [-708, 709].
+
+    >>> round(exp(1.0), 12)
+    2.718281828459
+    """
     x = min(max(x, -708.0), 709.0)
     shifted = fused(x, 1.4426950408889634, _ROUNDER)
     k = shifted - _ROUNDER
@@ -30,7 +34,13 @@ def exp(x: float) -> float:
 
 @leaf
 def log(x: float) -> float:
-    """The logarithm of x > 0, to a relative 1e-15, without a call or a branch. log(0) is about -709."""
+    """A kernel for the natural logarithm of a float x > 0, to a relative 1e-15, without a call or a branch.
+
+    0 and the subnormal numbers, which lie under 2.3e-308, give about -709.
+
+    >>> round(log(2.0), 12)
+    0.69314718056
+    """
     k = (float_bits(x) - _SQRT_HALF_BITS) >> 52
     mantissa = bits_float(float_bits(x) - (k << 52))
     s = (mantissa - 1.0) / (mantissa + 1.0)

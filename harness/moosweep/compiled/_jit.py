@@ -90,8 +90,8 @@ def _stamp(function: Callable[..., Any]) -> bytes:
 
 
 def _sources(function: Callable[..., Any], found: set[bytes]) -> set[bytes]:
-    """The source file and the constants of one of our kernels, and of every kernel that it calls."""
-    found.add(_file_digest(function.__code__.co_filename))
+    """The module, the source file and the constants of one of our kernels, and of every kernel that it calls."""
+    found.add(function.__module__.encode() + _file_digest(function.__code__.co_filename))
     for name in function.__code__.co_names:
         used = function.__globals__.get(name)
         if isinstance(used, Lazy) and used.function is not function:
@@ -158,13 +158,19 @@ def _label_entries(files: Any, stamp: bytes) -> None:
 
     With a label in each file, that is only a miss.
     """
-    save, load = files.save, files.load
+    save, load, load_index = files.save, files.load, files._load_index
+
+    def index() -> Any:
+        try:
+            return load_index()
+        except (ImportError, AttributeError):  # it names the types of the arguments, and one of those has moved
+            return {}
 
     def checked(key: Any) -> Any:
         entry = load(key)
         return entry[1] if entry and entry[0] == (stamp, key) else None
 
-    files._source_stamp = stamp
+    files._source_stamp, files._load_index = stamp, index
     files.save, files.load = lambda key, data: save(key, ((stamp, key), data)), checked
 
 

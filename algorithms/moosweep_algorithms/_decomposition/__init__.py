@@ -1,0 +1,3 @@
+"""Algorithms that give each member a subproblem of one objective."""
+
+from moosweep_algorithms._decomposition import moead, moead_stm  # noqa: F401

@@ -1,0 +1,122 @@
+"""MOEA/D."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from pydantic import NonNegativeFloat, PositiveInt
+
+from moosweep import Run, register_algorithm
+from moosweep.compiled import Evaluator, Floats, evaluate_with_penalty, kernel, leaf
+from moosweep_algorithms._decomposition.neighbourhoods import Decomposition, Mating, feasible_ideal, reproduce
+from moosweep_algorithms._loops.first_population import first_population
+from moosweep_algorithms._operators.random_draws import draw_next
+from moosweep_algorithms._operators.variation import Variation, copy_row
+from moosweep_algorithms._parameters.weights import vectors_for, without_zeros
+from moosweep_algorithms._selection.reference_lines import unit_columns
+from moosweep_algorithms._selection.scaling import ranges
+
+_SOURCE = 'Zhang and Li, "MOEA/D: A Multiobjective Evolutionary Algorithm Based on Decomposition", 2007'
+
+
+@leaf
+def scalarised(f: Floats, ideal: Floats, weight: Floats, inverse_units: Floats, theta: float) -> float:
+    """max_k w_k·y_k if theta < 0, and otherwise PBI along the unit vector w, where y = (f - ideal)/units."""
+    if theta < 0:
+        largest = 0.0
+        for k in range(len(f)):
+            largest = max(largest, weight[k] * abs(f[k] - ideal[k]) * inverse_units[k])
+        return largest
+    along = across = 0.0
+    for k in range(len(f)):
+        along += (f[k] - ideal[k]) * inverse_units[k] * weight[k]
+    for k in range(len(f)):
+        across += ((f[k] - ideal[k]) * inverse_units[k] - abs(along) * weight[k]) ** 2
+    return abs(along) + theta * math.sqrt(across)
+
+
+class Subproblems(NamedTuple):
+    """Each one's member, and what `scalarised` needs to rate a solution for it."""
+
+    X: Floats
+    F: Floats
+    violation: Floats
+    ideal: Floats
+    weights: Floats
+    inverse_units: Floats
+    theta: float
+
+
+@kernel
+def _advance(
+    subproblems: Subproblems,
+    replacements: int,
+    mating: Mating,
+    variation: Variation,
+    evaluator: Evaluator,
+    evaluations: int,
+) -> None:
+    """Visit subproblems in random order. A child replaces the first few in its pool that it improves."""
+    X, F, violation, ideal, weights, inverse_units, theta = subproblems
+    child = np.empty((1, X.shape[1]))
+    f = np.empty(len(ideal))
+    parents = np.empty(2, np.int64)
+    order = np.arange(len(X))
+    improved = np.empty(len(X), np.int64)
+    values = np.empty(len(X))
+    stale = True
+    for step in range(evaluations):
+        subproblem = draw_next(variation.stream, order, step)
+        local = reproduce(X, subproblem, mating, variation, parents, child)
+        excess = evaluate_with_penalty(evaluator, child[0], f)
+        for k in range(len(f) if excess <= 0 else 0):
+            stale |= f[k] < ideal[k]
+            ideal[k] = min(ideal[k], f[k])
+        for j in range(len(X) if stale else 0):
+            values[j] = scalarised(F[j], ideal, weights[j], inverse_units, theta)
+        count, stale = 0, False
+        for j in mating.neighbours[subproblem] if local else mating.everyone:
+            improved[count] = j
+            better = scalarised(f, ideal, weights[j], inverse_units, theta) < values[j]
+            count += (excess < violation[j]) | ((excess <= 0) & better)
+        for drawn in range(min(count, replacements)):
+            j = draw_next(variation.stream, improved[:count], drawn)
+            copy_row(child[0], X[j])
+            copy_row(f, F[j])
+            violation[j] = excess
+            values[j] = scalarised(f, ideal, weights[j], inverse_units, theta)
+
+
+@register_algorithm("moead", aliases=["MOEA/D", "MOEA-D"], source=_SOURCE)
+@dataclass(frozen=True, kw_only=True)
+class MOEAD(Decomposition):
+    """Decomposition by the Tchebycheff function, PBI or the ASF. A child replaces at most `replacements` members."""
+
+    scalarising: Literal["tchebycheff", "pbi", "asf"] = "tchebycheff"
+    theta: NonNegativeFloat = 5.0
+    replacements: PositiveInt = 2
+
+    def _weights(self, vectors: Floats) -> tuple[Floats, float]:
+        if self.scalarising == "pbi":
+            return unit_columns(vectors).T.copy(), float(self.theta)
+        positive = without_zeros(vectors, 1e-4)  # as in jMetal
+        return 1 / positive if self.scalarising == "asf" else positive, -1.0
+
+    def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
+        vectors = vectors_for(run, self.weights, self.population)
+        weights, theta = self._weights(vectors)
+        mating = self._mating(vectors)
+        variation = self._variation(run)
+        X, F, violation = first_population(run, self.population)
+        inverse_units = np.ones(run.problem.objectives)
+        subproblems = Subproblems(X, F, violation, feasible_ideal(F, violation), weights, inverse_units, theta)
+        yield X, F, violation
+        with run.evaluator() as evaluator:
+            while run.remaining:
+                if self.normalise:
+                    inverse_units[:] = 1 / ranges(F, violation)
+                steps = min(self.population, run.remaining)
+                _advance(subproblems, self.replacements, mating, variation, evaluator, steps)
+                yield X, F, violation

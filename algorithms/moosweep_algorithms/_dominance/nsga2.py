@@ -1,0 +1,60 @@
+"""NSGA-II."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from moosweep import Run, register_algorithm
+from moosweep.compiled import Floats, Integers, kernel
+from moosweep.geometry import dominates
+from moosweep_algorithms._loops.generational import Generational, Survivors
+from moosweep_algorithms._operators.random_draws import Stream, draw_next
+from moosweep_algorithms._selection.pareto import crowded_survivors, crowding_in, successive_orders
+from moosweep_algorithms._selection.tournaments import paired_tournaments
+
+_SOURCE = 'Deb, Pratap, Agarwal and Meyarivan, "A Fast and Elitist Multiobjective Genetic Algorithm: NSGA-II", 2002'
+_CHANGES = {2: "binary tournaments go by dominance, and ties in crowding by the earlier objectives"}
+
+
+@kernel
+def dominance_tournaments(stream: Stream, F: Floats, crowding: Floats, count: int) -> Integers:
+    """Of two neighbours in a shuffle, the one that dominates wins, or else the less crowded, or else the first."""
+    winners, order, drawn = np.empty(count, np.int64), np.arange(len(F)), 0
+    for i in range(count):
+        drawn = 0 if drawn + 2 > len(order) else drawn
+        first, second = draw_next(stream, order, drawn), draw_next(stream, order, drawn + 1)
+        ahead = crowding[second] > crowding[first] and not dominates(F[first], F[second])
+        winners[i] = second if ahead or dominates(F[second], F[first]) else first
+        drawn = drawn + 2
+    return winners
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairedMating(Generational):
+    """Binary tournaments without replacement, as in Deb's own code. They lose less diversity by chance."""
+
+    def choose_parent_rows(self, run: Run, F: Floats, fitness: Floats, count: int) -> Integers:
+        if self.tournament == 2:
+            return paired_tournaments(run.stream, fitness, count)
+        return super().choose_parent_rows(run, F, fitness, count)
+
+
+@register_algorithm("nsga2", aliases=["NSGA-II", "NSGAII"], source=_SOURCE, revision=2, changes=_CHANGES)
+@dataclass(frozen=True, kw_only=True)
+class NSGA2(PairedMating):
+    """Non-dominated sorting, then crowding distance.
+
+    A `binary_tournament` goes by dominance and then crowding, as in Deb's code, or by rank and then crowding.
+    Tournaments of any other size go by rank.
+    """
+
+    binary_tournament: Literal["dominance", "rank"] = "dominance"
+
+    def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
+        return crowded_survivors(F, successive_orders(F), keep)
+
+    def choose_parent_rows(self, run: Run, F: Floats, fitness: Floats, count: int) -> Integers:
+        if self.tournament != 2 or self.binary_tournament == "rank":
+            return super().choose_parent_rows(run, F, fitness, count)
+        return dominance_tournaments(run.stream, F, crowding_in(fitness, F.shape[1]), count)

@@ -1,0 +1,1 @@
+"""The generational and the steady-state loop, which algorithms complete with a selection."""

@@ -1,0 +1,147 @@
+"""The (μ + μ) loop, written once."""
+
+import abc
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import PositiveFloat, PositiveInt
+
+from moosweep import Algorithm, Problem, Run
+from moosweep.compiled import Floats, Integers
+from moosweep_algorithms._loops.first_population import first_population
+from moosweep_algorithms._operators.variation import Variation, breed, rand_one_bin, variation_for
+from moosweep_algorithms._parameters.genetic import Genetic, Rate, SizeForDifferences, population_bytes
+from moosweep_algorithms._selection.tournaments import tournaments
+
+Survivors = tuple[Integers, Floats]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Elitist(Algorithm):
+    """Make offspring, merge them with their parents, keep the best. Feasibility comes first throughout."""
+
+    population: int
+
+    def start(self, run: Run) -> Any:
+        """Whatever `survive` needs through one run, such as weight vectors. By default, the run itself."""
+        return run
+
+    @abc.abstractmethod
+    def survive(self, F: Floats, keep: int, state: Any) -> Survivors:
+        """The indices of the `keep` rows of F that live on, and a fitness for each, by which larger ones mate more.
+
+        F holds the minimised objectives of the feasible parents and children. `state` is what `start` returned.
+        """
+
+    def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
+        yield from super().large_arrays(problem)
+        yield "population", population_bytes(problem, self.population)
+
+    def _variation(self, run: Run) -> Variation:
+        return variation_for(run.problem, run.stream)
+
+    @abc.abstractmethod
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        """Fill `children`. F is None while some members are infeasible, and only `fitness` may rank them."""
+
+    def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Yield X, F and the violations of the survivors, after the first population and after each generation."""
+        state = self.start(run)
+        variation = self._variation(run)
+        size = self.population
+        pool = np.empty((2 * size, run.problem.variables))
+        X, F, violation = first_population(run, size)
+        while True:
+            feasible = not np.count_nonzero(violation)
+            keep = min(size, len(F))
+            kept, fitness = (
+                self._checked(F, keep, state) if feasible else self._feasible_first(F, violation, keep, state)
+            )
+            X, F, violation = X.take(kept, axis=0), F.take(kept, axis=0), violation[kept]
+            yield X, F, violation
+            if not run.remaining:
+                return
+            pool[:size] = X
+            children = pool[size : size + min(size, run.remaining)]
+            self._offspring(run, variation, X, F if feasible or not violation.any() else None, fitness, children)
+            X = pool[: size + len(children)]
+            F = np.concatenate((F, run.evaluate(children)))
+            violation = np.concatenate((violation, run.violation(children, F[size:])))
+
+    def _checked(self, F: Floats, keep: int, state: Any) -> Survivors:
+        kept, fitness = self.survive(F, keep, state)
+        kept = np.asarray(kept)
+        fitness = np.ascontiguousarray(fitness, dtype=np.float64)
+        if kept.shape != (keep,) or fitness.shape != (keep,):
+            raise ValueError(f"survive must return {keep} indices and as many fitness values")
+        return kept, fitness
+
+    def _feasible_first(self, F: Floats, violation: Floats, keep: int, state: Any) -> Survivors:
+        """The algorithm chooses among the feasible; places that they leave go to the least violating."""
+        feasible = np.flatnonzero(violation <= 0)
+        kept, fitness = (
+            self._checked(F[feasible], min(keep, len(feasible)), state) if len(feasible) else (feasible, np.empty(0))
+        )
+        rest = np.argsort(violation, kind="stable")[len(feasible) : keep]
+        if len(rest):
+            fitness = np.concatenate([np.unique(fitness, return_inverse=True)[1], -violation[rest]])
+        return np.concatenate([feasible[kept], rest]), fitness
+
+
+@dataclass(frozen=True, kw_only=True)
+class Generational(Genetic, Elitist):
+    """A (μ + μ) loop of tournaments, SBX and polynomial mutation around one method to write, `survive`.
+
+    Feasible members come first throughout, so `survive` sees no other.
+
+    Attributes:
+        population: μ, which is also the number of children in a generation.
+        tournament: how many members compete for each place as a parent.
+        crossover_rate: the chance that a pair of parents is recombined.
+        variable_rate: the chance that each variable of such a pair is.
+        crossover_index: SBX's distribution index. A larger one keeps children nearer their parents.
+        mutation_rate: the chance that a variable mutates, which is 1/variables by default.
+        mutation_index: the distribution index of the mutation.
+    """
+
+    tournament: PositiveInt = 2
+
+    def choose_parent_rows(self, run: Run, F: Floats, fitness: Floats, count: int) -> Integers:
+        """The indices of `count` parents among the rows of F, which mate in pairs. By default they win tournaments.
+
+        F holds the survivors, and `fitness` is what `survive` gave them. While any of them is infeasible, this is not
+        called, and tournaments put feasibility first.
+        """
+        return tournaments(run.stream, fitness, self.tournament, count)
+
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        count = len(children) + len(children) % 2
+        parents = (
+            tournaments(run.stream, fitness, max(self.tournament, 2), count)
+            if F is None
+            else self.choose_parent_rows(run, F, fitness, count)
+        )
+        parents = np.ascontiguousarray(parents)
+        if parents.shape != (count,) or parents.dtype.kind not in "iu":
+            raise ValueError(f"choose_parent_rows must return {count} indices")
+        breed(variation, X, parents, children)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Differential(Elitist):
+    """One DE/rand/1/bin child for each member, with F as `scale` and CR as `crossover_rate`."""
+
+    population: SizeForDifferences = 100
+    scale: PositiveFloat = 0.5
+    crossover_rate: Rate = 0.5
+
+    def _offspring(
+        self, run: Run, variation: Variation, X: Floats, F: Floats | None, fitness: Floats, children: Floats
+    ) -> None:
+        rand_one_bin(variation, X, float(self.scale), float(self.crossover_rate), children)

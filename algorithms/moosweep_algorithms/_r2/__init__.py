@@ -1,0 +1,3 @@
+"""Algorithms that select by the R2 indicator."""
+
+from moosweep_algorithms._r2 import mombi, mombi2, r2_emoa, r2_ibea, r2_moga  # noqa: F401

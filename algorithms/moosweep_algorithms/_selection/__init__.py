@@ -1,0 +1,1 @@
+"""The steps of selection that several families use."""

@@ -1,0 +1,175 @@
+"""BIBEA's 15 fitness indicators (its section III). Larger is better for all.
+
+Selection uses only their order, so those that would overflow on raw objectives are given as logarithms.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import PositiveFloat, PositiveInt
+
+from moosweep import Fitness, register_fitness
+from moosweep.compiled import Floats, Integers, exp, kernel, log
+from moosweep_indicators._fitness.matrices import (
+    additive_epsilon,
+    hypervolume_difference,
+    jmetal_difference,
+    largest_magnitude,
+)
+from moosweep_indicators._kernels.removal import remove_least_sum, remove_worst
+from moosweep_indicators._kernels.shared_volume import EXACT_UP_TO, SharedVolume
+
+_SOURCE = (
+    'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
+)
+_register = functools.partial(register_fitness, source=_SOURCE)
+
+
+class _Unary(Fitness):
+    """A fitness that does not depend on the other members, so that one sort does all removals."""
+
+    def truncate(
+        self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: Generator
+    ) -> tuple[Integers, Floats]:
+        fitness = self.values(F, reference, normalised, rng)
+        kept = np.sort(np.argsort(fitness, kind="stable")[len(F) - keep :])
+        return kept, fitness[kept]
+
+
+@_register("h")
+@dataclass(frozen=True)
+class Volume(_Unary):
+    """The volume between a point and the reference point."""
+
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: Generator) -> Floats:
+        return np.asarray(np.abs(reference - F).prod(axis=1))
+
+
+@kernel
+def _log_weighted_volumes(F: Floats, reference: Floats, k1: float, k2: float) -> Floats:
+    """With sides d = r - f, equation 3 is Π d_j · Σ_i (exp(k_i·d_i) - 1)/(k_i·d_i) over Σ_i exp(k_i)."""
+    size, others = len(F), F.shape[1] - 2
+    out = np.full(size, -math.log(math.exp(k1) + math.exp(k2) + others))
+    sides = np.empty((F.shape[1], size))
+    for k in range(len(sides)):
+        for i in range(size):
+            sides[k, i] = reference[k] - F[i, k]
+        for i in range(size):
+            out[i] += log(sides[k, i])
+    for i in range(size):
+        a, b = k1 * sides[0, i], k2 * sides[1, i]
+        top = max(a, b)
+        floor = exp(-top)
+        first = (exp(a - top) - floor) / a if a > 1e-5 else floor * (1 + a / 2)
+        second = (exp(b - top) - floor) / b if b > 1e-5 else floor * (1 + b / 2)
+        out[i] += top + log(first + second + others * floor)
+    return out
+
+
+@dataclass(frozen=True)
+class _WeightedVolume(_Unary):
+    k: ClassVar[tuple[float, float]]
+    suited_front_width = 1.0
+
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: Generator) -> Floats:
+        return _log_weighted_volumes(F, reference, *self.k)
+
+
+for _number, (_k1, _k2) in enumerate(
+    [(k * a, k * b) for k in (10.0, 20.0, 30.0) for a, b in ((1, 1), (1, 0), (0, 1))], 1
+):
+    _summary = f"The logarithm of that volume, weighted toward the extremes by k = ({_k1:g}, {_k2:g}, 0, …)."
+    _kind = type(f"W{_number}", (_WeightedVolume,), {"k": (_k1, _k2), "__doc__": _summary, "__module__": __name__})
+    globals()[_kind.__name__] = _register(f"w{_number}")(_kind)  # by name, so that workers can unpickle it
+
+
+@_register("hype")
+@dataclass(frozen=True)
+class SharedHypervolume(Fitness):
+    """A point's share of the hypervolume: exact up to three objectives, and sampled beyond."""
+
+    samples: PositiveInt = 10_000
+
+    def bytes_to_rate(self, members: int, objectives: int) -> int:
+        return self.samples * (2 * members + 16 * objectives) if objectives > EXACT_UP_TO else 0
+
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: Generator) -> Floats:
+        return SharedVolume(F, reference, self.samples, rng).fitness()
+
+    def truncate(
+        self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: Generator
+    ) -> tuple[Integers, Floats]:
+        volume = SharedVolume(F, reference, self.samples, rng)
+        for _ in range(len(F) - keep):
+            volume.remove(int(volume.fitness().argmin()))
+        return volume.alive, volume.fitness()
+
+
+class _Binary(Fitness):
+    """A fitness that gathers a binary indicator over the other members."""
+
+    def bytes_to_rate(self, members: int, objectives: int) -> int:
+        return 8 * members**2
+
+    def matrix(self, F: Floats, reference: Floats) -> Floats:
+        return additive_epsilon(F)
+
+    def values(self, F: Floats, reference: Floats, normalised: bool, rng: Generator) -> Floats:
+        return self.truncate(F, len(F), reference, normalised, rng)[1]
+
+
+@_register("eps1")
+@dataclass(frozen=True)
+class EpsilonSum(_Binary):
+    """The sum over the other members y of the additive epsilon I(y, x)."""
+
+    def truncate(
+        self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: Generator
+    ) -> tuple[Integers, Floats]:
+        return remove_least_sum(self.matrix(F, reference), keep)
+
+
+@_register("eps2")
+@dataclass(frozen=True)
+class EpsilonAmplified(_Binary):
+    """-log Σ exp(-I(y, x)/κ) for the additive epsilon. On normalised objectives, I is divided by its largest size."""
+
+    kappa: PositiveFloat = 0.05
+
+    @property
+    def suited_front_width(self) -> float:
+        return self.kappa / EpsilonAmplified.kappa
+
+    def truncate(
+        self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: Generator
+    ) -> tuple[Integers, Floats]:
+        matrix = self.matrix(F, reference)
+        scale = (largest_magnitude(matrix.ravel()) or 1.0) if normalised else 1.0
+        return remove_worst(matrix, self.kappa * scale, keep)
+
+
+@_register("hd1")
+@dataclass(frozen=True)
+class DifferenceSum(EpsilonSum):
+    """eps1 with the hypervolume difference as I."""
+
+    def matrix(self, F: Floats, reference: Floats) -> Floats:
+        return hypervolume_difference(F, reference)
+
+
+@_register("hd2")
+@dataclass(frozen=True)
+class DifferenceAmplified(EpsilonAmplified):
+    """eps2 with the hypervolume difference as I.
+
+    `formula: jmetal-4` overstates some volumes, as jMetal did until 2014. It is for reproducing studies of that time.
+    """
+
+    formula: Literal["exact", "jmetal-4"] = "exact"
+
+    def matrix(self, F: Floats, reference: Floats) -> Floats:
+        return (hypervolume_difference if self.formula == "exact" else jmetal_difference)(F, reference)

@@ -1,0 +1,1 @@
+"""The compiled steps that indicators and algorithms both use."""

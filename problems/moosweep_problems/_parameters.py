@@ -1,0 +1,8 @@
+"""The sizes that suites take as parameters."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+Objectives = Annotated[int, Field(ge=2, le=100)]
+Variables = Annotated[int, Field(ge=2, le=1_000_000)]

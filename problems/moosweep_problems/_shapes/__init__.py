@@ -1,0 +1,1 @@
+"""The compiled parts from which objectives are put together."""

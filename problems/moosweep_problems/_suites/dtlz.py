@@ -1,0 +1,209 @@
+"""DTLZ1 to DTLZ7. With m objectives, the first m - 1 variables give the position and the rest the distance."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from moosweep import CompiledObjectives, Problem, register_problem
+from moosweep.compiled import Floats, leaf
+from moosweep.geometry import nondominated
+from moosweep_problems._fronts.sampling import (
+    along_curve,
+    grid,
+    onto_intervals,
+    onto_sphere,
+    over_surface,
+    record_lows,
+    simplex,
+)
+from moosweep_problems._fronts.thinning import thinned_grid
+from moosweep_problems._parameters import Objectives, Variables
+from moosweep_problems._shapes.distances import bowl, multimodal
+from moosweep_problems._shapes.surfaces import spherical
+
+_register = functools.partial(
+    register_problem,
+    source=(
+        'Deb, Thiele, Laumanns and Zitzler, "Scalable Test Problems for Evolutionary Multiobjective Optimization", 2005'
+    ),
+)
+_Objective = Callable[[Floats, Floats, Floats], None]
+
+
+@leaf
+def _dtlz1(x: Floats, f: Floats, settings: Floats) -> None:
+    last = len(f) - 1
+    product = 0.5 * (1 + multimodal(x[last:]))
+    for j in range(last):
+        f[last - j] = product * (1 - x[j])
+        product *= x[j]
+    f[0] = product
+
+
+@leaf
+def _dtlz2(x: Floats, f: Floats, settings: Floats) -> None:
+    spherical(x, f, bowl(x[len(f) - 1 :]), settings[0], False)
+
+
+@leaf
+def _dtlz3(x: Floats, f: Floats, settings: Floats) -> None:
+    spherical(x, f, multimodal(x[len(f) - 1 :]), 1.0, False)
+
+
+@leaf
+def _dtlz5(x: Floats, f: Floats, settings: Floats) -> None:
+    spherical(x, f, bowl(x[len(f) - 1 :]), 1.0, True)
+
+
+@leaf
+def _dtlz6(x: Floats, f: Floats, settings: Floats) -> None:
+    g = 0.0
+    for value in x[len(f) - 1 :]:
+        g += value**0.1
+    spherical(x, f, g, 1.0, True)
+
+
+@leaf
+def _dtlz7(x: Floats, f: Floats, settings: Floats) -> None:
+    last = len(f) - 1
+    total = 0.0
+    for value in x[last:]:
+        total += value
+    f[last] = (2 + 9 * total / (len(x) - last)) * len(f)
+    for j in range(last):
+        f[j] = x[j]
+        f[last] -= x[j] * (1 + math.sin(3 * math.pi * x[j]))
+
+
+def _problem(
+    evaluate: CompiledObjectives, objectives: int, variables: int, upper: float = 1.0, **front: Any
+) -> Problem:
+    if variables < objectives:
+        raise ValueError(f"{objectives} objectives need at least {objectives} variables, not {variables}")
+    return Problem(evaluate, np.zeros(variables), np.full(variables, upper), objectives, **front)
+
+
+def _jmetal(
+    evaluate: CompiledObjectives, objectives: int, steps: Floats, optimum: float, count: int | None = None
+) -> dict[str, Callable[[], Floats]]:
+    """jMetal's three-objective fronts are grids over the position variables.
+
+    Its 4,000 points on DTLZ3 and DTLZ4 are a part of such a grid, so those two get stand-ins.
+    """
+
+    def sample() -> Floats:
+        F = evaluate(np.pad(grid(steps, 2), [(0, 0), (0, 1)], constant_values=optimum))
+        if count:
+            return F[np.random.default_rng(0).choice(len(F), count, replace=False)]
+        return F if optimum else F[nondominated(F)]
+
+    return {"jmetal": sample} if objectives == 3 else {}
+
+
+def _sphere(objective: _Objective, objectives: int, variables: int | None, power: float = 1.0) -> Problem:
+    # DTLZ3's stand-in is a part of DTLZ2's grid. DTLZ4's has the span of jMetal's file, which ends at x = 0.999.
+    steps = np.arange(100) / 100 if power == 1 else np.arange(937, 1000) / 1000
+    on_front = CompiledObjectives(_dtlz2, 3, [power])
+    samples = _jmetal(on_front, objectives, steps, 0.5, 4000 if objective is _dtlz3 else None)
+    if samples and (objective is _dtlz3 or power != 1):
+        # On DTLZ4, every step under 0.8 gives the point of step 0, to within 1e-9.
+        whole = steps if power == 1 else np.append(0, np.arange(800, 1000)) / 1000
+        samples["jmetal-thinned"] = functools.partial(thinned_grid, on_front, whole)
+    return _problem(
+        CompiledObjectives(objective, objectives, [power]),
+        objectives,
+        variables or objectives + 9,
+        front=lambda points: onto_sphere(simplex(objectives, points)),
+        samples=samples,
+        project=onto_sphere,
+    )
+
+
+def _degenerate(objective: _Objective, objectives: int, variables: int | None) -> Problem:
+    def arc(points: int) -> Floats:
+        angle = np.linspace(0, np.pi / 2, points)
+        base = np.cos(angle) / math.sqrt(objectives - 1)
+        return np.column_stack([*[base] * (objectives - 1), np.sin(angle)])
+
+    # Beyond three objectives the front is more than this curve, and has no known closed form.
+    front = arc if objectives <= 3 else None
+    return _problem(CompiledObjectives(objective, objectives), objectives, variables or objectives + 9, front=front)
+
+
+@_register("dtlz1")
+def dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
+    """A linear front behind many local ones; objectives + 4 variables by default."""
+    evaluate = CompiledObjectives(_dtlz1, objectives)
+    return _problem(
+        evaluate,
+        objectives,
+        variables or objectives + 4,
+        front=lambda points: simplex(objectives, points) / 2,
+        samples=_jmetal(evaluate, objectives, np.arange(100) / 100, 0.5),
+        project=lambda F: F / (2 * F.sum(axis=1, keepdims=True)),
+    )
+
+
+@_register("dtlz2")
+def dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
+    """A spherical front; objectives + 9 variables by default."""
+    return _sphere(_dtlz2, objectives, variables)
+
+
+@_register("dtlz3")
+def dtlz3(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
+    """DTLZ2's front behind many local ones."""
+    return _sphere(_dtlz3, objectives, variables)
+
+
+@_register("dtlz4")
+def dtlz4(objectives: Objectives = 3, variables: Variables | None = None, alpha: PositiveFloat = 100.0) -> Problem:
+    """DTLZ2's front, which the variables cover unevenly."""
+    return _sphere(_dtlz2, objectives, variables, alpha)
+
+
+@_register("dtlz5")
+def dtlz5(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
+    """A front that is a curve; beyond three objectives it is not known."""
+    return _degenerate(_dtlz5, objectives, variables)
+
+
+@_register("dtlz6")
+def dtlz6(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
+    """DTLZ5's front, harder to reach; beyond three objectives it is not known."""
+    return _degenerate(_dtlz6, objectives, variables)
+
+
+def _dip(x: Floats) -> Floats:
+    return np.asarray(-x * (1 + np.sin(3 * np.pi * x)))
+
+
+@_register("dtlz7")
+def dtlz7(
+    objectives: Objectives = 3, variables: Variables | None = None, upper: Annotated[float, Field(ge=1, le=10)] = 1.0
+) -> Problem:
+    """A front in pieces; objectives + 19 variables by default, each from 0 to `upper`."""
+
+    def lifted(position: Floats) -> Floats:
+        return np.column_stack([position, 2 * objectives + _dip(position).sum(axis=1)])
+
+    def front(points: int) -> Floats:
+        pieces = record_lows(_dip, upper)
+        if objectives == 2:
+            return along_curve(lambda x: lifted(x[:, None]), pieces, points)
+        return over_surface(lambda u: lifted(onto_intervals(u, pieces)), objectives - 1, points)
+
+    def r_metric() -> Floats:
+        """The R-metric paper's sample, which lies 3 under the true front. It serves only to reproduce that paper."""
+        F: Floats = lifted(grid(np.linspace(0, 1, 100), 2)) - np.array([0, 0, 3])
+        return F[nondominated(F)]
+
+    evaluate = CompiledObjectives(_dtlz7, objectives)
+    samples = _jmetal(evaluate, objectives, np.arange(51) / 50, 0.0)
+    if objectives == 3:
+        samples["r-metric"] = r_metric
+    return _problem(evaluate, objectives, variables or objectives + 19, upper, front=front, samples=samples)
