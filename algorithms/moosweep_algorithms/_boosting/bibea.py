@@ -14,6 +14,7 @@ import moosweep
 from moosweep import Fitness, InputError, Preparation, Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep_algorithms._boosting.training import Training, voters
+from moosweep_algorithms._comparisons import BIBEA_TABLES, NUMPY_SELECTION
 from moosweep_algorithms._loops.generational import Generational, Survivors
 from moosweep_algorithms._operators.random_draws import Stream, draw_uniform
 from moosweep_algorithms._parameters.fitness import as_fitness, fitness_memory, notice_on_fitness
@@ -81,12 +82,32 @@ def boosted_parents(stream: Stream, fitness: Floats, alphas: Floats, tournament:
     return parents
 
 
-@register_algorithm("bibea", source=SOURCE)
+@register_algorithm(
+    "bibea",
+    display="BIBEA",
+    source=SOURCE,
+    tags=["indicator-based", "constraints"],
+    departures=[
+        "Objectives are raw, since only that gives the paper's results on DTLZ1 and DTLZ3.",
+        "A pair that skips crossover is copied and mutated, where the paper's algorithm 2 draws another pair.",
+        "The `published` ensemble takes W0, W3 and W6 of table III as `w1`, `w3` and `w6`. The study takes the "
+        "columns of those names as `w1`, `w4` and `w7`, although the paper means the same indicators in both places. "
+        "Neither choice mends a cell of its tables.",
+        "Training picks `eps2`, `hd2` and `hype` first, as the paper does, but with smaller weights. The published "
+        "weights came out of no reading.",
+    ],
+    checked_against=[NUMPY_SELECTION, BIBEA_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class BIBEA(Generational):
-    """IBEA that mates by a boosted ensemble of fitness indicators, and keeps by the strongest of them.
+    """IBEA with a boosted ensemble of fitness indicators.
 
-    `ensemble` is trained, published, a file from `moosweep train`, or a mapping of fitness names to weights.
+    The whole ensemble votes on the parents, and its strongest indicator chooses the survivors.
+
+    Args:
+        ensemble: `trained`, `published` (the paper's table III), a file from `moosweep train`, or a mapping of fitness
+            names to weights.
+        training: the settings of a `trained` ensemble, which are the options of `moosweep train`.
     """
 
     tournament: PositiveInt = 5

@@ -10,6 +10,7 @@ from pydantic import NonNegativeFloat, PositiveInt
 
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, evaluate_with_penalty, kernel, leaf
+from moosweep_algorithms._comparisons import NUMPY_SELECTION, R2_IBEA_TABLES
 from moosweep_algorithms._decomposition.neighbourhoods import Decomposition, Mating, feasible_ideal, reproduce
 from moosweep_algorithms._loops.first_population import first_population
 from moosweep_algorithms._operators.random_draws import draw_next
@@ -89,10 +90,28 @@ def _advance(
             values[j] = scalarised(f, ideal, weights[j], inverse_units, theta)
 
 
-@register_algorithm("moead", aliases=["MOEA/D", "MOEA-D"], source=_SOURCE)
+@register_algorithm(
+    "moead",
+    aliases=["MOEA/D", "MOEA-D"],
+    display="MOEA/D",
+    source=_SOURCE,
+    tags=["decomposition", "steady-state", "constraints", "many-objectives"],
+    departures=["Mating and the limit on replacements are jMetal's.", "A zero weight counts as 0.0001."],
+    checked_against=[
+        NUMPY_SELECTION,
+        "The hypervolume of pygmo's MOEA/D on ZDT1, with `variation: de`, in `make bench`.",
+        R2_IBEA_TABLES,
+    ],
+)
 @dataclass(frozen=True, kw_only=True)
 class MOEAD(Decomposition):
-    """Decomposition by the Tchebycheff function, PBI or the ASF. A child replaces at most `replacements` members."""
+    """One scalar subproblem for each weight vector.
+
+    Args:
+        scalarising: the subproblems' function, which is `tchebycheff`, `pbi` or `asf`.
+        theta: the penalty of `pbi` on the distance from the weight's line.
+        replacements: the most members that one child replaces.
+    """
 
     scalarising: Literal["tchebycheff", "pbi", "asf"] = "tchebycheff"
     theta: NonNegativeFloat = 5.0

@@ -10,6 +10,7 @@ import numpy as np
 from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, first_least, kernel
 from moosweep.geometry import spans
+from moosweep_algorithms._comparisons import NOTHING_INDEPENDENT
 from moosweep_algorithms._decomposition.neighbourhoods import Decomposition, Mating, feasible_ideal, reproduce
 from moosweep_algorithms._loops.first_population import first_population
 from moosweep_algorithms._operators.random_draws import Stream, draw_below
@@ -92,10 +93,21 @@ class _Subproblems:
         return stable_matching(values, (F - ideal) / spans(np.zeros(len(ideal)), columns.max(axis=1)), self.directions)
 
 
-@register_algorithm("moead-stm", aliases=["MOEA/D-STM"], source=SOURCE)
+@register_algorithm(
+    "moead-stm",
+    aliases=["MOEA/D-STM"],
+    display="MOEA/D-STM",
+    source=SOURCE,
+    tags=["decomposition", "differential-evolution", "constraints"],
+    departures=["A subproblem that got worse counts as one that did not improve."],
+    checked_against=["The definition of a stable matching, in plain NumPy.", NOTHING_INDEPENDENT],
+)
 @dataclass(frozen=True, kw_only=True)
 class MOEADSTM(Decomposition):
-    """MOEA/D that keeps a stable matching of subproblems and solutions, and favours subproblems that improve."""
+    """MOEA/D that selects by a stable matching.
+
+    Subproblems are matched with solutions, and those subproblems that still improve get more children.
+    """
 
     variation: Literal["sbx", "de"] = "de"
     _aims = False  # whether the weight vectors depend on the ideal point and the units

@@ -8,6 +8,7 @@ import numpy as np
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats, Integers, kernel
 from moosweep.geometry import dominates
+from moosweep_algorithms._comparisons import BIBEA_TABLES, NUMPY_SELECTION, R2_IBEA_TABLES
 from moosweep_algorithms._loops.generational import Generational, Survivors
 from moosweep_algorithms._operators.random_draws import Stream, draw_next
 from moosweep_algorithms._selection.pareto import crowded_survivors, crowding_in, successive_orders
@@ -40,13 +41,35 @@ class PairedMating(Generational):
         return super().choose_parent_rows(run, F, fitness, count)
 
 
-@register_algorithm("nsga2", aliases=["NSGA-II", "NSGAII"], source=_SOURCE, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "nsga2",
+    aliases=["NSGA-II", "NSGAII"],
+    display="NSGA-II",
+    source=_SOURCE,
+    tags=["dominance", "constraints"],
+    departures=[
+        "The default binary tournament is that of Deb's code and of jMetal, which keeps parts of the front from being "
+        "lost. `binary_tournament: rank` is the rule of the paper's text.",
+        "For the crowding distance, members that tie in one objective are ordered by the earlier objectives, as in "
+        "jMetal.",
+    ],
+    checked_against=[
+        NUMPY_SELECTION,
+        "The hypervolume of pygmo's NSGA-II on ZDT1 and DTLZ2, and of pymoo's on ZDT1, in `make bench`.",
+        R2_IBEA_TABLES,
+        BIBEA_TABLES,
+    ],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class NSGA2(PairedMating):
     """Non-dominated sorting, then crowding distance.
 
-    A `binary_tournament` goes by dominance and then crowding, as in Deb's code, or by rank and then crowding.
-    Tournaments of any other size go by rank.
+    Args:
+        binary_tournament: with `dominance`, a member wins if it dominates the other, and otherwise the larger crowding
+            distance wins, even from a later front. With `rank`, fronts are compared first. Tournaments of any other
+            size go by rank.
     """
 
     binary_tournament: Literal["dominance", "rank"] = "dominance"

@@ -7,6 +7,7 @@ from pydantic import PositiveInt
 
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats, Integers, first_least, kernel
+from moosweep_algorithms._comparisons import MOMBI2_TABLES, NUMPY_SELECTION
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._loops.many_objective import StudySettings
 from moosweep_algorithms._operators.random_draws import Stream, draw_below
@@ -140,10 +141,31 @@ class Hyperplane:
         return _scaled(F, self.ideal, self.intercepts, 0.0)
 
 
-@register_algorithm("nsga3", aliases=["NSGA-III", "NSGAIII"], source=_SOURCE, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "nsga3",
+    aliases=["NSGA-III", "NSGAIII"],
+    display="NSGA-III",
+    source=_SOURCE,
+    tags=["dominance", "constraints", "many-objectives"],
+    departures=[
+        "Extreme points are kept between generations. Where they span no sensible plane, the worst values serve as "
+        "intercepts."
+    ],
+    checked_against=[
+        NUMPY_SELECTION,
+        "The hypervolume of pymoo's and VAMOS's NSGA-III on DTLZ2, in `make bench`.",
+        MOMBI2_TABLES,
+    ],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class NSGA3(StudySettings):
-    """Non-dominated sorting, then niching along reference lines. Parents are drawn at random."""
+    """Non-dominated sorting, then niches along lines.
+
+    Each weight vector gives a reference line, and the last front fills the lines that have the fewest members. Parents
+    are drawn at random, since `tournament` is 1.
+    """
 
     tournament: PositiveInt = 1
 

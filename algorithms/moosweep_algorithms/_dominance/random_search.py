@@ -10,10 +10,19 @@ from moosweep_algorithms._parameters.genetic import Size
 from moosweep_algorithms._selection.pareto import crowded_survivors, orders_by_objective
 
 
-@register_algorithm("random", aliases=["random-search"])
+@register_algorithm(
+    "random",
+    aliases=["random-search"],
+    display="Random search",
+    tags=["constraints"],
+    checked_against=["Nothing independent. Its selection is NSGA-II's."],
+)
 @dataclass(frozen=True, kw_only=True)
 class RandomSearch(Elitist):
-    """Uniform samples, of which a population is kept as NSGA-II would keep it."""
+    """Uniform samples, as a baseline for all others.
+
+    Of all the samples, a population is kept by non-dominated sorting and crowding distance.
+    """
 
     population: Size = 100
 

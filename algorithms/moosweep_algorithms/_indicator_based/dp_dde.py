@@ -10,6 +10,7 @@ from pydantic import Field, PositiveInt
 from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, first_least, kernel
 from moosweep.geometry import spans, squared_distances
+from moosweep_algorithms._comparisons import MOMBI2_TABLES, NUMPY_SELECTION
 from moosweep_algorithms._indicator_based.staircase import MOST_NODES, distinct, sampled_staircase, staircase
 from moosweep_algorithms._loops.generational import Differential, Survivors
 from moosweep_algorithms._loops.many_objective import SizedByObjectives
@@ -40,12 +41,32 @@ def contributions(Y: Floats, reference: Floats, p: float) -> tuple[Floats, Float
     return served, nearest
 
 
-@register_algorithm("dp-dde", aliases=["Δp-DDE"], source=_SOURCE, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "dp-dde",
+    aliases=["Δp-DDE"],
+    display="Δp-DDE",
+    source=_SOURCE,
+    tags=["indicator-based", "differential-evolution", "reconstruction", "constraints", "many-objectives"],
+    departures=[
+        "A grid of over 250,000 nodes, as from 12 objectives on, is not searched whole. The staircase is then sampled "
+        "along four random rays for each member, which is our own addition."
+    ],
+    checked_against=[NUMPY_SELECTION, MOMBI2_TABLES],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class DeltaPDDE(SizedByObjectives, Differential):
-    """A reconstruction: differential evolution that keeps the contributors to Δp against a staircase.
+    """Differential evolution that selects by Δp.
 
-    `resolution` is 10, 4 and 3 for 3, 5 and 10 objectives by default, and 100 for two.
+    This is a reconstruction. The first front is scaled to the unit cube and rounded down to a grid. The reference set
+    is the staircase of these cells: the nodes that some cell weakly dominates, and whose neighbour one step down some
+    axis none does. If there is no such node, it is the cells themselves. Each reference point goes to its nearest
+    member. Members are kept by Pareto rank, then by the larger sum of their points' distances to the power `p`, then by
+    nearness to the reference set.
+
+    Args:
+        resolution: the grid's steps on each axis. By default it is 100, 10, 4 and 3 for 2, 3, 5 and 10 objectives.
     """
 
     population: SizeForDifferences | None = None  # type: ignore[assignment]  # until resolved

@@ -9,6 +9,7 @@ from pydantic import PositiveInt
 import moosweep
 from moosweep import Point, Problem, Run, register_algorithm
 from moosweep.compiled import Floats
+from moosweep_algorithms._comparisons import NOTHING_INDEPENDENT, NUMPY_SELECTION
 from moosweep_algorithms._loops.generational import Generational, Survivors
 from moosweep_algorithms._parameters.fitness import fitness_memory
 from moosweep_algorithms._selection.pareto import last_front, ranks_of
@@ -18,12 +19,24 @@ from moosweep_indicators import SharedVolume
 _SOURCE = 'Bader and Zitzler, "HypE: An Algorithm for Fast Hypervolume-Based Many-Objective Optimization", 2011'
 
 
-@register_algorithm("hype", source=_SOURCE)
+@register_algorithm(
+    "hype",
+    display="HypE",
+    source=_SOURCE,
+    tags=["indicator-based", "constraints", "many-objectives"],
+    departures=["The samples are drawn once for all of a generation's removals."],
+    checked_against=[NUMPY_SELECTION, NOTHING_INDEPENDENT],
+)
 @dataclass(frozen=True, kw_only=True)
 class HypE(Generational):
-    """Non-dominated sorting, then the least expected loss of hypervolume; sampled beyond three objectives.
+    """Removes the least expected loss of hypervolume.
 
-    Without a `reference`, it is one range beyond the worst member of the fronts that are still in question.
+    After non-dominated sorting, the last front loses one member at a time. The losses are exact up to three objectives,
+    and sampled beyond.
+
+    Args:
+        reference: the reference point. Without it, that is one range beyond the worst member still in question.
+        samples: how many points are sampled.
     """
 
     reference: Point | None = None

@@ -6,17 +6,34 @@ from typing import Self
 
 from moosweep import Fitness, Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers
+from moosweep_algorithms._comparisons import BIBEA_TABLES, NUMPY_SELECTION, R2_IBEA_TABLES
 from moosweep_algorithms._loops.generational import Generational, Survivors
 from moosweep_algorithms._parameters.fitness import FitnessChoice, as_fitness, fitness_memory, notice_on_fitness
 from moosweep_algorithms._selection.scaling import framed
 
 
-@register_algorithm("ibea", source='Zitzler and Künzli, "Indicator-Based Selection in Multiobjective Search", 2004')
+@register_algorithm(
+    "ibea",
+    display="IBEA",
+    source='Zitzler and Künzli, "Indicator-Based Selection in Multiobjective Search", 2004',
+    tags=["indicator-based", "constraints"],
+    departures=["Volumes are measured from one range beyond the worst member, as in jMetal."],
+    checked_against=[
+        NUMPY_SELECTION,
+        "The hypervolume of VAMOS's IBEA on ZDT1, in `make bench`.",
+        R2_IBEA_TABLES,
+        BIBEA_TABLES,
+    ],
+)
 @dataclass(frozen=True, kw_only=True)
 class IBEA(Generational):
-    """Remove the member with the worst fitness, one at a time, and mate by the fitness that is left.
+    """Removes the least fit by any fitness indicator.
 
-    With `mating`, parents are chosen by that fitness instead.
+    Members are removed one at a time, and parents are chosen by the fitness that is left.
+
+    Args:
+        fitness: the fitness indicator, as a name or as a name with `params`.
+        mating: another fitness indicator, by which parents are chosen instead.
     """
 
     fitness: FitnessChoice = "eps2"

@@ -49,12 +49,28 @@ def _advance(
         evict(pool, least_contributor(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0])
 
 
-@register_algorithm("sms-emoa", source=_SOURCE)
+@register_algorithm(
+    "sms-emoa",
+    display="SMS-EMOA",
+    source=_SOURCE,
+    tags=["indicator-based", "steady-state", "constraints"],
+    departures=[
+        "Contributions are exact up to three objectives. Beyond, they are estimated along `rays`, where the original "
+        "computes them exactly."
+    ],
+    checked_against=[
+        "Removal by moocore's exact contributions, on two and three objectives.",
+        "The hypervolume of VAMOS's SMS-EMOA on ZDT1, in `make bench`.",
+    ],
+)
 @dataclass(frozen=True, kw_only=True)
 class SMSEMOA(SteadyState):
-    """Steady state: the last front loses its least hypervolume contributor.
+    """Removes the least hypervolume contributor.
 
-    Contributions are exact up to three objectives, and estimated along `rays` directions beyond.
+    After each child, the last front loses one member. The reference point is one unit beyond that front's worst values.
+
+    Args:
+        rays: how many directions from each point estimate its contribution.
     """
 
     rays: PositiveInt = 128

@@ -6,6 +6,7 @@ import numpy as np
 
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats
+from moosweep_algorithms._comparisons import NUMPY_SELECTION, R_METRIC_TABLES
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._preference.steered import Steered
 from moosweep_algorithms._selection.pareto import by_rank_and_crowding, orders_by_objective, ranks_of
@@ -16,10 +17,21 @@ _SOURCE = (
 )
 
 
-@register_algorithm("gnsga2", aliases=["g-NSGA-II"], source=_SOURCE)
+@register_algorithm(
+    "gnsga2",
+    aliases=["g-NSGA-II"],
+    display="g-NSGA-II",
+    source=_SOURCE,
+    tags=["dominance", "preference", "constraints"],
+    departures=["With several points, a member is flagged by any of them."],
+    checked_against=[NUMPY_SELECTION, R_METRIC_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class GDominanceNSGA2(Steered):
-    """g-NSGA-II: members that meet all of a preference point's levels, or none, come first."""
+    """NSGA-II with g-dominance toward a preference.
+
+    Members that meet all the levels of a `preference` point, or none of them, are flagged and come first.
+    """
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
         offsets = F.T - np.array(self.preference)[:, :, None]

@@ -11,6 +11,7 @@ from pydantic import Field, NonNegativeFloat
 from moosweep import Point, Points, Preparation, Problem, Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep.geometry import lattice, lattice_divisions, onto_simplex
+from moosweep_algorithms._comparisons import R_METRIC_TABLES
 from moosweep_algorithms._decomposition.moead_stm import MOEADSTM, SOURCE
 from moosweep_algorithms._parameters.genetic import Rate
 from moosweep_algorithms._parameters.scale_notices import far_from_origin
@@ -37,13 +38,33 @@ def nums(vectors: Floats, point: Floats, extent: float, keep_boundary: bool) -> 
     return np.vstack([pivot + pull[:, None] * (vectors - pivot), pivot])
 
 
-@register_algorithm("r-moead-stm", aliases=["r-MOEA/D-STM"], source=SOURCE, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "r-moead-stm",
+    aliases=["r-MOEA/D-STM"],
+    display="r-MOEA/D-STM",
+    source=SOURCE,
+    tags=["decomposition", "preference", "constraints"],
+    departures=[
+        "Unlike in the authors' code, the ideal point is lowered to the best values seen, and the vectors are then "
+        "chosen anew, every 30 iterations."
+    ],
+    checked_against=["A plain NumPy version of its choice of vectors.", R_METRIC_TABLES],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class PreferenceMOEADSTM(MOEADSTM):
-    """MOEA/D-STM with the weight vectors nearest the ray to each `preference` point, out of ten times as many.
+    """MOEA/D-STM with weights aimed at a preference.
 
-    With `bias: nums` a whole set is pulled toward the point instead, to a region of relative size `extent`.
-    The rays start from `utopia`, or the origin, lowered to the best values seen.
+    The ray from the ideal point to each `preference` point meets the unit simplex, and the weight vectors crowd around
+    that place.
+
+    Args:
+        bias: `nearest` takes the vectors nearest that place, out of ten times as many and at least 1,000. `nums` pulls
+            a whole set toward it instead.
+        extent: the relative size of the region to which `nums` pulls the vectors.
+        keep_boundary: whether `nums` leaves the vectors on the simplex's boundary where they are.
+        utopia: where the ideal point starts. By default it is the origin, as in the authors' code.
     """
 
     preference: Points

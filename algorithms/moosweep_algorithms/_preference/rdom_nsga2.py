@@ -7,6 +7,7 @@ import numpy as np
 
 from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, ascending, kernel
+from moosweep_algorithms._comparisons import NUMPY_SELECTION, R_METRIC_TABLES
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._parameters.genetic import Rate
 from moosweep_algorithms._preference.steered import Steered
@@ -48,12 +49,24 @@ def r_dominance_ranks(F: Floats, distance: Floats, delta: float) -> Integers:
     return ranks
 
 
-@register_algorithm("rdom-nsga2", aliases=["r-NSGA-II"], source=_SOURCE)
+@register_algorithm(
+    "rdom-nsga2",
+    aliases=["r-NSGA-II"],
+    display="r-NSGA-II",
+    source=_SOURCE,
+    tags=["dominance", "preference", "constraints"],
+    departures=["The relation can cycle, so each front is built by rising distance."],
+    checked_against=[NUMPY_SELECTION, R_METRIC_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class RDominanceNSGA2(Steered):
-    """r-NSGA-II: of two non-dominated members, the one much nearer a preference point dominates.
+    """NSGA-II with r-dominance toward a preference.
 
-    The threshold for "much" falls from 1 to `delta` over the budget, or stays there without `shrink`.
+    Of two non-dominated members, one dominates if it is nearer a `preference` point by more than a threshold.
+
+    Args:
+        delta: the threshold at the end of the run, as a share of the range of the members' distances.
+        shrink: whether the threshold falls linearly from 1 to `delta` over the budget, or stays at `delta`.
     """
 
     delta: Rate = 0.1

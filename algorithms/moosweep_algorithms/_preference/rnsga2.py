@@ -8,6 +8,7 @@ from pydantic import NonNegativeFloat
 
 from moosweep import Problem, Run, register_algorithm
 from moosweep.compiled import Floats, Integers, Mask, ascending, kernel
+from moosweep_algorithms._comparisons import NUMPY_SELECTION, R_METRIC_TABLES
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._operators.random_draws import Stream, draw_next
 from moosweep_algorithms._preference.steered import Steered
@@ -56,13 +57,28 @@ def cleared(stream: Stream, columns: Floats, ranks: Integers, epsilon: float) ->
     return gone
 
 
-@register_algorithm("rnsga2", aliases=["R-NSGA-II"], source=_SOURCE)
+@register_algorithm(
+    "rnsga2",
+    aliases=["R-NSGA-II"],
+    display="R-NSGA-II",
+    source=_SOURCE,
+    tags=["dominance", "preference", "constraints"],
+    departures=[
+        "The R-metric's authors measure the distance to the preference as `scale_by: front` does. That stays nearer "
+        "the preference on DTLZ1 and DTLZ3, where stray children stretch the ranges."
+    ],
+    checked_against=[NUMPY_SELECTION, R_METRIC_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class ReferenceNSGA2(Steered):
-    """R-NSGA-II: nearness to a preference point replaces crowding, and members within `epsilon` are cleared.
+    """NSGA-II that favours members near a preference.
 
-    `epsilon` is 0.001 for two objectives and 0.01 beyond by default. Both it and the nearness are measured in the
-    ranges of all parents and children, or with `scale_by: front` in those of the front that is cut.
+    Nearness to a `preference` point replaces crowding, and of members within `epsilon` of each other, one is favoured.
+
+    Args:
+        epsilon: an L1 distance, in ranges. By default it is 0.001 for two objectives and 0.01 beyond.
+        scale_by: whose ranges measure `epsilon` and the nearness: those of all parents and children (`population`), or
+            those of the `front` that is cut.
     """
 
     epsilon: NonNegativeFloat | None = None

@@ -7,6 +7,7 @@ import numpy as np
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep.geometry import spans
+from moosweep_algorithms._comparisons import MOMBI2_TABLES, NUMPY_SELECTION
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._loops.many_objective import StudySettings
 from moosweep_algorithms._parameters.weights import without_zeros
@@ -20,6 +21,10 @@ SOURCE = (
 _FIRST = (
     'Hernández Gómez and Coello Coello, "MOMBI: '
     'A New Metaheuristic for Many-Objective Optimization Based on the R2 Indicator", 2013'
+)
+_TIES = (
+    "Ties within a weight's order go to the smaller L1 norm, the last rank is cut by least utility, and tournaments "
+    "compare ranks."
 )
 _CHANGES = {2: "it works on raw objectives, as the published tables do"}
 
@@ -45,10 +50,26 @@ def _normalised(F: Floats, parents: int) -> Floats:
     return np.asarray((F - ideal) / spans(ideal, F[:parents].max(axis=0)))
 
 
-@register_algorithm("mombi", source=_FIRST, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "mombi",
+    display="MOMBI",
+    source=_FIRST,
+    tags=["r2", "constraints", "many-objectives"],
+    departures=[
+        "The MOMBI-II paper says that MOMBI normalises, but its tables are those of raw objectives.",
+        "A zero weight counts as 0.0001.",
+        _TIES,
+    ],
+    checked_against=[NUMPY_SELECTION, MOMBI2_TABLES],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class MOMBI(StudySettings, RankedByUtilities):
-    """R2 ranking by the Tchebycheff function, measured from the best values seen."""
+    """R2 ranking by the Tchebycheff function.
+
+    Objectives are raw, and measured from the best values seen. With `normalise` they are scaled as in `mombi-asf`.
+    """
 
     normalise: bool = False
 
@@ -62,10 +83,23 @@ class MOMBI(StudySettings, RankedByUtilities):
         return _by_r2_rank(_normalised(F, keep) if self.normalise else F - ideal, columns, keep)
 
 
-@register_algorithm("mombi-asf", source=SOURCE)
+@register_algorithm(
+    "mombi-asf",
+    display="MOMBI-ASF",
+    source=SOURCE,
+    tags=["r2", "constraints", "many-objectives"],
+    departures=[
+        _TIES,
+        "With ten objectives, it stays at least 24% worse than published on DTLZ1 under every reading that was tried.",
+    ],
+    checked_against=[NUMPY_SELECTION, MOMBI2_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class MOMBIASF(StudySettings, RankedByUtilities):
-    """MOMBI with the achievement scalarising function, on objectives scaled by the current population."""
+    """MOMBI with the achievement scalarising function.
+
+    It always normalises, by the best values of parents and children and the worst of the parents.
+    """
 
     divides_by_ranges = True
 

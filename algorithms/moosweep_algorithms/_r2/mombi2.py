@@ -10,6 +10,7 @@ from pydantic import Field, PositiveFloat
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats
 from moosweep.geometry import spans
+from moosweep_algorithms._comparisons import MOMBI2_TABLES, NUMPY_SELECTION
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._loops.many_objective import StudySettings
 from moosweep_algorithms._parameters.scale_notices import off_scale
@@ -57,12 +58,33 @@ class _State:
     scale: Floats | float = 1.0
 
 
-@register_algorithm("mombi2", aliases=["MOMBI-II"], source=SOURCE)
+@register_algorithm(
+    "mombi2",
+    aliases=["MOMBI-II"],
+    display="MOMBI-II",
+    source=SOURCE,
+    tags=["r2", "constraints", "many-objectives"],
+    departures=[
+        "The reference points follow the authors' code: the nadir is that of all survivors, a zero weight counts as "
+        "0.01, and the norm is taken after normalising.",
+        "The ideal point is lowered before the ranking as well as after survival.",
+        "The nadir is held until the record is full.",
+        "Tournaments compare ranks alone, without the norm.",
+    ],
+    checked_against=[NUMPY_SELECTION, MOMBI2_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class MOMBI2(StudySettings, RankedByUtilities):
-    """R2 ranking by the achievement scalarising function, with reference points that adapt.
+    """R2 ranking with reference points that adapt.
 
-    `alpha` and `epsilon` are in the objectives' units. With `normalise` these are the first population's ranges.
+    It ranks by the achievement scalarising function. As in the paper, the reference points are updated after survival,
+    and the last rank is cut by the smaller norm. `alpha` and `epsilon` are in the objectives' units, which with
+    `normalise` are the first population's ranges.
+
+    Args:
+        alpha: the variance of the recorded nadirs above which the upper reference point is reset.
+        epsilon: the distance between the two reference points under which they are moved apart.
+        record: how many generations' nadirs are recorded.
     """
 
     alpha: PositiveFloat = 0.5

@@ -7,6 +7,7 @@ import numpy as np
 
 from moosweep import Point, Problem, Run, register_algorithm
 from moosweep.compiled import Evaluator, Floats, Integers, kernel, leaf
+from moosweep_algorithms._comparisons import NUMPY_SELECTION, R2_IBEA_TABLES
 from moosweep_algorithms._loops.pool import Pool, add_offspring, evict, worst_front
 from moosweep_algorithms._loops.steady_state import Advance, SteadyState
 from moosweep_algorithms._operators.random_draws import Stream
@@ -64,13 +65,29 @@ def _advance(
             evict(pool, slot)
 
 
-@register_algorithm("r2-emoa", source=SOURCE)
+@register_algorithm(
+    "r2-emoa",
+    display="R2-EMOA",
+    source=SOURCE,
+    tags=["r2", "steady-state", "constraints"],
+    departures=["The loss of a member is the negation of definition 5, as section 5.2 has it."],
+    checked_against=[
+        NUMPY_SELECTION,
+        "The optimal R2 of ten points on ZDT1, DTLZ1 and DTLZ2, which its best run of ten comes near.",
+        R2_IBEA_TABLES,
+    ],
+)
 @dataclass(frozen=True, kw_only=True)
 class R2EMOA(Weighted, SteadyState):
-    """Steady state: the last front loses the member that R2 misses least; greedily, with several `offspring`.
+    """Removes the member that R2 misses least.
 
-    Without a `utopia` it is the origin, lowered to the best value seen wherever that is negative.
-    With `normalise` it is the best value seen.
+    After each child, the last front loses one member. The parents are two different members, drawn at random. `weights:
+    angles` gives the paper's second design.
+
+    Args:
+        offspring: how many children are made at a time. More than 1 gives the paper's greedy variant.
+        utopia: the point from which R2 is measured. By default it is the origin, lowered to the best value seen
+            wherever that is negative. With `normalise` it is the best value seen.
     """
 
     population: Size = 10

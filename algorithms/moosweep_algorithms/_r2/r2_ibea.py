@@ -8,6 +8,7 @@ from pydantic import PositiveFloat
 
 from moosweep import Point, Problem, Run, register_algorithm
 from moosweep.compiled import Floats
+from moosweep_algorithms._comparisons import MOMBI2_TABLES, NUMPY_SELECTION, R2_IBEA_TABLES
 from moosweep_algorithms._loops.generational import Generational, Survivors
 from moosweep_algorithms._parameters.scale_notices import far_from_origin, off_scale
 from moosweep_algorithms._parameters.weights import Weighted
@@ -25,12 +26,31 @@ def adaptive_utopia(F: Floats) -> Floats:
     return np.asarray(ideal - (columns.max(axis=1) - ideal).max())
 
 
-@register_algorithm("r2-ibea", aliases=["R2IBEA"], source=SOURCE)
+@register_algorithm(
+    "r2-ibea",
+    aliases=["R2IBEA"],
+    display="R2-IBEA",
+    source=SOURCE,
+    tags=["r2", "constraints"],
+    departures=[
+        "The text picks parents by comparing I(x, y) with I(y, x). That compares two single-point R2 values, and "
+        "collapses on ZDT2 and DTLZ4. The default is a tournament on the fitness that selection leaves, which gives "
+        "the paper's tables.",
+        "A pair that skips crossover is copied and mutated.",
+    ],
+    checked_against=[NUMPY_SELECTION, R2_IBEA_TABLES, MOMBI2_TABLES],
+)
 @dataclass(frozen=True, kw_only=True)
 class R2IBEA(Weighted, Generational):
     """IBEA driven by the binary R2 indicator.
 
-    Without `adaptive_reference` the reference point is `utopia`, or the origin.
+    Objectives are raw and the indicator is unscaled, as the paper prints them.
+
+    Args:
+        kappa: the κ of the fitness, in the objectives' units.
+        adaptive_reference: whether the reference point follows the population.
+        utopia: the reference point without `adaptive_reference`. By default it is the origin.
+        pairwise_mating: whether parents are chosen by the rule of the paper's text.
     """
 
     weights: Weights = "hypervolume"

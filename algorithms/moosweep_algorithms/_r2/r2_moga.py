@@ -6,6 +6,7 @@ import numpy as np
 
 from moosweep import Run, register_algorithm
 from moosweep.compiled import Floats
+from moosweep_algorithms._comparisons import MOMBI2_TABLES, NOTHING_INDEPENDENT, NUMPY_SELECTION
 from moosweep_algorithms._loops.generational import Differential, Elitist, Survivors
 from moosweep_algorithms._loops.many_objective import SizedByObjectives, StudySettings
 from moosweep_algorithms._parameters.genetic import SizeForDifferences
@@ -51,18 +52,42 @@ class _LayeredByR2(RankedByUtilities, Elitist):
         return kept, -layers[kept].astype(np.float64)
 
 
-@register_algorithm("r2-moga", source=_SOURCE, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "r2-moga",
+    display="R2-MOGA",
+    source=_SOURCE,
+    tags=["r2", "reconstruction", "constraints", "many-objectives"],
+    checked_against=[NUMPY_SELECTION, MOMBI2_TABLES],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class R2MOGA(StudySettings, _LayeredByR2):
-    """A reconstruction: layers of the best members for random Tchebycheff weights, with SBX."""
+    """Layers of the best members for random weights.
+
+    This is a reconstruction. Tchebycheff utilities are measured from the best values seen, and the members that are
+    best for some weight form a layer. The last layer is cut at random, and tournaments compare layers. With `weights:
+    random`, the vectors are drawn anew in each generation.
+    """
 
     weights: Weights = "random"
     normalise: bool = False
 
 
-@register_algorithm("r2-mode", source=_SOURCE, revision=2, changes=_CHANGES)
+@register_algorithm(
+    "r2-mode",
+    display="R2-MODE",
+    source=_SOURCE,
+    tags=["r2", "differential-evolution", "reconstruction", "constraints", "many-objectives"],
+    checked_against=[NUMPY_SELECTION, NOTHING_INDEPENDENT],
+    revision=2,
+    changes=_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class R2MODE(SizedByObjectives, _LayeredByR2, Differential):
-    """A reconstruction: R2-MOGA's selection with differential evolution."""
+    """R2-MOGA's selection with differential evolution.
+
+    This is a reconstruction. It breeds by DE/rand/1/bin, with `scale` and `crossover_rate`.
+    """
 
     population: SizeForDifferences | None = None  # type: ignore[assignment]  # until resolved

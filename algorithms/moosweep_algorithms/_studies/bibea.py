@@ -71,7 +71,17 @@ def pooled_coverage(results: "Results") -> "DataFrame":
     return pd.DataFrame(rows, columns=["problem", "algorithm", "indicator", "value", "larger_is_better"])
 
 
-@register_study("bibea", source=SOURCE)
+@register_study(
+    "bibea",
+    display="BIBEA",
+    source=SOURCE,
+    tags=["indicator-based"],
+    departures=["Where the text is silent or does not give the tables, the reading was chosen with them in view."],
+    checked_against=["The paper's tables IV to VIII, cell by cell."],
+)
 def study() -> Study:
-    """Tables IV to VIII, the trained weights, and raw against normalised objectives."""
+    """The BIBEA paper's tables IV to VIII.
+
+    It also shows the trained weights, and raw against normalised objectives.
+    """
     return Study(FOLDER / "bibea.yaml", FOLDER / "bibea.csv", normalisation, pooled_coverage)

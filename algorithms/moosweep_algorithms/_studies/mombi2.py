@@ -146,7 +146,18 @@ def exhibits(results: "Results") -> Iterator[Exhibit]:
     yield from outperformance(results)
 
 
-@register_study("mombi2", aliases=["MOMBI-II"], source=SOURCE)
+@register_study(
+    "mombi2",
+    aliases=["MOMBI-II"],
+    display="MOMBI-II",
+    source=SOURCE,
+    tags=["r2", "many-objectives"],
+    departures=["Where the text is silent or does not give the tables, the reading was chosen with them in view."],
+    checked_against=["The paper's tables 2 and 3, cell by cell, and their outperformance relations."],
+)
 def study() -> Study:
-    """Tables 2 and 3 with their outperformance relations, figure 2 on scalarising and figure 3 on the parameters."""
+    """The MOMBI-II paper's tables 2 and 3.
+
+    It also gives their outperformance relations, figure 2 on scalarising, and figure 3 on the parameters.
+    """
     return Study(FOLDER / "mombi2.yaml", FOLDER / "mombi2.csv", exhibits)

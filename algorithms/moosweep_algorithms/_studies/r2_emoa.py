@@ -75,7 +75,18 @@ def exhibits(results: "Results") -> Iterator[Exhibit]:
     yield from final_populations(results, instances)
 
 
-@register_study("r2-emoa", source=SOURCE)
+@register_study(
+    "r2-emoa",
+    display="R2-EMOA",
+    source=SOURCE,
+    tags=["r2"],
+    checked_against=[
+        "No published number, since the paper has no table. The optima are compared with those that CMA-ES finds."
+    ],
+)
 def study() -> Study:
-    """Figures 4 to 11: the optimal 10-distributions, and how near R2-EMOA comes. The paper has no table."""
+    """The R2-EMOA paper's figures 4 to 11.
+
+    They show the optimal distributions of ten points, and how near R2-EMOA comes to them.
+    """
     return Study(FOLDER / "r2-emoa.yaml", exhibits=exhibits)

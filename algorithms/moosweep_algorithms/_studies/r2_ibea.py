@@ -25,7 +25,17 @@ def reference_point(results: "Results") -> Iterator[Exhibit]:
     )
 
 
-@register_study("r2-ibea", source=SOURCE)
+@register_study(
+    "r2-ibea",
+    display="R2-IBEA",
+    source=SOURCE,
+    tags=["r2"],
+    departures=["Where the text is silent or does not give the tables, the reading was chosen with them in view."],
+    checked_against=["The paper's tables II to IV, cell by cell."],
+)
 def study() -> Study:
-    """Tables II to IV, and figure 3: with and without the adaptive reference point."""
+    """The R2-IBEA paper's tables II to IV.
+
+    It also gives figure 3, with and without the adaptive reference point.
+    """
     return Study(FOLDER / "r2-ibea.yaml", FOLDER / "r2-ibea.csv", reference_point)

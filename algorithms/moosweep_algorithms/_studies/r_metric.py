@@ -56,7 +56,20 @@ def exhibits(results: "Results") -> Iterator[Exhibit]:
     yield from courses(results, _SWEEP)
 
 
-@register_study("r-metric", source=_SOURCE)
+@register_study(
+    "r-metric",
+    display="R-metric",
+    source=_SOURCE,
+    tags=["preference"],
+    departures=[
+        "The paper's settings are in a supplement that we do not have. Ours come from the authors' other studies and "
+        "code, and are unconfirmed."
+    ],
+    checked_against=["The paper's tables I to III, cell by cell."],
+)
 def study() -> Study:
-    """Tables I to III, figure 12 on the effect of Δ, and section VI-C on the R-metric as a stopping rule."""
+    """The R-metric paper's tables I to III.
+
+    It also gives figure 12 on the effect of Δ, and section VI-C on the R-metric as a stopping rule.
+    """
     return Study(_SWEEP, FOLDER / "r-metric.csv", exhibits)

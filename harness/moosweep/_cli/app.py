@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 import moosweep
-from moosweep._cli import catalogue, exchange, optimal, reproduce, results, run, score, tracking, train
+from moosweep._cli import catalogue, check, exchange, optimal, reproduce, results, run, score, tracking, train
 from moosweep._cli.printing import say
 from moosweep._core.errors import InputError, Notice, StorageError
 
@@ -40,7 +40,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "export": exchange.export,
     "optimal": optimal.optimal,
     "list": catalogue.list_,
-    "check": catalogue.check,
+    "check": check.check,
 }
 for name, command in _COMMANDS.items():
     app.command(name)(command)

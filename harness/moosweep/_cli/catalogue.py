@@ -1,24 +1,22 @@
-"""Commands on the registry: list and check."""
+"""`moosweep list`: which registered items are asked for, and in which form."""
 
 import json
+import re
 import shutil
-import textwrap
-from typing import Annotated, Any
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from moosweep._cli import listing
 from moosweep._cli.options import AsJson, Plugins, load_plugins
+from moosweep._cli.records import HEADINGS, record_of
 from moosweep._core.errors import InputError
-from moosweep._system.origins import installed_packages
-from moosweep._system.wording import counted
+from moosweep._system.wording import suggestion
 
-_HEADINGS: dict[Any, str] = {
-    "algorithm": "algorithms",
-    "problem": "problems",
-    "indicator": "indicators",
-    "fitness": "fitness",
-    "study": "studies",
-}
+if TYPE_CHECKING:
+    from moosweep._registry.entry import Entry, Kind
 
 
 def list_(
@@ -28,102 +26,70 @@ def list_(
             metavar="[KIND or NAME]", help="algorithms, problems, indicators, fitness, studies, or one name."
         ),
     ] = None,
+    tag: Annotated[
+        list[str] | None, typer.Option("--tag", metavar="TAG", help="Only the items with this tag. Repeatable.")
+    ] = None,
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show what is registered, with parameters, defaults and sources."""
+    """Show what is registered: every name, a line an item, or one item in full."""
     load_plugins(plugin)
-    records = [_record(entry) for entry in _selected(what)]
+    kinds = [kind for kind, heading in HEADINGS.items() if what is None or what.lower() in (kind, heading)]
+    entries = _tagged(registered(kinds) if kinds else _named(str(what)), tag or [])
+    records = list(map(record_of, entries))
+    width = min(max(shutil.get_terminal_size().columns, 40), 100)
     if as_json:
-        print(json.dumps(records, indent=1))
-        return
-    width, heading = min(shutil.get_terminal_size().columns, 120), None
-    for record in records:
-        if record["kind"] != heading:
-            heading = record["kind"]
-            print(f"{_HEADINGS[heading].upper()}\n")
-        print(f"{record['name']}{''.join(f', {alias}' for alias in record['aliases'])}  [{record['origin']}]")
-        defaults = [
-            f"{name}={json.dumps(value, separators=(',', ':'))}" for name, value in record["parameters"].items()
-        ]
-        parameters = " ".join([*(f"{name}(required)" for name in record["required"]), *defaults]).replace('"', "")
-        for text in (
-            *record["description"].split("\n\n"),
-            parameters and f"Parameters: {parameters}",
-            record["source"] and f"Source: {record['source']}",
-        ):
-            if text:
-                print(
-                    textwrap.fill(text, width, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)
-                )
-        print()
+        print(json.dumps(list(map(asdict, records)), indent=1))
+    elif not records:
+        print("Nothing is registered that matches all of that.")
+    elif not kinds:
+        print("\n\n".join(listing.detail(record, width) for record in records))
+    elif what or tag:
+        print(listing.lines(records, width, headed=not what))
+    else:
+        print(listing.overview(records, _known_tags(), width))
 
 
-def _selected(what: str | None) -> list[Any]:
+def registered(kinds: Sequence["Kind"] = tuple(HEADINGS)) -> list["Entry"]:
+    """By kind and then by name, with mw2 before mw10."""
     from moosweep._registry import registry
 
-    known = registry.active()
-    kinds = [kind for kind, heading in _HEADINGS.items() if what is None or what.lower() in (kind, heading)]
-    if kinds:
-        return [entry for kind in kinds for entry in sorted(known.entries(kind), key=lambda entry: entry.name)]
+    def place(entry: "Entry") -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(9), entry.name)
+
+    return [entry for kind in kinds for entry in sorted(registry.active().entries(kind), key=place)]
+
+
+def _known_tags() -> list[str]:
+    from moosweep._conformance.tags import tags_of
+
+    return sorted({tag for entry in registered() for tag in tags_of(entry)})
+
+
+def _tagged(entries: list["Entry"], tags: Sequence[str]) -> list["Entry"]:
+    from moosweep._conformance.tags import plain_tag, tags_of
+
+    for tag in tags:
+        if plain_tag(tag) not in _known_tags():
+            raise InputError(f"nothing has the tag '{tag}'; {suggestion(plain_tag(tag), _known_tags())}")
+    return [entry for entry in entries if tags_of(entry).issuperset(map(plain_tag, tags))]
+
+
+def _named(name: str) -> list["Entry"]:
+    """A name may be that of several kinds, as bibea is an algorithm and a study."""
+    from moosweep._registry import registry
+
     found, errors = [], []
-    for kind in _HEADINGS:
+    for kind in HEADINGS:
         try:
-            found.append(known.find(kind, str(what)))
+            found.append(registry.active().find(kind, name))
         except InputError as error:
             errors.append(error)
-    if not found:
-        raise next(
-            (error for error in errors if "`moosweep list`" not in str(error)),
-            InputError(f"nothing is named '{what}'; the kinds are {', '.join(_HEADINGS.values())}"),
-        )
-    return found
-
-
-def _record(entry: Any) -> dict[str, Any]:
-    from moosweep._registry.entry import REQUIRED
-    from moosweep._registry.ids.identity import plain
-
-    defaults = {name: parameter.default for name, parameter in entry.parameters.items()}
-    return {
-        "kind": entry.kind,
-        "name": entry.name,
-        "aliases": list(entry.aliases),
-        "description": entry.description,
-        "parameters": {name: plain(value) for name, value in defaults.items() if value is not REQUIRED},
-        "required": [name for name, value in defaults.items() if value is REQUIRED],
-        "source": entry.about.source,
-        "origin": entry.origin if entry.digest else entry.package,
-    }
-
-
-def check(
-    target: Annotated[
-        str, typer.Argument(metavar="FILE", help="A plug-in file, or the name of an installed plug-in package.")
-    ],
-) -> None:
-    """Run the contract suite on the plug-ins in a file."""
-    from moosweep._conformance.checks import outcomes
-
-    installed = target in installed_packages()
-    plugins = load_plugins([] if installed else [target])
-    entries = [
-        entry
-        for entry in _selected(None)
-        if (entry.package == target if installed else entry.digest == plugins[0].digest)
-    ]
-    if not entries:
-        raise InputError(
-            f"{target} registers nothing; decorate with moosweep.register_algorithm, _problem, _indicator or _fitness"
-        )
-    states = []
-    for entry in entries:
-        print(f"{entry.kind} {entry.name}")
-        for name, state, why in outcomes(entry):
-            print(f"  {state:8}{name}{f': {why}' if why else ''}", flush=True)
-            states.append(state)
-    print(
-        f"\n{counted(len(states), 'check')}: {states.count('ok')} ok, {states.count('skipped')} skipped, "
-        f"{states.count('failed')} failed"
+    if found:  # a bridge takes any name for a problem's until that problem is built
+        return found[:1] if found[0].libraries else found
+    if name.lower() in _known_tags():
+        raise InputError(f"'{name}' is a tag, not a name; try `moosweep list --tag {name}`")
+    raise next(
+        (error for error in errors if "`moosweep list`" not in str(error)),
+        InputError(f"nothing is named '{name}'; the kinds are {', '.join(HEADINGS.values())}"),
     )
-    raise typer.Exit(int("failed" in states))

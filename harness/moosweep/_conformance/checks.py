@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from moosweep._conformance.robustness import SCALED, SHIFTED, Trials
+from moosweep._conformance.robustness import SCALED, SHIFTED, Trials, Variant
+from moosweep._conformance.tags import tags_of
 from moosweep._core.errors import ContractError, Notice, SettingError, described
 from moosweep._core.execution import fitted
 from moosweep._core.geometry import lattice, nondominated
@@ -31,7 +32,7 @@ def _require(condition: object, message: str) -> None:
         raise ContractError(message)
 
 
-def _built(entry: Entry, objectives: int = 2, **params: Any) -> Any:
+def _built(entry: Entry, objectives: int = 2, /, **params: Any) -> Any:
     needed: dict[str, Any] = {"preference": [0.4] * objectives} if "preference" in entry.parameters else {}
     own = {key: value for key, value in params.items() if key in entry.parameters}
     try:
@@ -230,6 +231,59 @@ def _fitness_checks(entry: Entry) -> Mapping[str, Check]:
     return {"rates every row": rates, "prefers a dominating row": direction}
 
 
+def _promises(entry: Entry) -> Mapping[str, Check]:
+    """What the tags of this kind of item promise. Without the tag, an item may refuse such a case."""
+    ends = np.array([[0.3, 0.9], [0.9, 0.3]])  # two preferences, just inside the unit circle
+
+    def accepts(problem: Problem) -> None:
+        algorithm = _built(entry, problem.objectives)
+        try:
+            fitted(algorithm, problem)
+        except ValueError as error:
+            raise ContractError(f"it refuses such a problem: {error}") from None
+
+    def steered(**params: Any) -> list[Any]:
+        _require("preference" in entry.parameters, "it has no parameter named preference")
+        return [_built(entry, preference=end.tolist(), **params) for end in ends]
+
+    def follows() -> None:
+        sets = [solve(one, Variant().problem(), evaluations=2000, seed=1).F for one in steered(population=20)]
+        first, second = (np.median(F[:, 0] - F[:, 1]) for F in sets)
+        _require(first < second, "its result does not move toward the preference")
+
+    def rewards() -> None:
+        front = lattice(2, 200) * 1.2
+        sets = [front[np.abs(front - end).max(axis=1) < 0.1] for end in ends]
+        for indicator, (near, far) in zip(steered(), (sets, sets[::-1]), strict=True):
+            gain = indicator(near, front) - indicator(far, front)
+            _require(gain > 0 if indicator.larger_is_better else gain < 0, "a set at the preference scores no better")
+
+    def scores_many() -> None:
+        value = _built(entry, 6)(lattice(6, 2) + 0.01, lattice(6, 6), others=[lattice(6, 2) + 0.15])
+        _require(math.isfinite(value), f"it gave {value} for six objectives")
+
+    def has_many() -> None:
+        problem = _built(entry, objectives=4)
+        if problem.objectives < 4 and entry.parameters and "objectives" not in entry.parameters:
+            raise RefusedError("it has no parameter named objectives")
+        _require(problem.objectives >= 4, f"it has only {problem.objectives} objectives")
+
+    promises: dict[tuple[str, str], Check] = {
+        ("algorithm", "constraints"): lambda: accepts(_toy(constraints=lambda X: 0.5 - X[:, :1])),
+        ("algorithm", "many-objectives"): lambda: accepts(_toy(lambda X: _bowls(X, 6), 6)),
+        ("algorithm", "preference"): follows,
+        ("problem", "constraints"): lambda: _require(_built(entry).constrained, "it has no constraints"),
+        ("problem", "many-objectives"): has_many,
+        ("indicator", "many-objectives"): scores_many,
+        ("indicator", "preference"): rewards,
+    }
+    return {
+        f"lives up to its tag {tag}": check
+        for (kind, tag), check in promises.items()
+        if kind == entry.kind and tag in tags_of(entry)
+    }
+
+
 def checks(entry: Entry) -> Mapping[str, Check]:
     suites = {
         "algorithm": _algorithm_checks,
@@ -237,7 +291,7 @@ def checks(entry: Entry) -> Mapping[str, Check]:
         "indicator": _indicator_checks,
         "fitness": _fitness_checks,
     }
-    return suites[entry.kind](entry) if entry.kind in suites else {}
+    return {**suites[entry.kind](entry), **_promises(entry)} if entry.kind in suites else {}
 
 
 def outcomes(entry: Entry) -> Iterator[tuple[str, str, str]]:

@@ -26,6 +26,9 @@ from moosweep_indicators._kernels.shared_volume import EXACT_UP_TO, SharedVolume
 _SOURCE = (
     'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
 )
+_FORMULA = "Its formula in plain NumPy."
+_LOGARITHM = "It is a logarithm, which keeps the order of the paper's values and cannot overflow."
+_EQUATION_8 = "The paper's equation 8 has its sign and arguments mixed, so I is as `hd1` states it."
 _register = functools.partial(register_fitness, source=_SOURCE)
 
 
@@ -40,10 +43,15 @@ class _Unary(Fitness):
         return kept, fitness[kept]
 
 
-@_register("h")
+@_register(
+    "h", display="H", tags=["hypervolume"], checked_against=["A small case whose value follows from the formula."]
+)
 @dataclass(frozen=True)
 class Volume(_Unary):
-    """The volume between a point and the reference point."""
+    """The volume between a point and the reference point.
+
+    H(x) is the product of r_k − f_k(x) over the objectives k, for the reference point r.
+    """
 
     def values(self, F: Floats, reference: Floats, normalised: bool, rng: Generator) -> Floats:
         return np.asarray(np.abs(reference - F).prod(axis=1))
@@ -82,15 +90,37 @@ class _WeightedVolume(_Unary):
 for _number, (_k1, _k2) in enumerate(
     [(k * a, k * b) for k in (10.0, 20.0, 30.0) for a, b in ((1, 1), (1, 0), (0, 1))], 1
 ):
-    _summary = f"The logarithm of that volume, weighted toward the extremes by k = ({_k1:g}, {_k2:g}, 0, …)."
+    _summary = f"""The volume H, weighted by k = ({_k1:g}, {_k2:g}).
+
+    It is the logarithm of the volume between a point and the reference point r, in which each place z has the weight
+    Σ exp(k_i·(r_i − z_i)) / Σ exp(k_i). That favours the extremes. Objectives beyond the second have k = 0.
+    """
     _kind = type(f"W{_number}", (_WeightedVolume,), {"k": (_k1, _k2), "__doc__": _summary, "__module__": __name__})
-    globals()[_kind.__name__] = _register(f"w{_number}")(_kind)  # by name, so that workers can unpickle it
+    globals()[_kind.__name__] = _register(  # by name, so that workers can unpickle it
+        f"w{_number}",
+        display=_kind.__name__,
+        tags=["hypervolume", "weighted-volume"],
+        departures=[_LOGARITHM],
+        checked_against=["SciPy's numerical integral of the weight."],
+    )(_kind)
 
 
-@_register("hype")
+@_register(
+    "hype",
+    display="HypE",
+    tags=["hypervolume"],
+    checked_against=["A sum over the cells of the dominated region, in plain NumPy."],
+)
 @dataclass(frozen=True)
 class SharedHypervolume(Fitness):
-    """A point's share of the hypervolume: exact up to three objectives, and sampled beyond."""
+    """A point's share of the population's hypervolume.
+
+    Each part of the dominated region is shared equally among the points that dominate it. The shares are exact up to
+    three objectives, and sampled beyond.
+
+    Args:
+        samples: how many points are sampled.
+    """
 
     samples: PositiveInt = 10_000
 
@@ -122,10 +152,13 @@ class _Binary(Fitness):
         return self.truncate(F, len(F), reference, normalised, rng)[1]
 
 
-@_register("eps1")
+@_register("eps1", display="ε1", tags=["distance"], checked_against=[_FORMULA])
 @dataclass(frozen=True)
 class EpsilonSum(_Binary):
-    """The sum over the other members y of the additive epsilon I(y, x)."""
+    """The sum of a point's additive epsilons.
+
+    It is Σ I(y, x) over the other members y, with I(y, x) = max_k (f_k(y) − f_k(x)).
+    """
 
     def truncate(
         self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: Generator
@@ -133,10 +166,17 @@ class EpsilonSum(_Binary):
         return remove_least_sum(self.matrix(F, reference), keep)
 
 
-@_register("eps2")
+@_register("eps2", display="ε2", tags=["distance"], departures=[_LOGARITHM], checked_against=[_FORMULA])
 @dataclass(frozen=True)
 class EpsilonAmplified(_Binary):
-    """-log Σ exp(-I(y, x)/κ) for the additive epsilon. On normalised objectives, I is divided by its largest size."""
+    """IBEA's usual fitness, by the additive epsilon.
+
+    It is −log Σ exp(−I(y, x)/κ) over the other members y, with the I of `eps1`. On normalised objectives, I is divided
+    by its largest size.
+
+    Args:
+        kappa: the κ. A smaller one gives more weight to the strongest rival.
+    """
 
     kappa: PositiveFloat = 0.05
 
@@ -152,21 +192,29 @@ class EpsilonAmplified(_Binary):
         return remove_worst(matrix, self.kappa * scale, keep)
 
 
-@_register("hd1")
+@_register("hd1", display="HD1", tags=["hypervolume"], departures=[_EQUATION_8], checked_against=[_FORMULA])
 @dataclass(frozen=True)
 class DifferenceSum(EpsilonSum):
-    """eps1 with the hypervolume difference as I."""
+    """The sum of a point's hypervolume differences.
+
+    It is Σ I(y, x) over the other members y. I(y, x) is H(x) − H(y) where y dominates x, and otherwise the volume that
+    x dominates and y does not.
+    """
 
     def matrix(self, F: Floats, reference: Floats) -> Floats:
         return hypervolume_difference(F, reference)
 
 
-@_register("hd2")
+@_register("hd2", display="HD2", tags=["hypervolume"], departures=[_EQUATION_8, _LOGARITHM], checked_against=[_FORMULA])
 @dataclass(frozen=True)
 class DifferenceAmplified(EpsilonAmplified):
-    """eps2 with the hypervolume difference as I.
+    """IBEA's fitness by the hypervolume difference.
 
-    `formula: jmetal-4` overstates some volumes, as jMetal did until 2014. It is for reproducing studies of that time.
+    It is `eps2` with the I of `hd1`.
+
+    Args:
+        formula: `exact`, or `jmetal-4`, which overstates some volumes as jMetal did until 2014. That one is for
+            reproducing studies of that time.
     """
 
     formula: Literal["exact", "jmetal-4"] = "exact"

@@ -15,6 +15,8 @@ from moosweep_indicators._sets.scaling import Scaled
 _JMETAL = (
     'Durillo, Nebro and Alba, "The jMetal Framework for Multi-Objective Optimization: Design and Architecture", 2010'
 )
+_FORMULA = "Its formula in plain NumPy."
+_JMETAL_SCORES = "The R2-IBEA paper's scores, which are jMetal's; `moosweep reproduce r2-ibea` shows which match."
 _GD = 'Van Veldhuizen and Lamont, "Multiobjective Evolutionary Algorithm Research: A History and Analysis", 1998'
 
 
@@ -42,10 +44,14 @@ class _Textbook(_Distance):
     normalise: bool = False
 
 
-@register_indicator("gd", source=_GD)
+@register_indicator("gd", display="GD", source=_GD, tags=["distance", "many-objectives"], checked_against=[_FORMULA])
 @dataclass(frozen=True, kw_only=True)
 class GenerationalDistance(_Textbook):
-    """The mean distance from the set's points to the front."""
+    """The mean distance from the set to the front.
+
+    GD is the mean, over the set's points, of the Euclidean distance to the nearest point of the front. Smaller is
+    better.
+    """
 
     def between(self, A: Floats, P: Floats) -> float:
         return float(nearest(A, P).mean())
@@ -53,14 +59,21 @@ class GenerationalDistance(_Textbook):
 
 @register_indicator(
     "igd",
+    display="IGD",
     source=(
         'Bosman and Thierens, "The Balance Between Proximity and Diversity in Multiobjective Evolutionary '
         'Algorithms", 2003'
     ),
+    tags=["distance", "many-objectives"],
+    checked_against=[_FORMULA],
 )
 @dataclass(frozen=True, kw_only=True)
 class InvertedGenerationalDistance(_Textbook):
-    """The mean distance from the front's points to the set."""
+    """The mean distance from the front to the set.
+
+    IGD is the mean, over the front's points, of the Euclidean distance to the nearest point of the set. Smaller is
+    better.
+    """
 
     def between(self, A: Floats, P: Floats) -> float:
         return float(nearest(P, A).mean())
@@ -69,14 +82,21 @@ class InvertedGenerationalDistance(_Textbook):
 @register_indicator(
     "igd-plus",
     aliases=["IGD+"],
+    display="IGD+",
     source=(
         "Ishibuchi, Masuda, Tanigaki and Nojima, "
         '"Modified Distance Calculation in Generational Distance and Inverted Generational Distance", 2015'
     ),
+    tags=["distance", "many-objectives"],
+    checked_against=["Its formula in plain NumPy. The value itself is moocore's."],
 )
 @dataclass(frozen=True, kw_only=True)
 class IGDPlus(_Textbook):
-    """IGD that counts only the objectives in which the set's point is worse."""
+    """IGD over the objectives in which the set is worse.
+
+    It is IGD with ‖max(a − z, 0)‖ as the distance from a point z of the front to a point a of the set. Smaller is
+    better.
+    """
 
     def between(self, A: Floats, P: Floats) -> float:
         import moocore
@@ -87,14 +107,26 @@ class IGDPlus(_Textbook):
 @register_indicator(
     "delta-p",
     aliases=["Δp"],
+    display="Δp",
     source=(
         'Schütze, Esquivel, Lara and Coello Coello, "Using the Averaged Hausdorff Distance as a Performance Measure '
         'in Evolutionary Multiobjective Optimization", 2012'
     ),
+    tags=["distance", "many-objectives"],
+    checked_against=[
+        "moocore's averaged Hausdorff distance.",
+        "The MOMBI-II paper's Δ2, in `moosweep reproduce mombi2`.",
+    ],
 )
 @dataclass(frozen=True, kw_only=True)
 class AveragedHausdorff(_Textbook):
-    """The larger of GD and IGD, each as a power mean with exponent p."""
+    """The larger of GD and IGD, as power means.
+
+    Each of the two is (mean of d^p)^(1/p) over its distances d. Smaller is better.
+
+    Args:
+        p: the exponent. A larger one gives more weight to far points.
+    """
 
     p: Annotated[float, Field(ge=1, le=100)] = 1.0
 
@@ -104,14 +136,21 @@ class AveragedHausdorff(_Textbook):
 
 @register_indicator(
     "epsilon",
+    display="ε+",
     source=(
         "Zitzler, Thiele, Laumanns, Fonseca and Grunert da Fonseca, "
         '"Performance Assessment of Multiobjective Optimizers: An Analysis and Review", 2003'
     ),
+    tags=["distance", "many-objectives"],
+    checked_against=["Its formula in plain NumPy. The value itself is moocore's."],
 )
 @dataclass(frozen=True, kw_only=True)
 class AdditiveEpsilon(_Textbook):
-    """The least shift of the set that makes it weakly dominate the front."""
+    """The additive epsilon indicator.
+
+    It is the least shift that makes the set weakly dominate the front: max_z min_a max_k (a_k − z_k), over the front's
+    points z, the set's points a and the objectives k. Smaller is better.
+    """
 
     def between(self, A: Floats, P: Floats) -> float:
         import moocore
@@ -119,28 +158,58 @@ class AdditiveEpsilon(_Textbook):
         return float(moocore.epsilon_additive(A, ref=P))
 
 
-@register_indicator("gd-jmetal", source=_JMETAL)
+@register_indicator(
+    "gd-jmetal",
+    display="GD (jMetal)",
+    source=_JMETAL,
+    tags=["distance", "many-objectives"],
+    checked_against=[_FORMULA, _JMETAL_SCORES],
+)
 @dataclass(frozen=True, kw_only=True)
 class JMetalGD(_Distance):
-    """jMetal's GD: the root of the summed squared distances over their count, on scaled objectives."""
+    """GD as jMetal computes it, for published figures.
+
+    It is √(Σ d²)/n on scaled objectives, over the distances d from the set's n points to the front. Smaller is better.
+    """
 
     def between(self, A: Floats, P: Floats) -> float:
         return float(np.sqrt(np.square(nearest(A, P)).sum()) / len(A))
 
 
-@register_indicator("igd-jmetal", source=_JMETAL)
+@register_indicator(
+    "igd-jmetal",
+    display="IGD (jMetal)",
+    source=_JMETAL,
+    tags=["distance", "many-objectives"],
+    checked_against=[_FORMULA, _JMETAL_SCORES],
+)
 @dataclass(frozen=True, kw_only=True)
 class JMetalIGD(JMetalGD):
-    """jMetal's IGD: its GD from the front to the set."""
+    """IGD as jMetal computes it, for published figures.
+
+    It is √(Σ d²)/n on scaled objectives, over the distances d from the front's n points to the set. Smaller is better.
+    """
 
     def between(self, A: Floats, P: Floats) -> float:
         return super().between(P, A)
 
 
-@register_indicator("spread", aliases=["GS", "generalized-spread"], source=_JMETAL)
+@register_indicator(
+    "spread",
+    aliases=["GS", "generalized-spread"],
+    display="Spread",
+    source=_JMETAL,
+    tags=["distance", "many-objectives"],
+    checked_against=["Small cases whose values follow from the formula.", _JMETAL_SCORES],
+)
 @dataclass(frozen=True, kw_only=True)
 class GeneralisedSpread(_Distance):
-    """jMetal's generalised spread: 0 for even spacing that reaches the extremes, on scaled objectives."""
+    """jMetal's generalised spread: how uneven a set is.
+
+    It is (E + Σ |d − mean d|)/(E + Σ d) on scaled objectives. Each d is the distance from a point to its nearest
+    neighbour, and E sums the distances from the front's extremes to the set. Smaller is better, and even spacing that
+    reaches the extremes gives 0.
+    """
 
     def measure(self, F: Floats, front: Front | None) -> float:
         A, P = self.scaled(F, front), self.scaled_front(front)

@@ -18,6 +18,7 @@ _SOURCE = (
     'Zitzler and Thiele, "Multiobjective Optimization Using Evolutionary Algorithms: A Comparative Case Study", 1998'
 )
 _AFFORDABLE_SECONDS = 2.0
+ESTIMATED = "A volume is estimated where the exact one would take over about two seconds."
 ESTIMATE_CHANGES = {2: "estimated volumes hold at any scale and shape"}
 _HOUR = 3600
 MOST_OBJECTIVES = 31  # of moocore's exact hypervolume, and so of what an estimate can be checked against
@@ -83,6 +84,12 @@ def volume_method(objectives: int) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class _Referenced(Scaled):
+    """A volume up to a reference point.
+
+    Args:
+        reference: that point, on raw objectives. Without it, the objectives are scaled and the point is 1.1 in each.
+    """
+
     reference: Point | None = None
 
     larger_is_better = True
@@ -105,10 +112,21 @@ class _Referenced(Scaled):
         return {**super().method(front), "reference": self.reference or 1.1}
 
 
-@register_indicator("hv", aliases=["hypervolume"], source=_SOURCE)
+@register_indicator(
+    "hv",
+    aliases=["hypervolume"],
+    display="HV",
+    source=_SOURCE,
+    tags=["hypervolume"],
+    checked_against=["Small cases whose volumes are known. The value itself is moocore's."],
+)
 @dataclass(frozen=True, kw_only=True)
 class Hypervolume(_Referenced):
-    """Exact hypervolume: on raw objectives at `reference`, or else on scaled ones at 1.1."""
+    """The exact hypervolume that the set dominates.
+
+    It is the volume of the union of the boxes between each point and the reference point. Larger is better. It takes at
+    most 31 objectives, and is refused at planning where the sweep would spend hours on it.
+    """
 
     def check(self, objectives: int, points: int, sets: int) -> None:
         super().check(objectives, points, sets)
@@ -129,11 +147,25 @@ class Hypervolume(_Referenced):
 
 
 @register_indicator(
-    "hv-approx", source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC", revision=2, changes=ESTIMATE_CHANGES
+    "hv-approx",
+    display="HV (approx.)",
+    source=f"{_SOURCE}; estimated by moocore's method DZ2019-MC",
+    tags=["hypervolume", "many-objectives"],
+    checked_against=["moocore's exact volume, to 1%, on round and on thin sets of 8, 15 and 31 objectives."],
+    revision=2,
+    changes=ESTIMATE_CHANGES,
 )
 @dataclass(frozen=True, kw_only=True)
 class ApproximateHypervolume(_Referenced):
-    """A seeded Monte Carlo estimate of hv, for many objectives."""
+    """A seeded estimate of HV, for many objectives.
+
+    It measures how far the set reaches along random directions from the reference point. Larger is better. It takes at
+    most 31 objectives.
+
+    Args:
+        samples: how many directions are measured.
+        seed: the seed of those directions.
+    """
 
     samples: Annotated[int, Field(ge=1, le=2**30)] = 100_000
     seed: Annotated[NonNegativeInt, Field(lt=2**32)] = 1
@@ -147,15 +179,23 @@ class ApproximateHypervolume(_Referenced):
 @register_indicator(
     "hv-ratio",
     aliases=["HVR"],
+    display="HVR",
     source='Van Veldhuizen and Lamont, "Multiobjective Evolutionary Algorithm Test Suites", 1999',
+    tags=["hypervolume", "many-objectives"],
+    departures=[ESTIMATED],
+    checked_against=["The volumes of jMetal's front files, and moocore's exact volume where it is estimated."],
     revision=2,
     changes=ESTIMATE_CHANGES,
 )
 @dataclass(frozen=True, kw_only=True)
 class HypervolumeRatio(Scaled):
-    """The set's hypervolume over the front's, on scaled objectives at reference 1.
+    """The set's hypervolume over the front's.
 
-    `front_volume` replaces the divisor. `clip` moves points that beat the ideal back to it, as jMetal does.
+    Both volumes are of scaled objectives, with the reference point at 1 in each. Larger is better.
+
+    Args:
+        front_volume: a divisor to use instead of the front's volume.
+        clip: whether points that beat the ideal are moved back to it, as jMetal does.
     """
 
     front_volume: PositiveFloat | None = None

@@ -19,10 +19,25 @@ _SOURCE = 'Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective S
 _BLOCK = 10**6  # pairs of a point and a weight vector at a time
 
 
-@register_indicator("r2", source=_SOURCE)
+@register_indicator(
+    "r2",
+    display="R2",
+    source=_SOURCE,
+    tags=["r2", "many-objectives"],
+    checked_against=["Its formula in plain NumPy, and the paper's lemmas 1 and 2 and theorems 1 and 2."],
+)
 @dataclass(frozen=True, kw_only=True)
 class R2(Scaled):
-    """The mean over weight vectors of the set's best Tchebycheff value, measured from `utopia` or the ideal."""
+    """The mean of the set's best Tchebycheff values.
+
+    R2 is the mean, over the weight vectors w, of min_a max_k w_k·|a_k − z_k|, for the set's points a and the utopian
+    point z. Smaller is better.
+
+    Args:
+        utopia: the point z. By default it is the front's ideal.
+        weights: the weight vectors, as a design, a list or a file.
+        weight_count: how many vectors a design gives.
+    """
 
     utopia: Point | None = None
     weights: Weights = "lattice"

@@ -13,13 +13,18 @@ from pydantic import PositiveFloat
 from moosweep import Comparison, Front, Notice, Point, Points, register_indicator
 from moosweep.compiled import Floats
 from moosweep.geometry import dominated_by, farthest_points
-from moosweep_indicators._sets.hypervolume import ESTIMATE_CHANGES, volume, volume_method
+from moosweep_indicators._sets.hypervolume import ESTIMATE_CHANGES, ESTIMATED, volume, volume_method
 from moosweep_indicators._sets.nearest import nearest
 from moosweep_indicators._sets.scaling import Scaled, required
 
 _SOURCE = (
     'Li, Deb and Yao, "R-Metric: Evaluating the Performance of Preference-Based Evolutionary Multiobjective '
     'Optimization Using Reference Points", 2018'
+)
+_ONES = "The paper prints a unit vector as the direction to the worst point, but its tables need all `weights` to be 1."
+_CHECKS = (
+    "Its steps in plain NumPy, and the orderings of the artificial sets in the paper's section V.",
+    "The paper's tables I to III; `moosweep reproduce r-metric` shows which cells match.",
 )
 _DENSE = 5000  # points in a region of interest that is sampled on its own
 _FAR = 1e100  # where a larger penalty is put, so that clustering and the transfer cannot overflow
@@ -66,6 +71,15 @@ def _clusters(F: Floats, count: int) -> list[Floats]:
 
 @dataclass(frozen=True, kw_only=True)
 class _RMetric(Scaled, Comparison):
+    """The steps that R-IGD and R-HV share.
+
+    Args:
+        preference: one point that is aimed at, or several.
+        delta: the side of the region of interest.
+        weights: the direction to the worst point, which is `preference` + 2·`weights`. By default all are 1.
+        worst: the worst point itself, instead of `weights`.
+    """
+
     preference: Points
     delta: PositiveFloat = 0.2
     weights: tuple[PositiveFloat, ...] | None = None
@@ -112,10 +126,23 @@ class _RMetric(Scaled, Comparison):
         return method
 
 
-@register_indicator("r-hv", source=_SOURCE, revision=2, changes=ESTIMATE_CHANGES)
+@register_indicator(
+    "r-hv",
+    display="R-HV",
+    source=_SOURCE,
+    tags=["hypervolume", "preference", "many-objectives"],
+    departures=[_ONES, ESTIMATED],
+    checked_against=_CHECKS,
+    revision=2,
+    changes=ESTIMATE_CHANGES,
+)
 @dataclass(frozen=True, kw_only=True)
 class RHypervolume(_RMetric):
-    """The hypervolume at the worst point after prescreening, trimming and transfer."""
+    """The hypervolume near a preference (the R-metric).
+
+    The set is screened against its rivals, trimmed to a region of interest, and moved onto the line from the preference
+    to the worst point. R-HV is its hypervolume at that worst point. Larger is better.
+    """
 
     larger_is_better = True
 
@@ -126,10 +153,21 @@ class RHypervolume(_RMetric):
         return {**super().method(front), "volumes": volume_method(len(self.preference[0]))}
 
 
-@register_indicator("r-igd", source=_SOURCE)
+@register_indicator(
+    "r-igd",
+    display="R-IGD",
+    source=_SOURCE,
+    tags=["distance", "preference", "many-objectives"],
+    departures=[_ONES],
+    checked_against=_CHECKS,
+)
 @dataclass(frozen=True, kw_only=True)
 class RInvertedGenerationalDistance(_RMetric):
-    """IGD from the true front's region of interest after prescreening, trimming and transfer."""
+    """IGD near a preference (the R-metric).
+
+    The set is screened, trimmed and moved as for `r-hv`. R-IGD is the mean distance to it from the points of the
+    front's own region of interest. Smaller is better.
+    """
 
     needs_front = True
 

@@ -25,7 +25,13 @@ def difference(a: Floats, b: Floats) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Scaled(Indicator):
-    """An indicator that may scale objectives: by the front's ideal and nadir, unless these are given."""
+    """An indicator that may scale the objectives.
+
+    Args:
+        ideal: the point that is scaled to 0. By default it is the front's ideal.
+        nadir: the point that is scaled to 1. By default it is the front's nadir.
+        normalise: whether this indicator, which is raw by default, scales the objectives.
+    """
 
     ideal: Point | None = None
     nadir: Point | None = None

@@ -30,6 +30,7 @@ _register = functools.partial(
     source=(
         'Deb, Thiele, Laumanns and Zitzler, "Scalable Test Problems for Evolutionary Multiobjective Optimization", 2005'
     ),
+    checked_against=["pymoo's values and bounds with 2, 3, 5 and 10 objectives, at 200 random points."],
 )
 _Objective = Callable[[Floats, Floats, Floats], None]
 
@@ -134,9 +135,13 @@ def _degenerate(objective: _Objective, objectives: int, variables: int | None) -
     return _problem(CompiledObjectives(objective, objectives), objectives, variables or objectives + 9, front=front)
 
 
-@_register("dtlz1")
+@_register("dtlz1", display="DTLZ1", tags=["dtlz", "continuous", "many-objectives", "linear", "multimodal"])
 def dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A linear front behind many local ones; objectives + 4 variables by default."""
+    """A linear front behind many local ones.
+
+    With m `objectives`, f_i = ½·(1 + g)·x_1⋯x_(m−i)·(1 − x_(m−i+1)), where f_1 lacks the last factor. g = 100·Σ (1 + (x
+    − ½)² − cos(20π·(x − ½))) over x_m, …, x_n. The n `variables`, m + 4 by default, lie in [0, 1].
+    """
     evaluate = CompiledObjectives(_dtlz1, objectives)
     return _problem(
         evaluate,
@@ -148,33 +153,50 @@ def dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> Pro
     )
 
 
-@_register("dtlz2")
+@_register("dtlz2", display="DTLZ2", tags=["dtlz", "continuous", "many-objectives", "concave"])
 def dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A spherical front; objectives + 9 variables by default."""
+    """A spherical front.
+
+    With m `objectives`, f_i = (1 + g)·cos θ_1⋯cos θ_(m−i)·sin θ_(m−i+1), where f_1 lacks the sine. θ_j = x_j·π/2, and g
+    = Σ (x − ½)² over x_m, …, x_n. The n `variables`, m + 9 by default, lie in [0, 1].
+    """
     return _sphere(_dtlz2, objectives, variables)
 
 
-@_register("dtlz3")
+@_register("dtlz3", display="DTLZ3", tags=["dtlz", "continuous", "many-objectives", "concave", "multimodal"])
 def dtlz3(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ2's front behind many local ones."""
+    """DTLZ2's front behind many local ones.
+
+    It is DTLZ2, with the same `objectives` and `variables`, and with the g of DTLZ1.
+    """
     return _sphere(_dtlz3, objectives, variables)
 
 
-@_register("dtlz4")
+@_register("dtlz4", display="DTLZ4", tags=["dtlz", "continuous", "many-objectives", "concave", "biased"])
 def dtlz4(objectives: Objectives = 3, variables: Variables | None = None, alpha: PositiveFloat = 100.0) -> Problem:
-    """DTLZ2's front, which the variables cover unevenly."""
+    """DTLZ2's front, which the variables cover unevenly.
+
+    It is DTLZ2, with the same `objectives` and `variables`, and with θ_j = x_j^α·π/2, where α is `alpha`.
+    """
     return _sphere(_dtlz2, objectives, variables, alpha)
 
 
-@_register("dtlz5")
+@_register("dtlz5", display="DTLZ5", tags=["dtlz", "continuous", "many-objectives", "degenerate"])
 def dtlz5(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A front that is a curve; beyond three objectives it is not known."""
+    """A curve as a front, unknown beyond three objectives.
+
+    It is DTLZ2, with the same `objectives` and `variables`, and with θ_j = π·(1 + 2g·x_j)/(4·(1 + g)) from j = 2 on.
+    """
     return _degenerate(_dtlz5, objectives, variables)
 
 
-@_register("dtlz6")
+@_register("dtlz6", display="DTLZ6", tags=["dtlz", "continuous", "many-objectives", "degenerate", "biased"])
 def dtlz6(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ5's front, harder to reach; beyond three objectives it is not known."""
+    """DTLZ5's front, harder to reach.
+
+    It is DTLZ5, with the same `objectives` and `variables`, and with g = Σ x^0.1 over x_m, …, x_n. Its front is not
+    known beyond three objectives.
+    """
     return _degenerate(_dtlz6, objectives, variables)
 
 
@@ -182,11 +204,15 @@ def _dip(x: Floats) -> Floats:
     return np.asarray(-x * (1 + np.sin(3 * np.pi * x)))
 
 
-@_register("dtlz7")
+@_register("dtlz7", display="DTLZ7", tags=["dtlz", "continuous", "many-objectives", "disconnected"])
 def dtlz7(
     objectives: Objectives = 3, variables: Variables | None = None, upper: Annotated[float, Field(ge=1, le=10)] = 1.0
 ) -> Problem:
-    """A front in pieces; objectives + 19 variables by default, each from 0 to `upper`."""
+    """A front in pieces.
+
+    With m `objectives`, f_i = x_i for i under m, and f_m = m·(1 + g) − Σ f_i·(1 + sin(3π·f_i)) over those i. g = 1 +
+    9·mean(x_m, …, x_n). The n `variables`, m + 19 by default, lie between 0 and `upper`.
+    """
 
     def lifted(position: Floats) -> Floats:
         return np.column_stack([position, 2 * objectives + _dip(position).sum(axis=1)])

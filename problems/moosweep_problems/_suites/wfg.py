@@ -32,16 +32,27 @@ _SOURCE = (
     "Huband, Hingston, Barone and While, "
     '"A Review of Multiobjective Test Problems and a Scalable Test Problem Toolkit", 2006'
 )
-_SUMMARIES = (
-    "A convex and mixed front, with flat and biased regions.",
-    "A convex front in pieces; non-separable.",
-    "A linear front; beyond two objectives it is not known.",
-    "A concave front; multimodal.",
-    "A concave front; deceptive.",
-    "A concave front; non-separable.",
-    "A concave front; the position depends on the distance variables.",
-    "A concave front; the distance depends on the position variables.",
-    "A concave front; deceptive, multimodal and non-separable.",
+_FORMULA = (
+    "With m `objectives`, f_i = t_m + 2i·h_i(t_1, …, t_(m−1)) for a shape h. The values t come from the variables "
+    "through the toolkit's transformations, and variable j lies in [0, 2j]. The first `position` variables give the "
+    "place on the front; by default there are 2(m − 1), and at least 4. The rest give the distance from it; by "
+    "default there are 20, so that `variables` is `position` + 20."
+)
+# Each problem's summary, its transformations and its own tags.
+_MEMBERS = (
+    ("A convex and mixed front, with flat regions.", "s_linear, b_flat, b_poly, r_sum", "convex mixed biased"),
+    ("A convex front in pieces.", "s_linear, r_nonsep, r_sum", "convex disconnected multimodal non-separable"),
+    ("A linear front, unknown beyond two objectives.", "s_linear, r_nonsep, r_sum", "linear degenerate non-separable"),
+    ("A concave front behind many local ones.", "s_multi, r_sum", "concave multimodal"),
+    ("A concave front with deceptive optima.", "s_decept, r_sum", "concave deceptive"),
+    ("A concave front, with variables that interact.", "s_linear, r_nonsep", "concave non-separable"),
+    ("A concave front; the distance biases the position.", "b_param, s_linear, r_sum", "concave biased"),
+    ("A concave front; the position biases the distance.", "b_param, s_linear, r_sum", "concave biased non-separable"),
+    (
+        "A concave front, both deceptive and multimodal.",
+        "b_param, s_decept, s_multi, r_nonsep",
+        "concave biased deceptive multimodal non-separable",
+    ),
 )
 
 
@@ -140,7 +151,7 @@ def _scales(count: int) -> Floats:
     return 2 * np.arange(1, count + 1, dtype=np.float64)
 
 
-def _define(number: int) -> Callable[..., Problem]:
+def _define(number: int, description: str) -> Callable[..., Problem]:
     shape = {1: MIXED, 2: DISCONNECTED, 3: LINEAR}.get(number, CONCAVE)
 
     def wfg(
@@ -166,9 +177,15 @@ def _define(number: int) -> Callable[..., Problem]:
             project=(lambda F: onto_sphere(F / scales) * scales) if shape == CONCAVE else None,
         )
 
-    wfg.__doc__ = _SUMMARIES[number - 1]
+    wfg.__doc__ = description
     return wfg
 
 
-for _number in range(1, 10):
-    register_problem(f"wfg{_number}", source=_SOURCE)(_define(_number))
+for _number, (_summary, _steps, _tags) in enumerate(_MEMBERS, 1):
+    register_problem(
+        f"wfg{_number}",
+        display=f"WFG{_number}",
+        source=_SOURCE,
+        tags=["wfg", "continuous", "many-objectives", *_tags.split()],
+        checked_against=["pymoo's values and bounds with 2, 3, 5 and 10 objectives, at 200 random points."],
+    )(_define(_number, f"{_summary}\n\n{_FORMULA}\n\nIts transformations, in order: {_steps}."))

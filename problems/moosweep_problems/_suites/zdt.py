@@ -15,6 +15,7 @@ from moosweep_problems._parameters import Variables
 _register = functools.partial(
     register_problem,
     source='Zitzler, Deb and Thiele, "Comparison of Multiobjective Evolutionary Algorithms: Empirical Results", 2000',
+    checked_against=["pymoo's values and bounds, at 200 random points."],
 )
 _Objective = Callable[[Floats, Floats, Floats], None]
 
@@ -98,32 +99,49 @@ def _problem(
     return Problem(evaluate, lower, upper, 2, front=front, samples={"jmetal": jmetal, "r-metric": r_metric})
 
 
-@_register("zdt1")
+@_register("zdt1", display="ZDT1", tags=["zdt", "continuous", "convex"])
 def zdt1(variables: Variables = 30) -> Problem:
-    """A convex front."""
+    """A convex front.
+
+    f1 = x1 and f2 = g·(1 − √(f1/g)), with g = 1 + 9·mean(x2, …, xn). The n `variables` lie in [0, 1].
+    """
     return _problem(_zdt1, variables, _convex)
 
 
-@_register("zdt2")
+@_register("zdt2", display="ZDT2", tags=["zdt", "continuous", "concave"])
 def zdt2(variables: Variables = 30) -> Problem:
-    """A concave front."""
+    """A concave front.
+
+    f1 = x1 and f2 = g·(1 − (f1/g)²), with g = 1 + 9·mean(x2, …, xn). The n `variables` lie in [0, 1].
+    """
     return _problem(_zdt2, variables, _concave)
 
 
-@_register("zdt3")
+@_register("zdt3", display="ZDT3", tags=["zdt", "continuous", "disconnected"])
 def zdt3(variables: Variables = 30) -> Problem:
-    """A front in five pieces."""
+    """A front in five pieces.
+
+    f1 = x1 and f2 = g·(1 − √(f1/g) − (f1/g)·sin(10π·f1)), with g = 1 + 9·mean(x2, …, xn). The n `variables` lie in [0,
+    1].
+    """
     return _problem(_zdt3, variables, _disconnected)
 
 
-@_register("zdt4")
+@_register("zdt4", display="ZDT4", tags=["zdt", "continuous", "convex", "multimodal"])
 def zdt4(variables: Variables = 10) -> Problem:
-    """ZDT1's front behind many local ones."""
+    """ZDT1's front behind many local ones.
+
+    It is ZDT1 with g = 1 + Σ (10 + x² − 10·cos(4πx)) over x2, …, xn. These lie in [−5, 5], and n is `variables`.
+    """
     return _problem(_zdt4, variables, _convex, reach=5)
 
 
-@_register("zdt6")
+@_register("zdt6", display="ZDT6", tags=["zdt", "continuous", "concave", "biased"])
 def zdt6(variables: Variables = 10) -> Problem:
-    """A concave front that the variables cover unevenly."""
+    """A concave front that the variables cover unevenly.
+
+    f1 = 1 − exp(−4·x1)·sin⁶(6π·x1) and f2 = g·(1 − (f1/g)²), with g = 1 + 9·mean(x2, …, xn)^¼. The n `variables` lie in
+    [0, 1].
+    """
     x = math.atan(9 * math.pi) / (6 * math.pi)  # where f1 is least
     return _problem(_zdt6, variables, _concave, start=1 - math.exp(-4 * x) * math.sin(6 * math.pi * x) ** 6)

@@ -1,0 +1,10 @@
+"""The sentences that several records give as what an algorithm was checked against."""
+
+NUMPY_SELECTION = "A plain NumPy version of its selection."
+NOTHING_INDEPENDENT = "Its runs were compared with no other implementation and no published figure."
+
+_TABLES = "Its cells in tables {} of the {} paper; `moosweep reproduce {}` shows which match."
+R2_IBEA_TABLES = _TABLES.format("II to IV", "R2-IBEA", "r2-ibea")
+BIBEA_TABLES = _TABLES.format("IV to VIII", "BIBEA", "bibea")
+MOMBI2_TABLES = _TABLES.format("2 and 3", "MOMBI-II", "mombi2")
+R_METRIC_TABLES = _TABLES.format("I to III", "R-metric", "r-metric")

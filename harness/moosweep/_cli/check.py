@@ -1,0 +1,41 @@
+"""`moosweep check`: the contract suite on a user's plug-ins."""
+
+from typing import Annotated
+
+import typer
+
+from moosweep._cli.catalogue import registered
+from moosweep._cli.options import load_plugins
+from moosweep._core.errors import InputError
+from moosweep._system.origins import installed_packages
+from moosweep._system.wording import counted
+
+
+def check(
+    target: Annotated[
+        str, typer.Argument(metavar="FILE", help="A plug-in file, or the name of an installed plug-in package.")
+    ],
+) -> None:
+    """Run the contract suite on the plug-ins in a file."""
+    from moosweep._conformance.checks import outcomes
+
+    installed = target in installed_packages()
+    plugins = load_plugins([] if installed else [target])
+    entries = [
+        entry for entry in registered() if (entry.package == target if installed else entry.digest == plugins[0].digest)
+    ]
+    if not entries:
+        raise InputError(
+            f"{target} registers nothing; decorate with moosweep.register_algorithm, _problem, _indicator or _fitness"
+        )
+    states = []
+    for entry in entries:
+        print(f"{entry.kind} {entry.name}")
+        for name, state, why in outcomes(entry):
+            print(f"  {state:8}{name}{f': {why}' if why else ''}", flush=True)
+            states.append(state)
+    print(
+        f"\n{counted(len(states), 'check')}: {states.count('ok')} ok, {states.count('skipped')} skipped, "
+        f"{states.count('failed')} failed"
+    )
+    raise typer.Exit(int("failed" in states))
