@@ -8,12 +8,16 @@ import sys
 import textwrap
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import psutil
 
 import moosweep
+from moosweep._analysis.folder import Analysis
+from moosweep._store.location import locate
+from moosweep._store.rows import SCHEMAS, table
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-P", "-m", "moosweep"]
@@ -42,6 +46,16 @@ def sweep(out, **keys):
         "evaluations": 240,
     }
     return moosweep.run({**defaults, **keys}, out, tracking=False, progress=False)
+
+
+def opened(out):
+    """What lies behind `moosweep.load`."""
+    return Analysis(locate(out))
+
+
+def rows_of(dataset, rows):
+    """A stored table from the columns that matter to a test."""
+    return table(dataset, [SimpleNamespace(**dict.fromkeys(SCHEMAS[dataset].names) | row) for row in rows])
 
 
 def wait_until(condition, seconds=PATIENCE):
@@ -114,7 +128,7 @@ def tracked(uri, name):
 
 def assert_mlflow_agrees(out, uri=None, name=None):
     """Each run once with its curves, under a parent with their medians. A folder without locks has a cached file."""
-    from moosweep._registry.ids.identity import digest
+    from moosweep._system.digest import digest
 
     results = moosweep.load(out)
     if uri is None:

@@ -6,6 +6,8 @@ The names in `__all__`, here and in `moosweep.compiled`, are the public surface 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from moosweep._system.version import VERSION
+
 if TYPE_CHECKING:
     from moosweep._core.algorithm import Algorithm, Preparation
     from moosweep._core.errors import InputError, Notice
@@ -27,12 +29,13 @@ if TYPE_CHECKING:
         register_indicator,
         register_problem,
     )
+    from moosweep._report.exhibit import Exhibit
     from moosweep._results import Results, load
     from moosweep._run import run
     from moosweep._solve import solve
-    from moosweep._study import Exhibit, Study, register_study
+    from moosweep._study import Study, register_study
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Algorithm",
     "Comparison",

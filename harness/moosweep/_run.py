@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from moosweep._scheduling.ray.submitted import lasting
+from moosweep._store.imports import read_imports
 from moosweep._store.location import Location, locate
-from moosweep._store.manifest import Imports
 from moosweep._sweep.planner import Source, plan_for
 from moosweep._sweep.record import read_ledger
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
+    from moosweep._analysis.folder import Analysis
     from moosweep._results import Results
 
 
@@ -38,15 +39,35 @@ def run(
         address: a Ray cluster to join. Without one, Ray is started here.
         tracking_uri: an MLflow server. The default is MLFLOW_TRACKING_URI, or else SQLite in `out`.
         track_limit: the most runs that MLflow gets one by one. A larger sweep logs only summaries.
+        tracking: false keeps the sweep out of MLflow.
+        progress: false prints nothing while it runs.
         rerun: labels of algorithms or problems whose stored runs are to be made again, or of indicators.
     """
+    analysis = run_sweep(sweep, out, workers, address, tracking, tracking_uri, track_limit, progress, rerun)
+
+    from moosweep._results import Results
+
+    return Results(analysis)
+
+
+def run_sweep(
+    sweep: Source,
+    out: str | Path,
+    workers: int | None,
+    address: str | None,
+    tracking: bool,
+    tracking_uri: str | None,
+    track_limit: int,
+    progress: bool,
+    rerun: str | Sequence[str],
+) -> "Analysis":
     kept = lasting(out)
     location = locate(kept)
     labels = [rerun] if isinstance(rerun, str) else rerun
     planned_on = _planning_basis(location)
     checked = plan_for(sweep, location, labels)
 
-    from moosweep._stages.driver import carry_out, check_sendable
+    from moosweep._driver import carry_out, check_sendable
     from moosweep._system.progress import Progress
     from moosweep._tracking.backend.target import Target
 
@@ -60,10 +81,10 @@ def run(
             checked = plan_for(sweep, location, labels)
         carry_out(checked, location, address, workers, target, reporter)
 
-    from moosweep._results import Results
+    from moosweep._analysis.folder import Analysis
 
-    return Results(location)
+    return Analysis(location)
 
 
 def _planning_basis(location: Location) -> object:
-    return Imports.read(location), read_ledger(location).to_json()
+    return read_imports(location), read_ledger(location).to_json()

@@ -6,22 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from moosweep._registry.declare import Decorator, about_of, registrar
+from moosweep._report.exhibit import Exhibit
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
 
     from moosweep._results import Results
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    """A part of a study that its paper shows as a figure: the picture, the numbers behind it, or both."""
-
-    name: str
-    caption: str
-    figure: "Figure | None" = None
-    table: "DataFrame | None" = None
 
 
 @dataclass(frozen=True)

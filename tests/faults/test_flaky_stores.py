@@ -20,9 +20,8 @@ import moosweep
 from moosweep._store import parquet, retries
 from moosweep._store.location import locate
 from moosweep._store.parquet import Store
-from moosweep._store.rows import table
 from samples import command
-from support import assert_same_results, cli, sweep, write
+from support import assert_same_results, cli, rows_of, sweep, write
 
 # S3's client repeats a request itself after the first of these, for some 15 seconds, and never after the second.
 BUSY, CONFLICT = ("503 Slow Down", "SlowDown"), ("409 Conflict", "OperationAborted")
@@ -84,14 +83,14 @@ def test_a_fault_at_each_step_of_writing_merging_and_reading(tmp_path):
         store = Store(locate(out))
         assert store.repair() == []
         for seed in range(written, 4):
-            store.append("scores", table("scores", [{"seed": seed}]))
+            store.append("scores", rows_of("scores", [{"seed": seed}]))
             store.compact("scores", at=3)
         assert seeds_in(out) == [0, 1, 2, 3] and not store.damaged
 
     for number, length in ((errno.ESTALE, 3), (errno.ENOENT, 1), (errno.EIO, 10**6)):
         for first in itertools.count():
             out, calls = tmp_path / f"{number}-{first}", itertools.count()
-            Store(locate(out)).append("scores", table("scores", [{"seed": 0}]))
+            Store(locate(out)).append("scores", rows_of("scores", [{"seed": 0}]))
             with flaky_disk(out, lambda: first <= next(calls) < first + length and number):  # noqa: B023
                 try:
                     steps(out, 1)
@@ -111,7 +110,7 @@ def test_a_merge_at_each_step_of_a_reader(tmp_path):
         out, calls = tmp_path / str(step), itertools.count()
         writer = Store(locate(out))
         for seed in range(3):
-            writer.append("scores", table("scores", [{"seed": seed}]))
+            writer.append("scores", rows_of("scores", [{"seed": seed}]))
         with flaky_disk(out, lambda: next(calls) == step and writer.compact("scores", at=2)):  # noqa: B023
             assert seeds_in(out) == [0, 1, 2]
         if next(calls) <= step:
@@ -185,7 +184,7 @@ def test_a_study_in_s3_through_bursts_of_errors(undisturbed, s3, tmp_path):
     pd.testing.assert_frame_equal(study(out, tmp_path), undisturbed[1])
     store = Store(locate(out))
     for _ in range(12):
-        store.append("failures", table("failures", []))
+        store.append("failures", rows_of("failures", []))
     store.compact("failures", at=2)
     assert_same_results(out, undisturbed[0])
     assert set(calls) >= {"LIST", "GET", "HEAD", "PUT", "DELETE"} and not store.location.sizes("damaged")

@@ -29,6 +29,7 @@ from support import (
     cli,
     free_port,
     listening,
+    opened,
     started,
     tracked,
     wait_until,
@@ -69,8 +70,8 @@ def few(steered, tmp_path, request):
 
 
 def track(out, uri):
-    results = moosweep.load(out)
-    return catch_up(results, Target.chosen(results._location, uri), pictures=False)
+    analysis = opened(out)
+    return catch_up(analysis, Target.chosen(analysis.location, uri), pictures=False)
 
 
 @contextlib.contextmanager

@@ -2,18 +2,17 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from moosweep._core.points import signs_of, without_dominated
 from moosweep._core.scales import flat_notice, flat_objectives, uneven_notice, uneven_ranges
 from moosweep._core.terms import Difference, differences, grouped, worded
+from moosweep._store.manifest import StoredProblem
 from moosweep._store.terms import stored_terms
+from moosweep._store.view import View
 from moosweep.compiled import Floats
-
-if TYPE_CHECKING:
-    from moosweep._results import Results
 
 _Wording = Callable[[str, str], str]  # from an indicator's label and the figures
 _Findings = dict[_Wording, str | None]  # the figures, where they are worth a notice
@@ -26,15 +25,15 @@ def _stale_notice(subject: str, figures: str) -> str:
 class Caveats:
     """Unequal terms, and scores that the objectives' units or a faulty front decide."""
 
-    def __init__(self, results: "Results") -> None:
-        self._results = results
+    def __init__(self, view: View) -> None:
+        self._view = view
         self._known: dict[str, dict[str, _Findings]] = {}
 
     def notices(self, indicator: str | None = None, problem: str | None = None) -> list[str]:
         """Of one indicator or all, on one problem or all. Problems share a notice."""
-        problems = self._results.problems if problem is None else [problem]
+        problems = list(self._view.problems) if problem is None else [problem]
         notices = worded([one for place in problems for one in self._differences.get(place, [])])
-        for label in self._results.indicators if indicator is None else [indicator]:
+        for label in self._view.measures if indicator is None else [indicator]:
             found: dict[_Wording, dict[str, str]] = {}
             for place in problems:
                 for words, figures in self._findings(place).get(label, {}).items():
@@ -45,21 +44,21 @@ class Caveats:
 
     @functools.cached_property
     def _differences(self) -> dict[str, list[Difference]]:
-        view = self._results._view
+        view = self._view
         return {problem: differences({problem: own}) for problem, own in stored_terms(view, view.cells).items()}
 
     def _findings(self, problem: str) -> dict[str, _Findings]:
         """By indicator. There are none until the problem's front is stored."""
         if problem not in self._known:
-            entry, front = self._results._view.problems[problem], self._results.reference_front(problem)
+            entry, front = self._view.problems[problem], self._view.reference_front(problem)
             self._known[problem] = {}
             if front is not None:
-                signs = signs_of(entry["maximise"], front.shape[1])
+                signs = signs_of(entry.maximise, front.shape[1])
                 stale: _Findings = {_stale_notice: _dominated_in(entry, front, signs)}
                 self._known[problem] = {
-                    m["label"]: stale | _on_units(self._results.method(m["label"], problem), front, signs)
-                    for m in entry["indicators"]
-                    if not m["pairwise"]
+                    m.label: stale | _on_units(self._view.method(m.label, problem), front, signs)
+                    for m in entry.indicators
+                    if not m.pairwise
                 }
         return self._known[problem]
 
@@ -72,10 +71,10 @@ def _on_units(method: Mapping[str, Any], front: Floats, signs: Floats) -> _Findi
     return {}
 
 
-def _dominated_in(entry: Mapping[str, Any], front: Floats, signs: Floats) -> str | None:
+def _dominated_in(entry: StoredProblem, front: Floats, signs: Floats) -> str | None:
     """Planning drops dominated points from the user's own fronts, but an older folder may hold some."""
-    installed = isinstance(entry["revision"], int) and entry["front"]["description"].endswith("of the true front")
-    if installed or entry["front"]["id"] == "union":
+    installed = isinstance(entry.revision, int) and entry.front.description.endswith("of the true front")
+    if installed or entry.front.id == "union":
         return None
     dropped = len(front) - len(without_dominated(front, signs)[0])
     return f"{dropped:,} of {len(front):,}" if dropped else None

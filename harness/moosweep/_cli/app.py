@@ -13,10 +13,10 @@ from typing import Annotated, Any
 
 import typer
 
-import moosweep
 from moosweep._cli import catalogue, check, exchange, optimal, reproduce, results, run, score, tracking, train
 from moosweep._cli.printing import say
 from moosweep._core.errors import InputError, Notice, StorageError
+from moosweep._system.version import VERSION
 
 app = typer.Typer(
     help="Benchmark multi-objective optimisers: one sweep file in; scores, tests, tables and plots out.",
@@ -48,7 +48,7 @@ for name, command in _COMMANDS.items():
 
 def _version(asked: bool) -> None:
     if asked:
-        print(f"moosweep {moosweep.__version__}")
+        print(f"moosweep {VERSION}")
         raise typer.Exit
 
 

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-import moosweep
 from moosweep._cli.options import (
     Blank,
     Columns,
@@ -24,9 +23,10 @@ from moosweep._cli.options import (
     TrackingUri,
     names_from,
     objective_numbers,
+    opened,
     reading,
 )
-from moosweep._cli.printing import print_failures, quoted, say
+from moosweep._cli.printing import print_comparison, print_failures, quoted, say
 from moosweep._cli.tracking import catch_up
 from moosweep._core.errors import InputError, StorageError
 from moosweep._system.wording import counted, suggestion
@@ -78,15 +78,15 @@ def import_(
     )
     target = None if no_tracking else Target.chosen(location, tracking_uri)
     import_runs(request, location, Progress())
-    results = moosweep.load(out)
+    analysis = opened(out)
     if target:
         try:
-            catch_up(results, target, pictures=False)
+            catch_up(analysis, target, pictures=False)
         except StorageError as error:
             say(f"{error}. The results are whole; `moosweep track {quoted(location.argument())}` catches up")
-    if results.indicators:
-        print(f"\n{results.table()}")
-    raise typer.Exit(print_failures(results))
+    if analysis.indicators:
+        print_comparison(analysis)
+    raise typer.Exit(print_failures(analysis))
 
 
 def export(
@@ -103,4 +103,4 @@ def export(
 
     if layout.lower() not in LAYOUTS:
         raise InputError(f"there is no format '{layout}'; {suggestion(layout, LAYOUTS)}")
-    print(f"Wrote {counted(write(moosweep.load(directory), out, layout.lower()), 'run')} to {out}")
+    print(f"Wrote {counted(write(opened(directory), out, layout.lower()), 'run')} to {out}")

@@ -75,7 +75,7 @@ def optimal(
         figure = front_plots.fronts(
             sets,
             front_plots.Space(names, maximise, whole, np.empty((0, 2)), np.empty((0, 2, 2))),
-            style.looks(list(sets)),
+            style.looks({label: label for label in sets}),
         )
     Folder(out.parent).write(out.name, style.rendered(figure, [out.suffix[1:].lower()])[0])
     print(f"Wrote {out}")

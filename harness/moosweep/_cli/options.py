@@ -10,6 +10,7 @@ from moosweep._core.errors import InputError
 from moosweep._system.wording import suggestion
 
 if TYPE_CHECKING:
+    from moosweep._analysis.folder import Analysis
     from moosweep._formats.options import Options
 
 _OUT = "The results folder, or an s3:// address."
@@ -134,3 +135,10 @@ def indicators_from(names: list[str], params: dict[str, Any]) -> dict[str, Any]:
         name: entry.build({key: value for key, value in params.items() if entry.parameter_named(key)}).value
         for name, entry in entries.items()
     }
+
+
+def opened(directory: str) -> "Analysis":
+    from moosweep._analysis.folder import Analysis
+    from moosweep._store.location import locate
+
+    return Analysis(locate(directory))

@@ -9,7 +9,7 @@ from moosweep._system.terminal import fitted
 from moosweep._system.wording import counted
 
 if TYPE_CHECKING:
-    from moosweep._results import Results
+    from moosweep._analysis.folder import Analysis
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]], most: int | None = None) -> None:
@@ -21,11 +21,21 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]], most: int 
         print(f"… and {len(rows) - most:,} more")
 
 
-def print_failures(results: "Results") -> int:
+def print_comparison(analysis: "Analysis") -> list[str]:
+    """The table of the first indicator. Returns the notices that it shows."""
+    from moosweep._analysis.statistics import Settings, Statistics
+    from moosweep._report.tables.table import Table
+
+    statistics = Statistics(analysis, None, Settings())
+    print(f"\n{Table(statistics)}")
+    return statistics.caveats
+
+
+def print_failures(analysis: "Analysis") -> int:
     """Returns the exit status."""
     from moosweep._system.origins import user_place
 
-    failures = results.failures().fillna({"indicator": "", "traceback": ""})
+    failures = analysis.failures().fillna({"indicator": "", "traceback": ""})
     groups = list(failures.groupby(["algorithm", "problem", "indicator"], sort=False))
     for (algorithm, problem, indicator), rows in groups[:10]:
         what, first = f"scoring by {indicator} " if indicator else "", rows.iloc[0]
@@ -39,7 +49,7 @@ def print_failures(results: "Results") -> int:
     if groups:
         say(
             "Run the sweep again to retry, or debug one with:\n"
-            f"  moosweep replay {quoted(results._location.argument())} {failures['run_id'].iloc[0]}"
+            f"  moosweep replay {quoted(analysis.location.argument())} {failures['run_id'].iloc[0]}"
         )
     return int(bool(groups))
 

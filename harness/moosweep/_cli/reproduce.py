@@ -57,14 +57,20 @@ def reproduce(
     if dry_run:
         preview(document, out)
         return
-    results = carry_out(document, out, workers, address, not no_tracking, tracking_uri, track_limit)
-    from moosweep._report.pages.scorecard import write_reproduction
+    analysis = carry_out(document, out, workers, address, not no_tracking, tracking_uri, track_limit)
+    from moosweep._report.figures.style import styled
+    from moosweep._report.pages.scorecard import scorecard, write_reproduction
+    from moosweep._results import Results
 
-    card = write_reproduction(results, study, entry.about.source)
+    results, card = Results(analysis), None
+    if study.published:
+        card = scorecard(analysis, study.published, study.scores(results) if study.scores else None)
+    with styled():
+        write_reproduction(analysis, card, study.exhibits(results) if study.exhibits else (), entry.about.source)
     if card is not None:
         _print_scorecard(card)
-    print(f"\nEvery cell and figure: {results._location}/reproduction/index.html")
-    raise typer.Exit(print_failures(results))
+    print(f"\nEvery cell and figure: {analysis.location}/reproduction/index.html")
+    raise typer.Exit(print_failures(analysis))
 
 
 def _print_scorecard(card: "DataFrame") -> None:

@@ -1,12 +1,11 @@
 """Commands on a results folder: status, report and replay."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-import moosweep
-from moosweep._cli.options import Directory
+from moosweep._cli.options import Directory, opened
 from moosweep._cli.printing import print_failures, print_table, say, show
 from moosweep._system.wording import counted, listed
 
@@ -24,29 +23,29 @@ def status(
     from moosweep._store.completeness import gaps
     from moosweep._store.earlier import kept
 
-    results = moosweep.load(directory)
+    analysis = opened(directory)
     if check:
-        results._view.store.verify()
-    counts = results.status()
+        analysis.view.store.verify()
+    counts = analysis.status()
     print_table(list(counts.columns), counts.to_numpy().tolist(), 200)
     total = counts.drop(columns=["algorithm", "problem"]).sum()
     print(
-        f"\n{results.name}: {total['done']:,} of {counted(total['planned'], 'run')} done, "
+        f"\n{analysis.name}: {total['done']:,} of {counted(total['planned'], 'run')} done, "
         f"{total['failed']:,} failed, {total['missing']:,} missing."
     )
-    if superseded := len(results._view.stored_runs) - results._view.runs["stored"].nunique():
+    if superseded := len(analysis.view.stored_runs) - analysis.view.runs["stored"].nunique():
         show(
             f"Also kept, but in no table: {counted(superseded, 'run')} from earlier versions of the sweep or its code."
         )
-    for place, manifest in kept(results._location):
-        algorithms, problems = listed(manifest["algorithms"]), listed([item["label"] for item in manifest["problems"]])
-        where = results._location.argument(place)
-        show(f"An earlier study is in {where}: {manifest['name']}, {algorithms} on {problems}.")
-    for notice in results.notices():
+    for place, manifest in kept(analysis.location):
+        algorithms, problems = listed(manifest.algorithms), listed([item.label for item in manifest.problems])
+        where = analysis.location.argument(place)
+        show(f"An earlier study is in {where}: {manifest.name}, {algorithms} on {problems}.")
+    for notice in analysis.notices():
         show(f"Note: {notice}")
-    print_failures(results)  # and warns of damaged files, now that all have been read
+    print_failures(analysis)  # and warns of damaged files, now that all have been read
     if check:
-        if lacking := gaps(results._view, int(total["missing"])):
+        if lacking := gaps(analysis.view, int(total["missing"])):
             say(f"These results are not whole: {listed(lacking, len(lacking))}.")
             raise typer.Exit(1)
         print("Checked: every file is sound, and every run is stored with its scores or recorded as failed.")
@@ -62,24 +61,23 @@ def report(
     correction: Annotated[str, typer.Option(help="holm, bonferroni or none.")] = "holm",
     alpha: Annotated[float, typer.Option(help="The significance level.")] = 0.05,
     out: Annotated[str | None, typer.Option(metavar="DIR", help="Write here, instead of DIR/report.")] = None,
+    display_names: Annotated[
+        bool, typer.Option("--display-names", help="Show NSGA-II and IGD+, instead of nsga2 and igd-plus.")
+    ] = False,
 ) -> None:
     """Write the report: one offline page, with its tables and figures as files."""
     from moosweep._analysis.corrections import correction_notices
+    from moosweep._analysis.statistics import Settings, Statistics
+    from moosweep._report.pages.report import write_report
     from moosweep._report.tables.findings import findings
 
-    results = moosweep.load(directory)
-    settings: dict[str, Any] = {
-        "baseline": baseline,
-        "summary": summary,
-        "test": test,
-        "correction": correction,
-        "alpha": alpha,
-    }
-    for indicator in results.indicators[:3]:
-        show(findings(results.table(indicator, **settings)))
-    for notice in (*correction_notices(results._view.manifest), *results._caveats.notices()):
+    analysis = opened(directory)
+    settings = Settings(baseline, summary, test, correction, alpha, display_names)
+    for indicator in analysis.indicators[:3]:
+        show(findings(Statistics(analysis, indicator, settings)))
+    for notice in (*correction_notices(analysis.view.manifest), *analysis.caveats.notices()):
         show(f"Note: {notice}")
-    print(f"Wrote {results.report(out, **settings)}")
+    print(f"Wrote {write_report(analysis, settings, out)}")
 
 
 def replay(
@@ -90,6 +88,6 @@ def replay(
     """Rerun one run in this process, and say whether it gave the stored numbers."""
     from moosweep._stages.replay import replay as replay_run
 
-    replayed = replay_run(moosweep.load(directory), run_id, sweep)
+    replayed = replay_run(opened(directory).view, run_id, sweep)
     show(replayed.words)
     raise typer.Exit(0 if replayed.same else 1)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from moosweep._cli.options import Address, DryRun, NoTracking, OutUnlessDry, TrackingUri, TrackLimit, Workers
-from moosweep._cli.printing import print_failures, print_table, quoted, say, show
+from moosweep._cli.printing import print_comparison, print_failures, print_table, quoted, say, show
 from moosweep._core.errors import InputError
 from moosweep._system.secrets import masked
 from moosweep._system.terminal import fitted
@@ -18,7 +18,7 @@ from moosweep._system.wording import counted
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
-    from moosweep._results import Results
+    from moosweep._analysis.folder import Analysis
     from moosweep._sweep.planner import Source
 
 _MOST_CELLS_SHOWN = 400
@@ -42,20 +42,19 @@ def run(
     if dry_run:
         preview(sweep, out, rerun or ())
         return
-    results = carry_out(sweep, out, workers, address, not no_tracking, tracking_uri, track_limit, rerun or ())
-    said = list(results._view.manifest["notices"])
-    if results.indicators and len(results._view.cells) <= _MOST_CELLS_SHOWN:
-        table = results.table()
-        print(f"\n{table}\n")
-        said += table._caveats
-    for notice in [notice for notice in results.notices() if notice not in said][:10]:
+    analysis = carry_out(sweep, out, workers, address, not no_tracking, tracking_uri, track_limit, rerun or ())
+    said = list(analysis.view.manifest.notices)
+    if analysis.indicators and len(analysis.view.cells) <= _MOST_CELLS_SHOWN:
+        said += print_comparison(analysis)
+        print()
+    for notice in [notice for notice in analysis.notices() if notice not in said][:10]:
         say(f"Note: {notice}")
-    where = quoted(results._location.argument())
+    where = quoted(analysis.location.argument())
     _offer("Every indicator, with tests and plots:", f"moosweep report {where}")
     if not no_tracking:
         server = f" --tracking-uri {quoted(masked(tracking_uri))}" if tracking_uri else ""
         _offer("Open MLflow:", f"moosweep ui {where}{server}")
-    raise typer.Exit(print_failures(results))
+    raise typer.Exit(print_failures(analysis))
 
 
 def _offer(purpose: str, command: str) -> None:
@@ -72,22 +71,13 @@ def carry_out(
     uri: str | None,
     limit: int,
     rerun: Sequence[str] = (),
-) -> "Results":
-    from moosweep._run import run as run_sweep
+) -> "Analysis":
+    from moosweep._run import run_sweep
 
     if out is None:
         raise InputError("give a results folder with --out")
     try:
-        return run_sweep(
-            sweep,
-            out,
-            workers=workers,
-            address=address,
-            tracking=tracking,
-            tracking_uri=uri,
-            track_limit=limit,
-            rerun=rerun,
-        )
+        return run_sweep(sweep, out, workers, address, tracking, uri, limit, progress=True, rerun=rerun)
     except KeyboardInterrupt:
         command = shlex.join(map(masked, _resuming(sys.argv[1:])))
         in_job = address and "SLURM_JOB_ID" in os.environ  # whose Ray ends with it

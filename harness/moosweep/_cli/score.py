@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-import moosweep
 from moosweep._cli.options import (
     AsJson,
     Blank,
@@ -59,6 +58,7 @@ def score(
 ) -> None:
     """Score front files. Indicators that compare set each file's n-th set beside the others' n-th."""
     from moosweep._exchange.scored_files import ScoredFiles
+    from moosweep._registry import declare
 
     load_plugins(plugin)
     if front and problem:
@@ -74,7 +74,7 @@ def score(
         reading(columns, decimal, index, header, blank),
         front=front,
         front_options=reading(front_columns, front_decimal, front_index, front_header),
-        problem=moosweep.problem(problem, **params_from(problem_param)) if problem else None,
+        problem=declare.problem(problem, **params_from(problem_param)) if problem else None,
         objectives=len(params["reference"]) if reference else None,
         maximised=objective_numbers(maximise),
     )

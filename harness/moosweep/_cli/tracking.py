@@ -5,48 +5,46 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import moosweep
-from moosweep._cli.options import Directory, TrackingUri, TrackLimit
+from moosweep._cli.options import Directory, TrackingUri, TrackLimit, opened
 from moosweep._cli.printing import say
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
-    from moosweep._results import Results
+    from moosweep._analysis.folder import Analysis
     from moosweep._tracking.backend.target import Target
 
 
-def catch_up(results: "Results", target: "Target", pictures: bool) -> tuple[str, str]:
+def catch_up(analysis: "Analysis", target: "Target", pictures: bool) -> tuple[str, str]:
     """Bring MLflow up to date. Returns the experiment's name, and the address of its parents from the `#` on."""
     from moosweep._tracking.backend.client import connected
     from moosweep._tracking.mirror import REPORT, Mirror
 
     with connected(target) as client:
-        mirror = Mirror(client, target, results)
+        mirror = Mirror(client, target, analysis)
         if pictures:
             mirror.experiment.put(REPORT)  # first, so that descriptions can link to it
         mirror.catch_up()
         if pictures:
             from moosweep._tracking.attachments import attach
 
-            attach(mirror.experiment, results)
+            attach(mirror.experiment, analysis)
     return mirror.experiment.name, mirror.views.table
 
 
-def _opened(directory: str, tracking_uri: str | None, track_limit: int) -> tuple["Results", "Target"]:
-    from moosweep._store.view import seeds_of
+def _opened_with_target(directory: str, tracking_uri: str | None, track_limit: int) -> tuple["Analysis", "Target"]:
     from moosweep._tracking.backend.target import Target
 
-    results = moosweep.load(directory)
-    target = Target.chosen(results._location, tracking_uri, track_limit)
-    if note := target.note(sum(len(seeds_of(cell)) for cell in results._view.cells.values())):
+    analysis = opened(directory)
+    target = Target.chosen(analysis.location, tracking_uri, track_limit)
+    if note := target.note(analysis.view.planned_runs):
         say(note)
-    return results, target
+    return analysis, target
 
 
 def track(directory: Directory, tracking_uri: TrackingUri = None, track_limit: TrackLimit = CHILD_LIMIT) -> None:
     """Bring MLflow up to date with the results, front plots and report included."""
-    results, target = _opened(directory, tracking_uri, track_limit)
-    catch_up(results, target, pictures=True)
+    analysis, target = _opened_with_target(directory, tracking_uri, track_limit)
+    catch_up(analysis, target, pictures=True)
     print(f"MLflow at {target.shown} is up to date.")
 
 
@@ -61,14 +59,14 @@ def ui(
     from moosweep._tracking.server import free_port, serving
     from moosweep._tracking.watching import Watcher
 
-    results, target = _opened(directory, tracking_uri, track_limit)
+    analysis, target = _opened_with_target(directory, tracking_uri, track_limit)
     served = is_database(target.uri)
     if served:
         free_port(port)  # a port that is in use is refused before the slow part
-    watcher = Watcher(results._location, target)
+    watcher = Watcher(analysis.location, target)
     say("Bringing MLflow up to date, with front plots and the report")
-    name, page = catch_up(results, target, pictures=True)
-    del results
+    name, page = catch_up(analysis, target, pictures=True)
+    del analysis
     if not served:
         web = target.shown.lower().startswith(("http:", "https:"))
         print(f"Open {target.shown.rstrip('/')}/{page}" if web else f"Open the experiment {name} at {target.shown}")
@@ -77,5 +75,5 @@ def ui(
         signal.signal(getattr(signal, number, signal.SIGTERM), signal.default_int_handler)
     with serving(target, free_port(port)) as (address, process):
         print(f"Open {address}/{page}", flush=True)
-        say("The links above the table compare the algorithms on each problem. Press Ctrl-C to stop")
+        say("The links above the table compare the algorithms on each problem. Renderer Ctrl-C to stop")
         raise typer.Exit(min(abs(watcher.watch(process, say)), 1))

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-import moosweep
 from moosweep._cli.options import Address, Plugins, ProblemParams, Workers, load_plugins, names_from, params_from
-from moosweep._cli.printing import print_table
+from moosweep._cli.printing import print_table, say
 from moosweep._core.errors import InputError
 
 
@@ -39,7 +38,12 @@ def train(
     ] = None,
 ) -> None:
     """Boost the fitness indicators into an ensemble for BIBEA."""
+    from moosweep._registry import declare
+    from moosweep._registry.ids.identity import preparation_key
+    from moosweep._scheduling.ray.submitted import lasting
     from moosweep._stages.training import train as train_on_ray
+    from moosweep._store.location import Folder
+    from moosweep._tracking.backend.target import Target
 
     plugins = load_plugins(plugin)
     if out.is_dir():
@@ -55,16 +59,23 @@ def train(
         "fitness": names_from(fitness) or None,
         "extra_fitness": names_from(extra_fitness) or None,
     }
-    training_problem = moosweep.problem(problem, **params_from(problem_param))
+    training_problem = declare.problem(problem, **params_from(problem_param))
     settings = {key: value for key, value in given.items() if value is not None}
-    bibea = moosweep.algorithm("bibea", training={**settings, "problem": training_problem})
+    bibea = declare.algorithm("bibea", training={**settings, "problem": training_problem})
     [preparation] = bibea.resolve(training_problem).prepare(training_problem).values()
-    record = train_on_ray(preparation, out, plugins, address, workers, tracking_uri)
+    kept = Path(lasting(out))
+    target = Target.chosen(Folder(kept.parent), tracking_uri)
+    record = train_on_ray(preparation, kept, plugins, address, workers)
     if record is None:
         raise typer.Exit(1)
+    if target.given:
+        from moosweep._tracking.mirror import log_training
+
+        if error := log_training(target, preparation_key(preparation), record):
+            say(f"Warning: the rounds were not logged. {error}")
     rows = [
         [i, m["fitness"], f"{m['error']:.4f}", f"{m['alpha']:.4f}" if m["alpha"] else "no vote"]
-        for i, m in enumerate(record["members"], 1)
+        for i, m in enumerate(record.result["members"], 1)
     ]
     print_table(["round", "fitness", "error", "alpha"], rows)
     print(f"\nUse it in a sweep as {{name: bibea, params: {{ensemble: {json.dumps(str(out))}}}}}")

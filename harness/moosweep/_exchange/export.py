@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from moosweep._analysis.folder import Analysis
 from moosweep._core.errors import InputError
 from moosweep._exchange.export_index import COLUMNS, INDEX
 from moosweep._formats.spreadsheet import csv_text, guarded
-from moosweep._results import Results
 from moosweep._store.location import Folder
 from moosweep.compiled import Floats
 
@@ -82,22 +82,22 @@ def _tidy(runs: Runs, column: str, names: Sequence[str]) -> bytes:
 LAYOUTS = {"csv": _write_csv, "jmetal": _write_jmetal, "moocore": _write_moocore}
 
 
-def export(results: Results, out: Path, layout: str) -> int:
+def export(analysis: Analysis, out: Path, layout: str) -> int:
     """Returns the number of runs written."""
     if out.exists() and (not out.is_dir() or (any(out.iterdir()) and not (out / INDEX).is_file())):
         raise InputError(f"{out} is neither new, empty nor an earlier export; choose another folder")
     target = Folder(out)
-    algorithms, problems = path_names(results.algorithms), path_names(results.problems)
+    algorithms, problems = path_names(analysis.algorithms), path_names(analysis.problems)
     index = []
-    for _, cell in results.runs(fronts=True).groupby(["algorithm", "problem"], sort=False):
+    for _, cell in analysis.runs(fronts=True).groupby(["algorithm", "problem"], sort=False):
         algorithm, problem = cell.iloc[0][["algorithm", "problem"]]
-        record = results._view.problems[problem]
-        senses = " ".join("max" if flag else "min" for flag in record["maximise"])
-        runs = cell.assign(objectives=senses, names=json.dumps(record["objectives"])).to_dict("records")
+        record = analysis.view.problems[problem]
+        senses = " ".join("max" if flag else "min" for flag in record.maximise)
+        runs = cell.assign(objectives=senses, names=json.dumps(record.objectives)).to_dict("records")
         LAYOUTS[layout](target, algorithms[algorithm], problems[problem], runs)
         index += runs
     if layout == "csv":
-        target.write("scores.csv", csv_text(results.scores()).encode())
-        target.write("checkpoints.csv", csv_text(results.scores(checkpoints=True)).encode())
+        target.write("scores.csv", csv_text(analysis.scores()).encode())
+        target.write("checkpoints.csv", csv_text(analysis.scores(checkpoints=True)).encode())
     target.write(INDEX, csv_text(pd.DataFrame(index, columns=[*COLUMNS, "names"]).astype({"set": "Int64"})).encode())
     return len(index)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,17 @@ from moosweep._formats.contents import placement
 from moosweep._formats.fronts import read_front
 from moosweep._formats.options import Options, on_command_line, own_names
 from moosweep._registry import registry
-from moosweep._registry.ids.identity import digest, plain
-from moosweep._store.manifest import Imports, Manifest
+from moosweep._registry.ids.identity import plain
+from moosweep._store.imports import ImportedCell, ImportedProblem, Imports
+from moosweep._store.manifest import Manifest
+from moosweep._store.rows import RunRow
+from moosweep._system.digest import digest
 from moosweep._system.wording import counted
 
-Record = dict[str, Any]
+
+class _Objectives(NamedTuple):
+    names: Sequence[str]
+    maximise: Sequence[bool]
 
 
 @dataclass(frozen=True)
@@ -43,16 +49,16 @@ class ImportRows:
 
     def __init__(self, request: Request, folder: str, previous: Manifest | None, imports: Imports) -> None:
         self.request, self.folder, self.imports = request, folder, imports
-        self.known: dict[str, Record] = {own["label"]: own for own in (previous or {}).get("problems", [])}
-        cells = (previous or {}).get("cells", [])
-        self.native = {(cell["algorithm"], cell["problem"]) for cell in cells if not cell["imported"]}
+        problems, cells = (previous.problems, previous.cells) if previous else ([], [])
+        self.known = {own.label: _Objectives(own.objectives, own.maximise) for own in problems}
+        self.native = {(cell.algorithm, cell.problem) for cell in cells if not cell.imported}
         self.search = Search(request.algorithm, request.problem, [request.front] if request.front else [])
         self.replaced = 0
         self._taken: dict[tuple[str, str, int], Path] = {}
         self._first_files: dict[str, Path] = {}  # of the problems that this import brings
         self._notices: dict[str, list[str]] = defaultdict(list)  # by their kind
 
-    def make(self) -> list[Record]:
+    def make(self) -> list[RunRow]:
         self.search.look(self.request.sources, self._options)
         runs = [replace(run, problem=self._label(run.problem)) for run in self.search.runs]
         runs.sort(key=lambda run: not run.F.size)  # an empty set may not show how many objectives there are
@@ -79,7 +85,7 @@ class ImportRows:
 
     def _options(self, problem: str | None) -> Options:
         known = self.known.get(self._label(problem)) if problem else None
-        return replace(self.request.reading, objectives=known["objectives"] if known else None)
+        return replace(self.request.reading, objectives=known.names if known else None)
 
     def _add_problem(self, run: ForeignRun) -> None:
         label, objectives, asked = run.problem, run.F.shape[1], self.request.maximise
@@ -90,15 +96,23 @@ class ImportRows:
         maximise = list(run.maximise or [i + 1 in asked for i in range(objectives)])
         name, params, problem = (None, {}, None) if any(maximise) else _registered(label, objectives)
         names = own_names(problem.names) if problem else run.names
-        record = {"label": label, "name": name, "params": params, "objectives": list(names) or objectives}
-        self.imports.problems.append({**record, "maximise": maximise, "front": None})
-        self.known[label] = {"objectives": names or [f"f{i + 1}" for i in range(objectives)], "maximise": maximise}
+        self.imports.problems.append(
+            ImportedProblem(
+                label=label,
+                name=name,
+                params=params,
+                objectives=list(names) or objectives,
+                maximise=maximise,
+                front=None,
+            )
+        )
+        self.known[label] = _Objectives(names or [f"f{i + 1}" for i in range(objectives)], maximise)
         self._first_files[label] = run.file
 
     def _fitted(self, run: ForeignRun) -> ForeignRun:
         """With its objectives as its problem has them."""
         label, problem = run.problem, self.known[run.problem]
-        names = problem["objectives"]
+        names = problem.names
         if run.F.size and run.F.shape[1] != len(names):
             source = f", as {self._first_files[label]} has them" if label in self._first_files else ""
             columns = counted(run.F.shape[1], "column")
@@ -108,59 +122,59 @@ class ImportRows:
         if order and len(order) == len(run.names) == len(names):
             F, maximise = F[:, order], maximise and [maximise[place] for place in order]
             self._notices[f"order {run.file}"] = [f"{run.file}: its objectives are put in the order {', '.join(names)}"]
-        if maximise and maximise != list(problem["maximise"]):
+        if maximise and maximise != list(problem.maximise):
             raise InputError(f"{run.file} and {label} in {self.folder} disagree on which objectives are maximised")
         return replace(run, F=F)
 
     def _apply_options(self, label: str) -> None:
         """Check --maximise, and read --front."""
         request, known = self.request, self.known[label]
-        if request.maximise and list(request.maximise) != [i + 1 for i, flag in enumerate(known["maximise"]) if flag]:
+        if request.maximise and list(request.maximise) != [i + 1 for i, flag in enumerate(known.maximise) if flag]:
             raise InputError(
                 f"--maximise disagrees with {label} as it is in {self.folder}; import under another label or folder"
             )
         if request.front:
-            record = next((record for record in self.imports.problems if record["label"] == label), None)
+            record = next((record for record in self.imports.problems if record.label == label), None)
             if record is None:
                 raise InputError(f"{label} belongs to the sweep, so give its front in the sweep file")
-            problem = _registered(label, len(known["objectives"]))[2] if record["name"] else None
-            options = replace(request.front_reading, objectives=known["objectives"])
+            problem = _registered(label, len(known.names))[2] if record.name else None
+            options = replace(request.front_reading, objectives=known.names)
             with on_command_line("front-"):
                 contents = read_front(request.front, options, problem=problem, runs=request.reading)
-            record["front"] = contents.points.tolist()
+            record.front = contents.points.tolist()
             if all(other.path != contents.path for other in self.search.read):
                 self.search.read.append(contents)
 
-    def _cell(self, algorithm: str, run: ForeignRun) -> Record:
+    def _cell(self, algorithm: str, run: ForeignRun) -> ImportedCell:
         for cell in self.imports.cells:
-            if (cell["algorithm"], cell["problem"]) == (algorithm, run.problem):
+            if (cell.algorithm, cell.problem) == (algorithm, run.problem):
                 return cell
         key = digest(["imported", algorithm, run.problem])
-        return {"id": key, "algorithm": algorithm, "problem": run.problem, "objectives": run.F.shape[1], "runs": {}}
+        return ImportedCell(id=key, algorithm=algorithm, problem=run.problem, objectives=run.F.shape[1], runs={})
 
-    def _seed_before(self, cell: Record, content: str) -> int | None:
+    def _seed_before(self, cell: ImportedCell, content: str) -> int | None:
         """The seed that a run got when it was imported before."""
-        again = (int(seed) for seed, known in cell["runs"].items() if known == digest([content, int(seed)]))
-        return next((seed for seed in again if (cell["algorithm"], cell["problem"], seed) not in self._taken), None)
+        again = (seed for seed, known in cell.runs.items() if known == digest([content, seed]))
+        return next((seed for seed in again if (cell.algorithm, cell.problem, seed) not in self._taken), None)
 
-    def _placed(self, run: ForeignRun, evaluations: int) -> tuple[Record, int, str]:
+    def _placed(self, run: ForeignRun, evaluations: int) -> tuple[ImportedCell, int, str]:
         """A run's cell, seed and id."""
         points = plain(run.F)
         for algorithm in filter(None, (run.file_label, run.algorithm)):
             cell = self._cell(algorithm, run)
             for spent in dict.fromkeys((self.request.evaluations or 0, evaluations)):
-                content = digest([cell["id"], points, spent])
+                content = digest([cell.id, points, spent])
                 if run.seed is None and (seed := self._seed_before(cell, content)) is not None:
                     return cell, seed, digest([content, seed])
         seed = run.wished_seed if run.seed is None else run.seed
-        if seed is None or (run.seed is None and str(seed) in cell["runs"]):
-            seed = max(map(int, cell["runs"]), default=0) + 1
+        if seed is None or (run.seed is None and seed in cell.runs):
+            seed = max(cell.runs, default=0) + 1
             if run.wished_seed is not None:
                 taken = f"{run.algorithm} on {run.problem} already has a run with the seed {run.wished_seed}"
                 self._notices["seed"].append(f"{run.file}: {taken}, so this one is added as seed {seed}")
         return cell, seed, digest([content, seed])
 
-    def _row(self, run: ForeignRun) -> Record:
+    def _row(self, run: ForeignRun) -> RunRow:
         label, request = run.problem, self.request
         if not run.algorithm.strip() or not label.strip() or not f"{run.algorithm}{label}".isprintable():
             raise InputError(f"{run.file}: a label must be one line of text; give --algorithm and --problem")
@@ -168,7 +182,7 @@ class ImportRows:
         stated = (request.evaluations, run.evaluations) if run.seed is None else (run.evaluations, request.evaluations)
         evaluations = next(filter(None, stated), 0)
         cell, seed, run_id = self._placed(run, evaluations)
-        algorithm = cell["algorithm"]
+        algorithm = cell.algorithm
         if (algorithm, label) in self.native:
             raise InputError(
                 f"{run.file}: the sweep has its own '{algorithm}' on {label}; "
@@ -182,28 +196,25 @@ class ImportRows:
         self._taken[algorithm, label, seed] = run.file
         if not any(cell is other for other in self.imports.cells):
             self.imports.cells.append(cell)
-        self.replaced += cell["runs"].get(str(seed), run_id) != run_id
-        cell["runs"][str(seed)] = run_id
-        kept = nondominated(run.F * signs_of(self.known[label]["maximise"], run.F.shape[1]))
+        self.replaced += cell.runs.get(seed, run_id) != run_id
+        cell.runs[seed] = run_id
+        kept = nondominated(run.F * signs_of(self.known[label].maximise, run.F.shape[1]))
         if notice := mostly_dominated(len(kept), int(kept.sum()), f"seed {seed}"):
             notice = notice.replace("maximise", "--maximise")
-            self._notices[f"dominated {cell['id']}"].append(f"{run.file}: {notice}")
-        return {
-            "run_id": run_id,
-            "algorithm": algorithm,
-            "problem": label,
-            "seed": seed,
-            "evaluations": evaluations,
-            "seconds": run.seconds,
-            "F": run.F[kept],
-            "X": np.empty((0, 0)) if run.X is None else run.X[kept],
-            "points": int(kept.sum()),
-            "cell": cell["id"],
-            "node": "imported",
-            "notices": [],
-            "checkpoint_evaluations": [],
-            "checkpoint_F": [],
-        }
+            self._notices[f"dominated {cell.id}"].append(f"{run.file}: {notice}")
+        return RunRow(
+            run_id,
+            algorithm,
+            label,
+            seed,
+            evaluations=evaluations,
+            seconds=run.seconds,
+            F=run.F[kept],
+            X=np.empty((0, 0)) if run.X is None else run.X[kept],
+            points=int(kept.sum()),
+            cell=cell.id,
+            node="imported",
+        )
 
 
 def _registered(label: str, objectives: int) -> tuple[str | None, dict[str, int], Problem | None]:

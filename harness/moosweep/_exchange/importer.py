@@ -1,23 +1,23 @@
 """Bringing other tools' runs into a results folder, to be scored like ours."""
 
 import copy
-from typing import Any
 
 from moosweep._exchange.import_rows import ImportRows, Request
 from moosweep._formats.options import on_command_line
 from moosweep._scheduling.jobs import InProcess
 from moosweep._stages.scoring import score_missing
-from moosweep._stages.state import Workspace
+from moosweep._stages.state import SweepState
 from moosweep._store import earlier
+from moosweep._store.documents import IMPORTS, MANIFEST, read_record, write_json
+from moosweep._store.imports import read_imports
 from moosweep._store.location import Location
-from moosweep._store.manifest import MANIFEST, Imports, Manifest, read_json
+from moosweep._store.manifest import Manifest
 from moosweep._store.parquet import Appender, Store
-from moosweep._store.rows import table
-from moosweep._store.view import View
+from moosweep._store.rows import RunRow, table
 from moosweep._sweep.document import Document, spelled
 from moosweep._sweep.plan import Plan
 from moosweep._sweep.planner import plan
-from moosweep._sweep.record import manifest_of, read_ledger, stored_document
+from moosweep._sweep.record import read_ledger, stored_document
 from moosweep._sweep.succession import Succession
 from moosweep._system.progress import Progress
 from moosweep._system.wording import counted
@@ -33,16 +33,14 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
             progress.say(line)
         store = Store(location)
         store.repair()
-        manifest = manifest_of(checked, importer.previous) if checked else importer.previous
-        assert manifest
-        stored = set(View(store, manifest).stored_runs["run_id"])
+        stored = {run for rows, _ in store.parts("runs", ["run_id"]).values() for run in rows["run_id"].to_pylist()}
         appender = Appender(store)
-        appender.add("runs", table("runs", [row for row in rows if row["run_id"] not in stored]))
+        appender.add("runs", table("runs", [row for row in rows if row.run_id not in stored]))
         appender.flush()
         succession = Succession(checked, location) if checked else None
         if succession:
             succession.store()  # first, so that a study which this displaces keeps its own imports
-        importer.imports.write(location)
+        write_json(location, IMPORTS, importer.imports.to_json())
         replaced = f", of which {importer.rows.replaced} replace earlier ones" if importer.rows.replaced else ""
         progress.say(f"Imported {counted(len(rows), 'run')}{replaced}")
         if checked is None or succession is None:
@@ -50,23 +48,23 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
             return
         for line in succession.lines:
             progress.say(line)
-        score_missing(Workspace(checked, succession.manifest, appender, InProcess(), progress))
+        score_missing(SweepState(checked, succession.manifest, appender, InProcess(), progress))
         appender.flush()
 
 
 class _Importer:
     def __init__(self, request: Request, location: Location) -> None:
         self.request, self.location = request, location
-        self.previous: Manifest | None = read_json(location, MANIFEST)
-        if self.previous and self.previous.get("earlier"):
+        self.previous = read_record(Manifest, location, MANIFEST)
+        if self.previous and self.previous.earlier:
             raise earlier.unchangeable(location)
-        self.imports = Imports.read(location)
+        self.imports = read_imports(location)
         self.rows = ImportRows(request, str(location), self.previous, self.imports)
 
-    def check(self) -> tuple[Plan | None, list[dict[str, Any]]]:
+    def check(self) -> tuple[Plan | None, list[RunRow]]:
         with on_command_line():
             rows = self.rows.make()
-        if self.previous and self.previous["sweep"]["data"] is None:
+        if self.previous and self.previous.sweep.data is None:
             return None, rows
         return plan(self._document(), self.imports, read_ledger(self.location)), rows
 
@@ -78,12 +76,12 @@ class _Importer:
             return Document({"name": name, "algorithms": [], "problems": [], **indicators})
         document = stored_document(self.previous)
         data = {spelled(key): value for key, value in copy.deepcopy(document.data).items()}
-        labels = [measure["label"] for measure in self.previous["problems"][0]["indicators"]]
+        labels = [measure.label for measure in self.previous.problems[0].indicators]
         listed = data.get("indicators", labels) or []
         extra = [name for name in self.request.indicators if name not in labels]
         document.data = {
             **data,
-            "name": self.previous["name"],
+            "name": self.previous.name,
             "indicators": [*(listed if isinstance(listed, list) else [listed]), *extra],
         }
         return document

@@ -17,7 +17,7 @@ from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.packing import plain_name
 from moosweep._formats.reader import read_together
 from moosweep._formats.readers import jmetal
-from moosweep._store.manifest import MANIFEST
+from moosweep._store.documents import MANIFEST
 from moosweep._system.wording import counted
 
 # A fault in a file of these names stops the import. Any other file is read if it can be.

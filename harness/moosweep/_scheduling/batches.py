@@ -1,23 +1,25 @@
 """Trying a batch's items one by one, and gathering what they give."""
 
-import collections
 import contextlib
 import pickle
 import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-import pyarrow as pa
+from typing import Any, NamedTuple, Protocol
 
 from moosweep._core.errors import described
 from moosweep._registry.user_code.uses import Use
 from moosweep._scheduling.surroundings import surroundings
-from moosweep._stages.tasks import Rows, Work
-from moosweep._store.rows import SCHEMAS, table
 from moosweep.compiled._jit import compile_clock
 
+
+class Work(Protocol):
+    def do(self, item: Any, node: str) -> Any:
+        """What one item gives. It may run anywhere, and again."""
+
+
+Gather = Callable[[list[Any]], Any]  # from what the items of a batch gave to what is sent back
 _works: dict[str, Work] = {}
 
 
@@ -26,6 +28,7 @@ class Batch(NamedTuple):
 
     work_key: str
     work: bytes
+    gather: Gather
     items: list[Any]
     timeout: float | None
     threads: int
@@ -50,26 +53,22 @@ class Failure:
 
 @dataclass
 class Outcome:
-    """The first `attempted` items of a batch were tried; `rows` holds Arrow streams, or else lists, by dataset."""
+    """The first `attempted` items of a batch were tried; `made` is gathered from those that did not fail."""
 
     attempted: int = 0
     seconds: float = 0.0
-    rows: dict[str, Any] = field(default_factory=dict)
+    made: Any = None
     failures: dict[int, Failure] = field(default_factory=dict)
     node: str = ""
     node_id: str = ""
     refusal: str = ""
     used: Sequence[Use] = ()
 
-    def table(self, dataset: str) -> Any:
-        stream = self.rows.get(dataset)
-        return pa.ipc.open_stream(stream).read_all() if stream else SCHEMAS[dataset].empty_table()
 
-
-def attempts(work: Work, items: Sequence[Any], node: str, seconds: float = float("inf")) -> Iterator[Rows | Failure]:
+def attempts(work: Work, items: Sequence[Any], node: str, seconds: float = float("inf")) -> Iterator[Any]:
+    """What each item gives, or its Failure."""
     deadline = time.perf_counter() + seconds
     for item in items:
-        result: Rows | Failure
         try:
             result = work.do(item, node)
         except (Exception, SystemExit) as error:
@@ -79,25 +78,15 @@ def attempts(work: Work, items: Sequence[Any], node: str, seconds: float = float
             return
 
 
-def gathered(results: Iterator[Rows | Failure]) -> Outcome:
-    outcome, rows = Outcome(), collections.defaultdict[str, list[Any]](list)
+def gathered(results: Iterator[Any], gather: Gather) -> Outcome:
+    outcome, made = Outcome(), []
     start = time.perf_counter() - compile_clock.seconds
     for result in results:
         if isinstance(result, Failure):
             outcome.failures[outcome.attempted] = result
         else:
-            for dataset, found in result.items():
-                rows[dataset] += found
+            made.append(result)
         outcome.attempted += 1
     outcome.seconds = time.perf_counter() - compile_clock.seconds - start
-    for dataset, found in rows.items():
-        if found:
-            outcome.rows[dataset] = _stream(dataset, found) if dataset in ("runs", "scores", "references") else found
+    outcome.made = gather(made)
     return outcome
-
-
-def _stream(dataset: str, rows: list[dict[str, Any]]) -> bytes:
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, SCHEMAS[dataset]) as writer:
-        writer.write_table(table(dataset, rows))
-    return bytes(sink.getvalue().to_pybytes())

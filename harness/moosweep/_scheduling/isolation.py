@@ -24,7 +24,6 @@ import psutil
 from moosweep._registry.user_code import uses
 from moosweep._scheduling.batches import Batch, Failure, attempts
 from moosweep._scheduling.context import Context
-from moosweep._stages.tasks import Rows
 from moosweep.compiled._jit import compile_clock
 
 _CRASH_TRIES = 2
@@ -85,7 +84,7 @@ class _Child:
                 raise _Ended(late=False)
             return kind, value
 
-    def results(self, batch: Batch, used: set[uses.Use]) -> Iterator[Rows | Failure]:
+    def results(self, batch: Batch, used: set[uses.Use]) -> Iterator[Any]:
         """Starting and compiling do not count towards the time limit."""
         self._log.truncate(0)
         with compile_clock.running():
@@ -170,7 +169,7 @@ def _keep(child: _Child) -> None:
     _timer.start()
 
 
-def isolated(context: Context, batch: Batch, used: set[uses.Use]) -> Iterator[Rows | Failure]:
+def isolated(context: Context, batch: Batch, used: set[uses.Use]) -> Iterator[Any]:
     """As `attempts`, but up to the first item that ends the child. `used` gains the files that the items use."""
     for _ in range(_CRASH_TRIES):
         child, done = _child_for(context), 0

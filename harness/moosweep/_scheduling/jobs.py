@@ -12,8 +12,7 @@ from typing import Any, Protocol
 import cloudpickle
 
 from moosweep._core.errors import InputError, described
-from moosweep._scheduling.batches import Failure, Outcome, attempts, gathered
-from moosweep._stages.tasks import Work
+from moosweep._scheduling.batches import Failure, Gather, Outcome, Work, attempts, gathered
 
 MOST_ITEMS = 400  # of one batch
 
@@ -26,6 +25,7 @@ class Job:
     items: Iterable[Any]
     on_done: Callable[[Outcome], None]
     on_failed: Callable[[Any, Failure], None]
+    gather: Gather = list
     timeout: float | None = None
     options: dict[str, Any] = field(default_factory=dict)
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
@@ -35,6 +35,8 @@ class Job:
     def deliver(self, items: Sequence[Any], outcome: Outcome) -> None:
         for index, failure in outcome.failures.items():
             self.on_failed(items[index], failure)
+        if outcome.made is None:  # no item was reached
+            outcome.made = self.gather([])
         self.on_done(outcome)
 
 
@@ -49,7 +51,7 @@ class InProcess:
         for job in jobs:
             items = iter(job.items)
             while batch := list(itertools.islice(items, MOST_ITEMS)):
-                job.deliver(batch, gathered(attempts(job.work, batch, "driver")))
+                job.deliver(batch, gathered(attempts(job.work, batch, "driver"), job.gather))
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]

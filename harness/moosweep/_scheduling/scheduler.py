@@ -158,7 +158,9 @@ class Scheduler(contextlib.ExitStack):
         options = dict(job.options)
         if self._refused:
             options["label_selector"] = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
-        sent = Batch(job.key, job.payload, batch.items, job.timeout, max(int(options.get("num_cpus", 1)), 1))
+        sent = Batch(
+            job.key, job.payload, job.gather, batch.items, job.timeout, max(int(options.get("num_cpus", 1)), 1)
+        )
         context = self._context.key, [self._context_reference]
         self._flying[self._task(options).remote(*context, sent, batch.crashes > 0, self._borrowed)] = batch
 

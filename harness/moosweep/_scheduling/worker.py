@@ -64,11 +64,11 @@ def _perform(context_key: str, context: list[Any], batch: Batch, careful: bool) 
         _loaded[context_key] = fetched
     with uses.recording() as used:
         if careful or batch.timeout:
-            outcome = gathered(isolated(_loaded[context_key], batch._replace(node=node), used))
+            outcome = gathered(isolated(_loaded[context_key], batch._replace(node=node), used), batch.gather)
         else:
             work = batch.loaded()
             with batch.surroundings():
-                outcome = gathered(attempts(work, batch.items, node, batch.seconds))
+                outcome = gathered(attempts(work, batch.items, node, batch.seconds), batch.gather)
     outcome.node, outcome.node_id = node, node_id
     outcome.used = [use for use in used if use.how == "start" or Path(use.file).is_file()]
     return outcome

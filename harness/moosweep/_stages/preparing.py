@@ -4,7 +4,6 @@ import collections
 import functools
 import traceback
 from collections.abc import Mapping
-from typing import Any
 
 from moosweep._core.algorithm import Preparation
 from moosweep._core.errors import described
@@ -12,20 +11,21 @@ from moosweep._core.execution import combined
 from moosweep._registry.ids.identity import plain
 from moosweep._scheduling.batches import Failure, Outcome
 from moosweep._scheduling.jobs import Executor, Job
-from moosweep._stages.tasks import Shard
+from moosweep._stages.tasks import Part, Shard
+from moosweep._store.documents import write_json
 from moosweep._store.location import Location
-from moosweep._store.manifest import read_prepared, write_prepared
+from moosweep._store.prepared import Prepared, prepared_file, read_prepared
 from moosweep._system.progress import Progress
 
-Records = dict[str, dict[str, Any] | Failure]  # by a preparation's key: what is stored of it, or why nothing is
+Records = dict[str, Prepared | Failure]  # by a preparation's key: what is stored of it, or why nothing is
 
 
 def prepare(preparations: Mapping[str, Preparation], executor: Executor, progress: Progress) -> Records:
-    parts: dict[str, list[dict[str, Any]]] = {key: [] for key in preparations}
+    parts: dict[str, list[Part]] = {key: [] for key in preparations}
     records: Records = {}
 
     def done(key: str, outcome: Outcome) -> None:
-        parts[key] += outcome.rows.get("parts", [])
+        parts[key] += outcome.made
         progress.advance(outcome.attempted)
 
     def failed(key: str, shard: int, failure: Failure) -> None:
@@ -40,12 +40,12 @@ def prepare(preparations: Mapping[str, Preparation], executor: Executor, progres
     for key, work in preparations.items():
         if key not in records:
             try:
-                result = combined(work, [part["part"] for part in sorted(parts[key], key=lambda part: part["shard"])])
+                result = combined(work, [part.value for part in sorted(parts[key], key=lambda part: part.shard)])
             except Exception as error:
                 failed(key, 0, Failure(described(error), traceback.format_exc()))
             else:
-                nodes = collections.Counter(part["node"] for part in parts[key])
-                records[key] = {"name": work.name, "settings": plain(work), "nodes": nodes, "result": result}
+                nodes = collections.Counter(part.node for part in parts[key])
+                records[key] = Prepared(name=work.name, settings=plain(work), nodes=nodes, result=result)
     return records
 
 
@@ -56,5 +56,5 @@ def stored_or_prepared(
     fresh = prepare({key: work for key, work in preparations.items() if key not in stored}, executor, progress)
     for key, made in fresh.items():
         if not isinstance(made, Failure):
-            write_prepared(location, key, made)
+            write_json(location, prepared_file(key), made.to_json())
     return {**stored, **fresh}

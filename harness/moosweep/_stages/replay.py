@@ -7,10 +7,10 @@ import numpy as np
 
 from moosweep._core.errors import InputError
 from moosweep._core.execution import execute
-from moosweep._results import Results
 from moosweep._solve import prepare
 from moosweep._stages.tasks import reference_front
 from moosweep._store.rows import matrix
+from moosweep._store.view import View
 from moosweep._sweep.planner import plan_for
 from moosweep._sweep.record import stored_document
 
@@ -21,9 +21,8 @@ class Replayed:
     words: str
 
 
-def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
+def replay(view: View, wanted: str, sweep: Path | None) -> Replayed:
     """`wanted` is a run's id or its start. An exception in the run is left to reach the debugger."""
-    view = results._view
     found = {
         row["run_id"]: row
         for rows in (view.failures, view.runs)
@@ -34,10 +33,10 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
         raise InputError(f"{cause} '{wanted}'; ids are in the run_id column of the results, and in `moosweep status`")
     [row] = found.values()
     name = f"{row['algorithm']} on {row['problem']}, seed {row['seed']}"
-    if view.cells[row["algorithm"], row["problem"]]["imported"]:
+    if view.cells[row["algorithm"], row["problem"]].imported:
         raise InputError(f"{name} was imported from another tool, so it cannot be run here")
     try:
-        checked = plan_for(sweep or stored_document(view.manifest), results._location)
+        checked = plan_for(sweep or stored_document(view.manifest), view.location)
     except InputError as error:
         raise InputError(f"{error}{'' if sweep else '. If the sweep file has moved, give --sweep'}") from None
     cells = [cell for cell in checked.cells if cell.id == row["cell"]]
@@ -45,9 +44,9 @@ def replay(results: Results, wanted: str, sweep: Path | None) -> Replayed:
     cell = next(iter(cells or namesakes), None)
     if cell is None or cell.algorithm is None:
         raise InputError(f"the sweep no longer has {name}")
-    stored = results._prepared_records()
+    stored = view.prepared()
     prepared = {
-        name: stored[key]["result"] if key in stored else prepare(cell.preparations[name])
+        name: stored[key].result if key in stored else prepare(cell.preparations[name])
         for name, key in cell.prepared.items()
     }
     front = reference_front(cell.case) if cell.stop else None

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,8 @@ import pyarrow.compute as pc
 from moosweep._scheduling.batches import Failure, Outcome
 from moosweep._scheduling.jobs import Job
 from moosweep._stages.preparing import Records, stored_or_prepared
-from moosweep._stages.state import Workspace
-from moosweep._stages.tasks import Runs, run_key
+from moosweep._stages.state import SweepState
+from moosweep._stages.tasks import Made, Runs, failure_row
 from moosweep._store.view import View
 from moosweep._sweep.plan import Cell, Measure, Plan
 
@@ -33,38 +32,38 @@ def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
     return missing
 
 
-def run_missing(space: Workspace, view: View) -> None:
-    missing = missing_seeds(space.plan, view)
+def run_missing(state: SweepState, view: View) -> None:
+    missing = missing_seeds(state.plan, view)
     wanted = {cell.prepared[name]: work for cell in missing for name, work in cell.preparations.items()}
-    prepared = stored_or_prepared(wanted, space.store.location, space.executor, space.progress)
+    prepared = stored_or_prepared(wanted, state.store.location, state.executor, state.progress)
     # Scores outlive their runs when a file of runs is damaged, and must not be stored twice.
     orphans = view.stored_scores.orphans if missing else []
 
     def done(outcome: Outcome) -> None:
-        scores = outcome.table("scores")
+        scores = outcome.made.table("scores")
         if len(orphans):
             keys = pc.binary_join_element_wise(scores["run_id"], scores["indicator_id"], "")
             scores = scores.filter(pc.invert(pc.is_in(keys, orphans)))
-        space.appender.add("runs", outcome.table("runs"))
-        space.appender.add("scores", scores)
-        space.record_failures(outcome.rows.get("failures", []))
-        space.progress.advance(outcome.attempted, len(outcome.failures))
+        state.appender.add("runs", outcome.made.table("runs"))
+        state.appender.add("scores", scores)
+        state.record_failures(outcome.made.failures)
+        state.progress.advance(outcome.attempted, len(outcome.failures))
 
     # Known fronts go first, so that a report on the running sweep can draw them.
-    cases = [case for case in space.plan.cases if not case.front.union and view.reference(case.label) is None]
-    fronts = (space.reference_job(view, case) for case in cases)
-    runs = (job for cell, seeds in missing.items() if (job := _job(space, cell, seeds, prepared, done)))
-    with space.progress.stage("Running", sum(map(len, missing.values())), "run"):
-        space.executor.run(itertools.chain(fronts, runs))
+    cases = [case for case in state.plan.cases if not case.front.union and view.reference(case.label) is None]
+    fronts = (state.reference_job(view, case) for case in cases)
+    runs = (job for cell, seeds in missing.items() if (job := _job(state, cell, seeds, prepared, done)))
+    with state.progress.stage("Running", sum(map(len, missing.values())), "run"):
+        state.executor.run(itertools.chain(fronts, runs))
 
 
 def _job(
-    space: Workspace, cell: Cell, seeds: Sequence[int], prepared: Records, done: Callable[[Outcome], None]
+    state: SweepState, cell: Cell, seeds: Sequence[int], prepared: Records, done: Callable[[Outcome], None]
 ) -> Job | None:
     """None if a preparation has failed, and with it every run."""
 
     def failed(seed: int, failure: Failure) -> None:
-        space.record_failures([{**run_key(cell, seed), **asdict(failure)}])
+        state.record_failures([failure_row(cell, seed, failure)])
 
     results = {}
     for name, key in cell.prepared.items():
@@ -72,15 +71,15 @@ def _job(
         if isinstance(record, Failure):
             for seed in seeds:
                 failed(seed, record)
-            space.progress.advance(len(seeds), len(seeds))
+            state.progress.advance(len(seeds), len(seeds))
             return None
-        results[name] = record["result"]
+        results[name] = record.result
     distinct: dict[str, Measure] = {}  # two labels may stand for one indicator
     for measure in cell.case.measures:
         if not measure.joint:
             distinct.setdefault(measure.id, measure)
-    sweep = space.plan.sweep
+    sweep = state.plan.sweep
     cpus, gpus, memory = sweep.resources.cpus, sweep.resources.gpus, sweep.resources.memory
     asked = {"num_cpus": cpus if cpus != 1 else None, "num_gpus": gpus, "memory": memory}
     runs = Runs(cell.case, list(distinct.values()), cell, results, sweep.checkpoints)
-    return Job(runs, seeds, done, failed, sweep.timeout, {key: value for key, value in asked.items() if value})
+    return Job(runs, seeds, done, failed, Made, sweep.timeout, {key: value for key, value in asked.items() if value})

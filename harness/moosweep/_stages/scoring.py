@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from moosweep._core.geometry import nondominated
 from moosweep._core.problem import parts_of
 from moosweep._scheduling.batches import Failure, Outcome
 from moosweep._scheduling.jobs import Job
-from moosweep._stages.state import Workspace
-from moosweep._stages.tasks import StoredScores, run_key
+from moosweep._stages.state import SweepState
+from moosweep._stages.tasks import Made, StoredScores, failure_row
 from moosweep._store.rows import SCHEMAS, Trace
 from moosweep._store.view import View, joint_file
 from moosweep._sweep.plan import Case, Cell, Measure
@@ -23,25 +22,25 @@ from moosweep.compiled import Floats
 _SEEDS_AT_ONCE = 200  # of stored runs in the driver's memory
 
 
-def score_missing(space: Workspace) -> None:
+def score_missing(state: SweepState) -> None:
     """Fill in single scores that are missing, and bring joint scores and reference fronts up to date."""
-    view, cases = space.view(), space.plan.cases
-    scored = _Scored(view, space.failed_scores)
-    gaps = [gap for cell in space.plan.cells for gap in _gaps(view, cell, scored)]
+    view, cases = state.view(), state.plan.cases
+    scored = _Scored(view, state.failed_scores)
+    gaps = [gap for cell in state.plan.cells for gap in _gaps(view, cell, scored)]
     current = {label for label in view.problems if joint_file(label) in view.stored_scores.joint}
     current -= set(view.failures.loc[view.failures["indicator"].notna(), "problem"])
     stale = [case for case in cases if case.label not in current and any(measure.joint for measure in case.measures)]
     cells: dict[Case, dict[str, Cell]] = {case: {} for case in cases}
-    for cell in space.plan.cells:
+    for cell in state.plan.cells:
         cells[cell.case][cell.label] = cell
     union = functools.cache(functools.partial(_union, view))
-    append = functools.partial(space.appender.add, "scores")
+    append = functools.partial(state.appender.add, "scores")
     total = sum(len(runs) for _, runs in gaps) + sum(view.runs_on(case.label)["seed"].nunique() for case in stale)
-    with space.progress.stage("Scoring", total, "set"):
-        space.executor.run(_job(space, view, work, runs, append) for work, runs in gaps)
-        space.executor.run(_joint_job(space, view, case, cells[case], union(case)) for case in stale)
+    with state.progress.stage("Scoring", total, "set"):
+        state.executor.run(_job(state, view, work, runs, append) for work, runs in gaps)
+        state.executor.run(_joint_job(state, view, case, cells[case], union(case)) for case in stale)
     unrecorded = (case for case in cases if view.reference(case.label) is None)
-    space.executor.run(space.reference_job(view, case, union(case)) for case in unrecorded)
+    state.executor.run(state.reference_job(view, case, union(case)) for case in unrecorded)
 
 
 class _Scored(dict[str, Any]):
@@ -72,27 +71,27 @@ def _gaps(view: View, cell: Cell, scored: _Scored) -> Iterator[tuple[StoredScore
         yield StoredScores(cell.case, measures, {cell.label: cell}), runs[np.frombuffer(flags, bool)]
 
 
-def _job(space: Workspace, view: View, work: StoredScores, runs: pd.DataFrame, keep: Callable[[Any], None]) -> Job:
+def _job(state: SweepState, view: View, work: StoredScores, runs: pd.DataFrame, keep: Callable[[Any], None]) -> Job:
     """`keep` is given a table of scores for each batch."""
 
     def done(outcome: Outcome) -> None:
-        keep(outcome.table("scores"))
-        space.record_failures(outcome.rows.get("failures", []))
-        space.progress.advance(outcome.attempted)
+        keep(outcome.made.table("scores"))
+        state.record_failures(outcome.made.failures)
+        state.progress.advance(outcome.attempted)
 
     def failed(item: Mapping[str, Trace], failure: Failure) -> None:
-        keys = [{**run_key(work.cells[label], trace.seed), **asdict(failure)} for label, trace in item.items()]
-        space.record_failures([{**key, "indicator_id": measure.id} for key in keys for measure in work.measures])
+        for label, trace in item.items():
+            state.record_failures([failure_row(work.cells[label], trace.seed, failure, own) for own in work.measures])
 
-    return Job(work, _by_seed(view, runs, work.case.label), done, failed)
+    return Job(work, _by_seed(view, runs, work.case.label), done, failed, Made)
 
 
-def _joint_job(space: Workspace, view: View, case: Case, cells: Mapping[str, Cell], union: Floats | None) -> Job:
+def _joint_job(state: SweepState, view: View, case: Case, cells: Mapping[str, Cell], union: Floats | None) -> Job:
     """A problem's joint scores are one file, which is replaced when its last seed is in."""
     runs = view.runs_on(case.label)
     tables = [SCHEMAS["scores"].empty_table()]
     work = StoredScores(case, [measure for measure in case.measures if measure.joint], cells, union=union)
-    job = _job(space, view, work, runs, tables.append)
+    job = _job(state, view, work, runs, tables.append)
     collect, left = job.on_done, runs["seed"].nunique()
 
     def done(outcome: Outcome) -> None:
@@ -100,7 +99,7 @@ def _joint_job(space: Workspace, view: View, case: Case, cells: Mapping[str, Cel
         collect(outcome)
         left -= outcome.attempted
         if not left:
-            space.store.write(joint_file(case.label), pa.concat_tables(tables), basis=view.bases[case.label])
+            state.store.write(joint_file(case.label), pa.concat_tables(tables), basis=view.bases[case.label])
 
     job.on_done = done
     return job

@@ -1,16 +1,15 @@
 """What the stages of a sweep share."""
 
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from moosweep._scheduling.batches import Failure, Outcome
 from moosweep._scheduling.jobs import Executor, Job
 from moosweep._stages.tasks import Reference
 from moosweep._store.manifest import Manifest
 from moosweep._store.parquet import Appender, Store
-from moosweep._store.rows import table
+from moosweep._store.rows import FailureRow, table
 from moosweep._store.view import View, reference_file
 from moosweep._sweep.plan import Case, Plan
 from moosweep._system.progress import Progress
@@ -18,7 +17,7 @@ from moosweep.compiled import Floats
 
 
 @dataclass
-class Workspace:
+class SweepState:
     """`failed_scores` holds the ids of a run and an indicator for each score that has failed since the start."""
 
     plan: Plan
@@ -37,18 +36,18 @@ class Workspace:
         self.appender.flush()
         return View(self.store, self.manifest)
 
-    def record_failures(self, rows: Sequence[Mapping[str, Any]]) -> None:
+    def record_failures(self, rows: Sequence[FailureRow]) -> None:
         if rows:
-            self.appender.add("failures", table("failures", [{**row, "time": time.time()} for row in rows]))
-            self.failed_scores.update((row["run_id"], row["indicator_id"]) for row in rows if "indicator_id" in row)
+            self.appender.add("failures", table("failures", [replace(row, time=time.time()) for row in rows]))
+            self.failed_scores.update((row.run_id, row.indicator_id) for row in rows if row.indicator_id)
 
     def reference_job(self, view: View, case: Case, union: Floats | None = None) -> Job:
         """Stores a problem's front, and the method behind each of its scores."""
 
         def done(outcome: Outcome) -> None:
-            if "references" in outcome.rows:
+            if outcome.made:
                 key = view.reference_key(case.label)
-                self.store.write(reference_file(case.label), outcome.table("references"), key=key)
+                self.store.write(reference_file(case.label), table("references", outcome.made), key=key)
 
         def failed(item: None, failure: Failure) -> None:
             self.progress.say(f"the front of {case.label} could not be made: {failure.cause}")

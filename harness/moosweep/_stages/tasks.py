@@ -1,6 +1,5 @@
 """The kinds of work that a plan is made of. Each does one item at a time, anywhere, and returns plain data."""
 
-import abc
 import contextlib
 import functools
 import json
@@ -9,27 +8,47 @@ import traceback
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from moosweep._core.algorithm import Preparation
 from moosweep._core.errors import Notice, described
 from moosweep._core.execution import execute
 from moosweep._core.indicator import Comparison, Front, score
 from moosweep._core.problem import parts_of
-from moosweep._store.rows import Trace
+from moosweep._scheduling.batches import Failure
+from moosweep._store.rows import SCHEMAS, FailureRow, ReferenceRow, Row, RunRow, ScoreRow, Trace, table
 from moosweep._sweep.plan import Case, Cell, Measure, run_id
 from moosweep.compiled import Floats
 
-Rows = dict[str, list[dict[str, Any]]]  # by dataset
 _fronts: dict[str, Front] = {}
 _KEPT_FRONTS = 4
 
 
-class Work(abc.ABC):
-    @abc.abstractmethod
-    def do(self, item: Any, node: str) -> Rows: ...
+class Made:
+    """The rows of a batch. Runs and scores travel as Arrow streams, which cost the driver far less than objects."""
+
+    def __init__(self, items: list[list[Row]]) -> None:
+        rows = [row for item in items for row in item]
+        self.failures = [row for row in rows if isinstance(row, FailureRow)]
+        self._streams = {
+            dataset: _stream(table(dataset, own))
+            for dataset, kind in (("runs", RunRow), ("scores", ScoreRow))
+            if (own := [row for row in rows if isinstance(row, kind)])
+        }
+
+    def table(self, dataset: str) -> Any:
+        stream = self._streams.get(dataset)
+        return pa.ipc.open_stream(stream).read_all() if stream else SCHEMAS[dataset].empty_table()
+
+
+def _stream(rows: Any) -> bytes:
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, rows.schema) as writer:
+        writer.write_table(rows)
+    return bytes(sink.getvalue().to_pybytes())
 
 
 @contextlib.contextmanager
@@ -54,64 +73,78 @@ def reference_front(case: Case, union: Floats | None = None) -> Front | None:
     return _fronts[key]
 
 
+class Part(NamedTuple):
+    shard: int
+    value: Any
+    node: str
+
+
 @dataclass
-class Shard(Work):
+class Shard:
     preparation: Preparation
 
-    def do(self, item: int, node: str) -> Rows:
-        return {"parts": [{"shard": item, "part": self.preparation.work(item), "node": node}]}
+    def do(self, item: int, node: str) -> Part:
+        return Part(item, self.preparation.work(item), node)
 
 
 @dataclass
-class _Scoring(Work):
+class _Scoring:
     case: Case
     measures: Sequence[Measure]
     union: Floats | None = field(default=None, kw_only=True)
 
     @functools.cached_property
+    def signs(self) -> Floats:
+        return parts_of(self.case.problem).signs
+
+    @functools.cached_property
     def front(self) -> Front | None:
         return reference_front(self.case, self.union)
 
-    def _score(
-        self, key: Mapping[str, Any], trace: Trace, measure: Measure, rivals: Mapping[str, Trace], rows: Rows
-    ) -> None:
-        """Add one run's scores under one indicator, or else the reason why there are none."""
-        shared = {**key, "indicator": measure.label, "indicator_id": measure.id}
+    def _score(self, cell: Cell, trace: Trace, measure: Measure, rivals: Mapping[str, Trace]) -> Sequence[Row]:
+        """One run's scores under one indicator, or else the reason why there are none."""
+        row = functools.partial(ScoreRow, *_run_key(cell, trace.seed), indicator_id=measure.id)
         last = len(trace.fronts) - 1
         found = []
         try:
             with _listening() as caught:
                 for i in [last] if measure.pairwise else range(last + 1):
                     caught.clear()
-                    point = {**shared, "evaluations": trace.evaluations[i], "final": i == last}
                     others = {label: _beside(rival, i, last) for label, rival in rivals.items()}
-                    found += [{**point, **value} for value in self._values(measure, trace.fronts[i], others)]
-            found[-1]["notice"] = "; ".join(_notices(caught)) or None
+                    for rival, value in self._values(measure, trace.fronts[i], others).items():
+                        label = measure.label if rival is None else f"{measure.label}[{rival}]"
+                        spent = trace.evaluations[i]
+                        found.append(row(indicator=label, evaluations=spent, value=value, final=i == last, rival=rival))
+            found[-1].notice = "; ".join(_notices(caught)) or None
         except Exception as error:
-            rows["failures"].append({**shared, "cause": described(error), "traceback": traceback.format_exc()})
-        else:
-            rows["scores"] += found
+            return [failure_row(cell, trace.seed, Failure(described(error), traceback.format_exc()), measure)]
+        return found
 
-    def _values(self, measure: Measure, F: Floats, rivals: Mapping[str, Floats]) -> list[dict[str, Any]]:
-        """One set's score. For a pairwise indicator that is the mean of those against each rival, which come first."""
-        indicator, signs = measure.indicator, parts_of(self.case.problem).signs
+    def _values(self, measure: Measure, F: Floats, rivals: Mapping[str, Floats]) -> dict[str | None, float]:
+        """One set's score, under None. For a pairwise indicator that is the mean of those against each rival."""
+        indicator, signs = measure.indicator, self.signs
         front = self.front if indicator.needs_front else None
         others = {label: other * signs for label, other in rivals.items() if isinstance(indicator, Comparison)}
         if not measure.pairwise:
-            return [{"value": score(indicator, F * signs, front, list(others.values()))}]
-        each = {label: score(indicator, F * signs, front, [other]) for label, other in others.items()}
+            return {None: score(indicator, F * signs, front, list(others.values()))}
+        each: dict[str | None, float] = {label: score(indicator, F * signs, front, [others[label]]) for label in others}
         known = [value for value in each.values() if not math.isnan(value)]
-        pairs = [{"indicator": f"{measure.label}[{label}]", "rival": label, "value": each[label]} for label in each]
-        return [*pairs, {"value": float(np.mean(known)) if known else math.nan}]
+        return each | {None: float(np.mean(known)) if known else math.nan}
 
 
 def _beside(rival: Trace, checkpoint: int, last: int) -> Floats:
     return rival.fronts[-1 if checkpoint == last else min(checkpoint, len(rival.fronts) - 1)]
 
 
-def run_key(cell: Cell, seed: int) -> dict[str, Any]:
-    known = cell.imported.get(seed) or run_id(cell.id, seed)
-    return {"run_id": known, "algorithm": cell.label, "problem": cell.case.label, "seed": seed, "cell": cell.id}
+def _run_key(cell: Cell, seed: int) -> tuple[str, str, str, int]:
+    """The columns that every row of a run starts with."""
+    return cell.imported.get(seed) or run_id(cell.id, seed), cell.label, cell.case.label, seed
+
+
+def failure_row(cell: Cell, seed: int, failure: Failure, measure: Measure | None = None) -> FailureRow:
+    scored_by = measure.id if measure else None
+    key = _run_key(cell, seed)
+    return FailureRow(*key, cell=cell.id, indicator_id=scored_by, cause=failure.cause, traceback=failure.traceback)
 
 
 @dataclass
@@ -122,8 +155,8 @@ class Runs(_Scoring):
     prepared: Mapping[str, Any]
     checkpoints: int
 
-    def do(self, item: int, node: str) -> Rows:
-        cell, key = self.cell, run_key(self.cell, item)
+    def do(self, item: int, node: str) -> list[Row]:
+        cell = self.cell
         assert cell.algorithm
         front = self.front if cell.stop and cell.stop.indicator.needs_front else None
         with _listening() as caught:
@@ -142,23 +175,21 @@ class Runs(_Scoring):
         notices = _notices(caught)
         if not len(result.F):
             notices.append("no feasible solution was found")
-        row = {
-            **key,
-            "evaluations": result.evaluations,
-            "seconds": result.seconds,
-            "F": result.F,
-            "X": result.X,
-            "points": len(result.F),
-            "node": node,
-            "notices": notices,
-            "checkpoint_evaluations": spent,
-            "checkpoint_F": fronts,
-        }
-        rows: Rows = {"runs": [row], "scores": [], "failures": []}
-        trace = Trace(key["run_id"], item, [*spent, result.evaluations], [*fronts, result.F])
-        for measure in self.measures:
-            self._score(key, trace, measure, {}, rows)
-        return rows
+        row = RunRow(
+            *_run_key(cell, item),
+            evaluations=result.evaluations,
+            seconds=result.seconds,
+            F=result.F,
+            X=result.X,
+            points=len(result.F),
+            cell=cell.id,
+            node=node,
+            notices=notices,
+            checkpoint_evaluations=spent,
+            checkpoint_F=fronts,
+        )
+        trace = Trace(row.run_id, item, [*spent, result.evaluations], [*fronts, result.F])
+        return [row, *(own for measure in self.measures for own in self._score(cell, trace, measure, {}))]
 
 
 @dataclass
@@ -167,12 +198,12 @@ class StoredScores(_Scoring):
 
     cells: Mapping[str, Cell]
 
-    def do(self, item: Mapping[str, Trace], node: str) -> Rows:
-        rows: Rows = {"scores": [], "failures": []}
+    def do(self, item: Mapping[str, Trace], node: str) -> list[Row]:
+        rows: list[Row] = []
         for label, trace in item.items():
             rivals = {other: rival for other, rival in item.items() if other != label}
             for measure in self.measures:
-                self._score(run_key(self.cells[label], trace.seed), trace, measure, rivals, rows)
+                rows += self._score(self.cells[label], trace, measure, rivals)
         return rows
 
 
@@ -180,14 +211,14 @@ class StoredScores(_Scoring):
 class Reference(_Scoring):
     """A problem's front and the method behind each of its scores, for the record."""
 
-    def do(self, item: None, node: str) -> Rows:
+    def do(self, item: None, node: str) -> ReferenceRow:
         problem, front = self.case.problem, self.front
         methods: dict[str, Any] = {}
         for measure in self.measures:
             with contextlib.suppress(Exception), _listening():  # scoring reports an indicator that fails
-                methods[measure.id] = _in_own_signs(measure.indicator.method(front), parts_of(problem).signs)
-        points = front.points * parts_of(problem).signs if front else np.empty((0, problem.objectives))
-        return {"references": [{"problem": self.case.label, "front": points, "methods": json.dumps(methods)}]}
+                methods[measure.id] = _in_own_signs(measure.indicator.method(front), self.signs)
+        points = front.points * self.signs if front else np.empty((0, problem.objectives))
+        return ReferenceRow(self.case.label, points, json.dumps(methods))
 
 
 def _in_own_signs(method: dict[str, Any], signs: Floats) -> dict[str, Any]:

@@ -28,11 +28,11 @@ class Bucket(Location):
         path, mark, query = masked(self.address).partition("?")
         return "/".join(filter(None, [path.rstrip("/"), place])) + mark + query
 
-    def _list(self, folder: str) -> dict[str, int | None]:
+    def entries(self, folder: str) -> dict[str, int | None]:
         infos = self.files.get_file_info(fs.FileSelector(f"{self.root}/{folder}", allow_not_found=True))
         return {info.base_name: info.size if info.is_file else None for info in infos if info.base_name[0] not in "._"}
 
-    def _has(self, name: str) -> bool:
+    def seems_there(self, name: str) -> bool:
         return bool(self.files.get_file_info(f"{self.root}/{name}").is_file)
 
     def open(self, name: str) -> Any:

@@ -1,6 +1,8 @@
 """Whether a results folder holds all that its sweep has planned, as a copy must before the original goes."""
 
-from moosweep._store.manifest import IMPORTS, LEDGER, read_json, read_prepared
+from moosweep._store.documents import IMPORTS, LEDGER, read_json
+from moosweep._store.imports import read_imports
+from moosweep._store.prepared import read_prepared
 from moosweep._store.view import View
 from moosweep._system.wording import counted
 
@@ -8,13 +10,13 @@ from moosweep._system.wording import counted
 def gaps(view: View, missing_runs: int) -> list[str]:
     """What is lacking, in words. A failure that is recorded is no gap."""
     location = view.store.location
-    for name in (IMPORTS, LEDGER):
-        read_json(location, name)  # raises if it is damaged
+    read_imports(location)  # both raise if their file is damaged
+    read_json(location, LEDGER)
     ran = [pair for pair in view.cells if len(view.runs_of(*pair))]
-    prepared = {key for pair in ran for key in view.cells[pair]["prepared"].values()}
-    planned = sum(len(view.runs_of(*pair)) * len(view.problems[pair[1]]["indicators"]) for pair in ran)
+    prepared = {key for pair in ran for key in view.cells[pair].prepared.values()}
+    planned = sum(len(view.runs_of(*pair)) * len(view.problems[pair[1]].indicators) for pair in ran)
     scored = int(view.scores(True, ["rival"])["rival"].isna().sum()) + int(view.failures["indicator"].notna().sum())
-    imported = any(cell["imported"] for cell in view.cells.values())
+    imported = any(cell.imported for cell in view.cells.values())
     counts = {
         "missing run": missing_runs,
         "missing score": planned - scored,

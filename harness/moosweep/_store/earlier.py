@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from moosweep._core.errors import InputError
+from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST, read_rebuildable, write_json
 from moosweep._store.location import Folder, Location, Say, locate
-from moosweep._store.manifest import IMPORTS, LEDGER, MANIFEST, Manifest, read_rebuildable, write_json
+from moosweep._store.manifest import Manifest
+from moosweep._store.prepared import prepared_file
 
 _REPLACED = ("references/", "scores/joint-")  # what a later study writes anew, under the same names
 
@@ -17,7 +19,7 @@ def kept(location: Location) -> Iterator[tuple[str, Manifest]]:
     """Each earlier study's place within the results folder, and its manifest."""
     names = location.subfolders("earlier")
     for number in sorted(int(name) for name in names if name.isdecimal()):
-        if manifest := read_rebuildable(location, f"earlier/{number}/{MANIFEST}"):
+        if manifest := read_rebuildable(Manifest, location, f"earlier/{number}/{MANIFEST}"):
             yield f"earlier/{number}", manifest
 
 
@@ -25,7 +27,7 @@ def place_for(location: Location, manifest: Manifest) -> str:
     """Where a study is kept, or would be."""
     number = 0
     for place, other in kept(location):
-        if all(other[key] == manifest[key] for key in ("name", "problems", "cells")):
+        if (other.name, other.problems, other.cells) == (manifest.name, manifest.problems, manifest.cells):
             return place
         number = int(place.partition("/")[2])
     return f"earlier/{number + 1}"
@@ -35,11 +37,11 @@ def keep(location: Location, manifest: Manifest) -> None:
     """Copy all that the next study will replace. The manifest comes last, so that a crash leaves no half."""
     place = place_for(location, manifest)
     listed = [*location.sizes("references"), *location.sizes("scores")]
-    prepared = {f"prepared/{key}.json" for cell in manifest["cells"] for key in cell["prepared"].values()}
+    prepared = {prepared_file(key) for cell in manifest.cells for key in cell.prepared.values()}
     for name in [*(name for name in listed if name.startswith(_REPLACED)), *prepared, IMPORTS, LEDGER]:
         with contextlib.suppress(FileNotFoundError):
             location.write(f"{place}/{name}", location.read(name))
-    write_json(location, f"{place}/{MANIFEST}", {**manifest, "id": uuid.uuid4().hex, "earlier": True})
+    write_json(location, f"{place}/{MANIFEST}", {**manifest.to_json(), "id": uuid.uuid4().hex, "earlier": True})
 
 
 class Shared(Location):
@@ -62,14 +64,14 @@ class Shared(Location):
     def _holder(self, name: str) -> Location:
         return self._own if name.startswith(_REPLACED) else self._home
 
-    def _list(self, folder: str) -> dict[str, int | None]:
-        shared = self._home._list(folder).items()
-        return self._own._list(folder) | {
+    def entries(self, folder: str) -> dict[str, int | None]:
+        shared = self._home.entries(folder).items()
+        return self._own.entries(folder) | {
             name: size for name, size in shared if self._holder(f"{folder}/{name}") is self._home
         }
 
-    def _has(self, name: str) -> bool:
-        return self._holder(name)._has(name)
+    def seems_there(self, name: str) -> bool:
+        return self._holder(name).seems_there(name)
 
     def open(self, name: str) -> Any:
         return self._holder(name).open(name)

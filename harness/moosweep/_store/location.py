@@ -37,11 +37,15 @@ class Location(abc.ABC):
         return f"{self}/{place}" if place else self.shown
 
     @abc.abstractmethod
-    def _list(self, folder: str) -> dict[str, int | None]:
-        """The size of each file by the last part of its name, and None for a folder. Hidden ones are left out."""
+    def entries(self, folder: str) -> dict[str, int | None]:
+        """The size of each file by the last part of its name, and None for a folder. Hidden ones are left out.
+
+        Nothing is retried.
+        """
 
     @abc.abstractmethod
-    def _has(self, name: str) -> bool: ...
+    def seems_there(self, name: str) -> bool:
+        """One look, which is not retried."""
 
     @abc.abstractmethod
     def open(self, name: str) -> Any:
@@ -58,7 +62,7 @@ class Location(abc.ABC):
         """Be the only writer, or raise InputError. The lock of a writer that has died does not count."""
 
     def _listing(self, folder: str) -> list[tuple[str, int | None]]:
-        return sorted(retried(f"list {self}/{folder}", lambda: self._list(folder), PermissionError).items())
+        return sorted(retried(f"list {self}/{folder}", lambda: self.entries(folder), PermissionError).items())
 
     def sizes(self, folder: str) -> dict[str, int]:
         """The files directly in a folder, by name in order."""
@@ -70,7 +74,7 @@ class Location(abc.ABC):
 
     def has(self, name: str) -> bool:
         """A file is missing only if a second look agrees."""
-        return retried(f"read {self}/{name}", lambda: self._has(name) or self._has(name))
+        return retried(f"read {self}/{name}", lambda: self.seems_there(name) or self.seems_there(name))
 
     def read(self, name: str) -> bytes:
         """Raises FileNotFoundError only if a second look agrees."""
@@ -104,7 +108,7 @@ class Location(abc.ABC):
         try:
             yield
         except (FileNotFoundError, NotADirectoryError):
-            if self._has(name):
+            if self.seems_there(name):
                 raise
 
     def _confirm_lease(self, name: str) -> None:
@@ -125,7 +129,7 @@ class Folder(Location):
         self.path = path.expanduser().absolute()
         super().__init__(str(path), str(self.path))
 
-    def _list(self, folder: str) -> dict[str, int | None]:
+    def entries(self, folder: str) -> dict[str, int | None]:
         """A listing during a merge can miss both the old files and the new one, so two looks must agree."""
         path, before = self.path / folder, None
         while (names := _names_in(path)) != before:
@@ -141,7 +145,7 @@ class Folder(Location):
             found[name] = None if stat.S_ISDIR(status.st_mode) else status.st_size
         return found
 
-    def _has(self, name: str) -> bool:
+    def seems_there(self, name: str) -> bool:
         with contextlib.suppress(FileNotFoundError, NotADirectoryError):
             return bool((self.path / name).stat())
         return False

@@ -1,64 +1,116 @@
-"""The JSON files of a results folder: the resolved sweep, the imported runs and the prepared data."""
+"""The manifest: the resolved sweep, from which a results folder opens without any plug-in."""
 
-import json
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
 
 from moosweep._core.errors import InputError
+from moosweep._store.documents import MANIFEST, NewerFormatError, Stored, read_record
 from moosweep._store.location import Location
 
-FORMAT = 1
-MANIFEST, IMPORTS, LEDGER = "moosweep.json", "imports.json", "ids.json"
-Manifest = dict[str, Any]
+_Flag = Annotated[bool, BeforeValidator(bool)]  # a plug-in's may be any value that is true or false
+Revision = int | float | str  # a number that was declared, or a hash of the user's code
 
 
-class NewerFormatError(InputError):
-    def __init__(self, what: str, version: int) -> None:
-        super().__init__(
-            f"{what} has format version {version}, and this moosweep reads up to {FORMAT}; upgrade moosweep"
-        )
+class StoredMeasure(Stored):
+    """An indicator as it applies to one problem. A `joint` one needs the other runs on that problem."""
+
+    label: str
+    id: str
+    name: str
+    params: dict[str, Any]
+    revision: Revision
+    rerun: int = 0
+    display: str = ""
+    larger_is_better: _Flag
+    joint: _Flag
+    pairwise: _Flag
 
 
-def read_json(location: Location, name: str) -> dict[str, Any] | None:
-    for _ in range(2):  # bytes can be garbled on their way
-        try:
-            data = json.loads(location.read(name))
-            version = int(data["format"])
-        except FileNotFoundError:
-            return None
-        except (ValueError, KeyError, TypeError):
-            continue
-        if version > FORMAT:
-            raise NewerFormatError(f"{location}/{name}", version)
-        return dict(data)
-    raise InputError(f"{location}/{name} is damaged")
+class StoredFront(Stored):
+    id: str
+    description: str
 
 
-def read_rebuildable(location: Location, name: str) -> dict[str, Any] | None:
-    """A file that the next run writes anew, so that a damaged one is as good as none."""
-    try:
-        return read_json(location, name)
-    except NewerFormatError:
-        raise
-    except InputError:
-        return None
+class StoredProblem(Stored):
+    label: str
+    name: str
+    params: dict[str, Any]
+    revision: Revision
+    rerun: int = 0
+    display: str = ""
+    objectives: list[str]
+    maximise: list[_Flag]
+    variables: int
+    constrained: _Flag
+    front: StoredFront
+    indicators: list[StoredMeasure]
 
 
-def write_json(location: Location, name: str, data: dict[str, Any]) -> None:
-    location.write(name, json.dumps({"format": FORMAT, **data}, indent=1).encode())
+class StoredCell(Stored):
+    """An algorithm on a problem. `prepared` has the key of each preparation, and `imported` the ids of such runs."""
+
+    id: str
+    algorithm: str
+    problem: str
+    name: str
+    params: dict[str, Any]
+    revision: Revision
+    rerun: int = 0
+    display: str = ""
+    budget: int
+    population: int | None = None  # the first release has it among the parameters only
+    stop: dict[str, int | float] | None
+    seeds: int | list[int]
+    prepared: dict[str, str]
+    imported: list[str]
+
+    @property
+    def all_seeds(self) -> Sequence[int]:
+        """A count stands for the seeds from 1."""
+        return range(1, self.seeds + 1) if isinstance(self.seeds, int) else self.seeds
 
 
-def read_prepared(location: Location, key: str) -> dict[str, Any] | None:
-    return read_rebuildable(location, f"prepared/{key}.json")
+Registered = StoredCell | StoredProblem | StoredMeasure
 
 
-def write_prepared(location: Location, key: str, record: dict[str, Any]) -> None:
-    write_json(location, f"prepared/{key}.json", record)
+class StoredSweep(Stored):
+    """`data` is None for a sweep that holds Python objects."""
+
+    data: Any
+    folder: str
+    text: str
+
+
+class Provenance(Stored):
+    since: str
+    host: str
+    system: str
+    cpu: str
+    cores: int | None
+    versions: dict[str, str | None]
+
+
+class Manifest(Stored):
+    """`ids` names the ledger, which the first release did not keep. `earlier` marks a study that was displaced."""
+
+    id: str
+    name: str
+    algorithms: list[str]
+    problems: list[StoredProblem]
+    cells: list[StoredCell]
+    checkpoints: int
+    notices: list[str]
+    sweep: StoredSweep
+    provenance: list[Provenance]
+    ids: str = ""
+    earlier: bool = False
 
 
 def read_manifest(location: Location) -> Manifest:
     try:
-        manifest = read_json(location, MANIFEST)
+        manifest = read_record(Manifest, location, MANIFEST)
     except NewerFormatError:
         raise
     except InputError as error:
@@ -66,19 +118,3 @@ def read_manifest(location: Location) -> Manifest:
     if manifest is None:
         raise InputError(f"there are no moosweep results in {location}")
     return manifest
-
-
-@dataclass
-class Imports:
-    """Runs from other tools, and the problems that only they bring."""
-
-    problems: list[dict[str, Any]] = field(default_factory=list)
-    cells: list[dict[str, Any]] = field(default_factory=list)
-
-    @classmethod
-    def read(cls, location: Location) -> "Imports":
-        data = read_json(location, IMPORTS)
-        return cls(data["problems"], data["cells"]) if data else cls()
-
-    def write(self, location: Location) -> None:
-        write_json(location, IMPORTS, asdict(self))

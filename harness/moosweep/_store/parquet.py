@@ -12,8 +12,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from moosweep._store.documents import FORMAT, NewerFormatError
 from moosweep._store.location import Location
-from moosweep._store.manifest import FORMAT, NewerFormatError
 from moosweep._store.retries import PAUSES, failure
 from moosweep._store.rows import SCHEMAS
 

@@ -1,7 +1,7 @@
-"""The columns of each Parquet dataset, and fronts to and from Arrow."""
+"""The rows of each Parquet dataset, and fronts to and from Arrow."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -10,49 +10,74 @@ import pyarrow as pa
 from moosweep.compiled import Floats
 
 _ROWS = pa.list_(pa.list_(pa.float64()))
-_RUN = [("run_id", pa.string()), ("algorithm", pa.string()), ("problem", pa.string()), ("seed", pa.int64())]
-SCHEMAS = {
-    "runs": pa.schema(
-        [
-            *_RUN,
-            ("evaluations", pa.int64()),
-            ("seconds", pa.float64()),
-            ("F", _ROWS),
-            ("X", _ROWS),
-            ("points", pa.int64()),
-            ("cell", pa.string()),
-            ("node", pa.string()),
-            ("notices", pa.list_(pa.string())),
-            ("checkpoint_evaluations", pa.list_(pa.int64())),
-            ("checkpoint_F", _ROWS),  # one list a checkpoint, row after row: far lighter in pandas than rows
-        ]
-    ),
-    "scores": pa.schema(
-        [
-            *_RUN,
-            ("indicator", pa.string()),
-            ("evaluations", pa.int64()),
-            ("value", pa.float64()),
-            ("final", pa.bool_()),
-            ("indicator_id", pa.string()),
-            ("rival", pa.string()),
-            ("notice", pa.string()),
-        ]
-    ),
-    "failures": pa.schema(
-        [
-            *_RUN,
-            ("cell", pa.string()),
-            ("indicator_id", pa.string()),
-            ("cause", pa.string()),
-            ("traceback", pa.string()),
-            ("time", pa.float64()),
-        ]
-    ),
-    "references": pa.schema([("problem", pa.string()), ("front", _ROWS), ("methods", pa.string())]),
+_TYPES: dict[Any, Any] = {
+    str: pa.string(),
+    str | None: pa.string(),
+    int: pa.int64(),
+    float: pa.float64(),
+    bool: pa.bool_(),
+    list[str]: pa.list_(pa.string()),
+    list[int]: pa.list_(pa.int64()),
+    Floats: _ROWS,
+    list[Floats]: _ROWS,  # one list a matrix, row after row: far lighter in pandas than rows
 }
+
+
+@dataclass(slots=True)
+class _OfRun:
+    run_id: str
+    algorithm: str
+    problem: str
+    seed: int
+
+
+@dataclass(slots=True, kw_only=True)
+class RunRow(_OfRun):
+    evaluations: int
+    seconds: float
+    F: Floats
+    X: Floats
+    points: int
+    cell: str
+    node: str
+    notices: list[str] = field(default_factory=list)
+    checkpoint_evaluations: list[int] = field(default_factory=list)
+    checkpoint_F: list[Floats] = field(default_factory=list)
+
+
+@dataclass(slots=True, kw_only=True)
+class ScoreRow(_OfRun):
+    indicator: str
+    evaluations: int
+    value: float
+    final: bool
+    indicator_id: str
+    rival: str | None = None
+    notice: str | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class FailureRow(_OfRun):
+    """Of a run, or with an `indicator_id` of one of its scores."""
+
+    cell: str
+    indicator_id: str | None = None
+    cause: str
+    traceback: str
+    time: float = 0.0  # by the driver's clock, which sets it
+
+
+@dataclass(slots=True)
+class ReferenceRow:
+    problem: str
+    front: Floats
+    methods: str  # JSON, by an indicator's id
+
+
+Row = RunRow | ScoreRow | FailureRow | ReferenceRow
+_KINDS = {"runs": RunRow, "scores": ScoreRow, "failures": FailureRow, "references": ReferenceRow}
+SCHEMAS = {name: pa.schema([(own.name, _TYPES[own.type]) for own in fields(kind)]) for name, kind in _KINDS.items()}
 FRONT_COLUMNS = ["run_id", "seed", "evaluations", "F", "checkpoint_evaluations", "checkpoint_F"]
-Row = Mapping[str, Any]
 
 
 def _nested(lengths: Sequence[int] | Any, values: Any) -> Any:
@@ -74,11 +99,10 @@ def _lists_of_lists(cells: Sequence[Any]) -> Any:
 
 def table(dataset: str, rows: Sequence[Row]) -> Any:
     schema = SCHEMAS[dataset]
+    values = ([getattr(row, name) for row in rows] for name in schema.names)
     columns = [
-        _lists_of_lists([row[field.name] for row in rows])
-        if field.type == _ROWS
-        else pa.array([row.get(field.name) for row in rows], field.type)
-        for field in schema
+        _lists_of_lists(own) if kind == _ROWS else pa.array(own, kind)
+        for own, kind in zip(values, schema.types, strict=True)
     ]
     return pa.Table.from_arrays(columns, schema=schema)
 

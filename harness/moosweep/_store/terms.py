@@ -11,18 +11,18 @@ from moosweep._store.view import View
 
 def stored_terms(view: View, cells: Collection[tuple[str, str]]) -> dict[str, dict[str, Terms]]:
     """By problem and algorithm, for those of these cells that have runs."""
-    widths = _imported_variables(view, [run for key in cells for run in view.cells[key]["imported"]])
+    widths = _imported_variables(view, [run for key in cells for run in view.cells[key].imported])
     spent, points = view.runs["evaluations"].to_numpy(), view.runs["points"].to_numpy()
     found: dict[str, dict[str, Terms]] = {}
     for algorithm, problem in cells:
         cell, own = view.cells[algorithm, problem], view.spans[algorithm, problem]
         if own.start == own.stop:
             continue
-        variables = {widths[run] for run in cell["imported"] if run in widths}
-        population = cell.get("population", cell["params"].get("population"))
+        variables = {widths[run] for run in cell.imported if run in widths}
+        population = cell.population if "population" in cell.model_fields_set else cell.params.get("population")
         found.setdefault(problem, {})[algorithm] = Terms(
             frozenset(np.unique(spent[own]).tolist()),
-            frozenset(variables if cell["imported"] else [view.problems[problem]["variables"]]),
+            frozenset(variables if cell.imported else [view.problems[problem].variables]),
             population if isinstance(population, int) else None,
             int(points[own].max()),
         )

@@ -1,29 +1,26 @@
 """The store as the current sweep sees it: its labels, its seeds and its code, and nothing superseded."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+import json
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from moosweep._registry.ids.identity import digest
 from moosweep._store.earlier import Shared
 from moosweep._store.frames import among, as_text, frame_of, joined, packed, tidied
 from moosweep._store.manifest import Manifest
 from moosweep._store.parquet import Store
-from moosweep._store.rows import FRONT_COLUMNS, Trace, traces
+from moosweep._store.prepared import Prepared, read_prepared
+from moosweep._store.rows import FRONT_COLUMNS, Trace, matrix, traces
 from moosweep._store.score_index import ScoreIndex
+from moosweep._system.digest import digest
+from moosweep.compiled import Floats
 
 RUN_KEY = ["run_id", "algorithm", "problem", "seed"]
 _RUN_COLUMNS = ["run_id", "cell", "seed", "evaluations", "seconds", "points", "node", "notices"]
 _SCORE_COLUMNS = [*RUN_KEY, "indicator_id", "indicator", "evaluations", "value", "final", "rival", "notice"]
-
-
-def seeds_of(cell: Mapping[str, Any]) -> Sequence[int]:
-    """A count in the manifest stands for the seeds from 1."""
-    seeds: int | list[int] = cell["seeds"]
-    return range(1, seeds + 1) if isinstance(seeds, int) else seeds
 
 
 def joint_file(problem: str) -> str:
@@ -42,12 +39,22 @@ class View:
     """Each dataset is read when it is first needed, and once."""
 
     def __init__(self, store: Store, manifest: Manifest) -> None:
-        self.store = Store(Shared(store.location)) if manifest.get("earlier") else store
+        self.location = store.location
+        self.store = Store(Shared(store.location)) if manifest.earlier else store
         self.manifest = manifest
-        self.problems: dict[str, dict[str, Any]] = {problem["label"]: problem for problem in manifest["problems"]}
-        self.cells: dict[tuple[str, str], dict[str, Any]] = {
-            (cell["algorithm"], cell["problem"]): cell for cell in manifest["cells"]
-        }
+        self.problems = {problem.label: problem for problem in manifest.problems}
+        self.cells = {(cell.algorithm, cell.problem): cell for cell in manifest.cells}
+        self.measures = {measure.label: measure for problem in manifest.problems for measure in problem.indicators}
+        self._references: dict[str, Any] = {}
+
+    @property
+    def planned_runs(self) -> int:
+        return sum(len(cell.all_seeds) for cell in self.cells.values())
+
+    def prepared(self) -> dict[str, Prepared]:
+        """By key, those of the sweep's preparations that are stored."""
+        keys = dict.fromkeys(key for cell in self.cells.values() for key in cell.prepared.values())
+        return {key: record for key in keys if (record := read_prepared(self.location, key))}
 
     def _labelled(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[int]]:
         """Rows with `cell`, `seed` and `run_id`, under the labels of each cell that plans them, in sweep order.
@@ -57,13 +64,13 @@ class View:
         found, seeds = rows.groupby("cell", observed=True).indices, rows["seed"].to_numpy()
         places = []
         for cell in self.cells.values():
-            own = np.asarray(found.get(cell["id"], np.empty(0, int)))
-            if cell["imported"]:
-                own = own[rows["run_id"].iloc[own].isin(cell["imported"]).to_numpy()]
-            elif isinstance(cell["seeds"], int):
-                own = own[(seeds[own] >= 1) & (seeds[own] <= cell["seeds"])]
+            own = np.asarray(found.get(cell.id, np.empty(0, int)))
+            if cell.imported:
+                own = own[rows["run_id"].iloc[own].isin(cell.imported).to_numpy()]
+            elif isinstance(cell.seeds, int):
+                own = own[(seeds[own] >= 1) & (seeds[own] <= cell.seeds)]
             else:
-                own = own[np.isin(seeds[own], cell["seeds"])]
+                own = own[np.isin(seeds[own], cell.seeds)]
             places.append(own[np.argsort(seeds[own], kind="stable")])
         counts = list(map(len, places))
         labels = pd.DataFrame(list(self.cells), columns=["algorithm", "problem"], dtype=str)
@@ -103,14 +110,14 @@ class View:
         return self.runs.iloc[self.spans.get((algorithm, problem), slice(0))]
 
     def _places_on(self, problem: str) -> Any:
-        spans = [self.spans.get((algorithm, problem), slice(0, 0)) for algorithm in self.manifest["algorithms"]]
+        spans = [self.spans.get((algorithm, problem), slice(0, 0)) for algorithm in self.manifest.algorithms]
         return _in_order([np.arange(span.start, span.stop, dtype=np.int32) for span in spans])
 
     def runs_on(self, problem: str) -> pd.DataFrame:
         return self.runs.take(self._places_on(problem))
 
     def traces(self, runs: pd.DataFrame, problem: str) -> Iterator[Trace]:
-        objectives = len(self.problems[problem]["objectives"])
+        objectives = len(self.problems[problem].objectives)
         for rows in self.store.rows_of(set(runs["file"]), runs["run_id"].tolist(), FRONT_COLUMNS):
             yield from traces(rows, objectives)
 
@@ -118,8 +125,7 @@ class View:
     def bases(self) -> dict[str, str]:
         """For each problem, a hash of all that its joint scores depend on."""
         joint = {
-            label: [[m["label"], m["id"]] for m in problem["indicators"] if m["joint"]]
-            for label, problem in self.problems.items()
+            label: [[m.label, m.id] for m in problem.indicators if m.joint] for label, problem in self.problems.items()
         }
         runs = self.runs[self.runs["problem"].isin([label for label in joint if joint[label]])]
         members = {
@@ -140,15 +146,15 @@ class View:
         return self._score_index(final=True)
 
     @functools.cached_property
-    def _measures(self) -> pd.DataFrame:
-        rows = [(label, m["id"], m["label"]) for label, problem in self.problems.items() for m in problem["indicators"]]
+    def _scored_by(self) -> pd.DataFrame:
+        rows = [(label, m.id, m.label) for label, problem in self.problems.items() for m in problem.indicators]
         return pd.DataFrame(rows, columns=["problem", "indicator_id", "indicator"], dtype=str)
 
     def _current(self, index: ScoreIndex, indicator: str | None) -> list[Any]:
-        """The places of each current score in `runs`, in `_measures` and in the index, in sweep order."""
+        """The places of each current score in `runs`, in `_scored_by` and in the index, in sweep order."""
         stored, places_on = self.runs["stored"].to_numpy(), functools.lru_cache(1)(self._places_on)
         runs, measures, scores = [], [], []
-        for number, problem, indicator_id, label in self._measures.itertuples():
+        for number, problem, indicator_id, label in self._scored_by.itertuples():
             if indicator in (None, label):
                 owners, rows = index.find(indicator_id, stored[places_on(problem)], joint_file(problem))
                 runs.append(places_on(problem)[owners])
@@ -166,7 +172,7 @@ class View:
         if noticed:
             kept = index.rows["notice"].notna().to_numpy()[places[-1]]
             places = [own[kept] for own in places]
-        sources = list(zip((self.runs[RUN_KEY], self._measures, index.rows), places, strict=True))
+        sources = list(zip((self.runs[RUN_KEY], self._scored_by, index.rows), places, strict=True))
 
         def column(name: str) -> "pd.Series[Any]":
             frame, own = next(source for source in sources if name in source[0])
@@ -190,9 +196,7 @@ class View:
         rows = frame_of(joined("failures", [rows for rows, _ in parts.values()], columns))
         rows, _ = self._labelled(rows.sort_values("time").drop_duplicates(["run_id", "indicator_id"], keep="last"))
         rows["indicator_id"] = as_text(rows["indicator_id"])
-        names = {
-            (label, m["id"]): m["label"] for label, problem in self.problems.items() for m in problem["indicators"]
-        }
+        names = {(label, m.id): m.label for label, problem in self.problems.items() for m in problem.indicators}
         rows["indicator"] = [names.get(key) for key in zip(rows["problem"], rows["indicator_id"], strict=True)]
         open_: pd.Series[bool] = rows["indicator_id"].isna() & ~among(rows["run_id"], self.runs["run_id"])
         if rows["indicator"].notna().any():
@@ -213,5 +217,20 @@ class View:
 
     def reference_key(self, problem: str) -> str:
         entry = self.problems[problem]
-        union = sorted(self.runs_on(problem)["run_id"]) if entry["front"]["id"] == "union" else None
-        return digest([entry["front"]["id"], [m["id"] for m in entry["indicators"]], union])
+        union = sorted(self.runs_on(problem)["run_id"]) if entry.front.id == "union" else None
+        return digest([entry.front.id, [m.id for m in entry.indicators], union])
+
+    def _kept_reference(self, problem: str) -> Any:
+        """Read once, when it is there."""
+        self._references[problem] = self._references.get(problem) or self.reference(problem)
+        return self._references[problem]
+
+    def reference_front(self, problem: str) -> Floats | None:
+        stored = self._kept_reference(problem)
+        return matrix(stored[0]["front"][0], len(self.problems[problem].objectives)) if stored else None
+
+    def method(self, indicator: str, problem: str) -> dict[str, Any]:
+        entry, stored = self.problems[problem], self._kept_reference(problem)
+        measure = next(m for m in entry.indicators if m.label == indicator)
+        details = json.loads(stored[0]["methods"][0].as_py()).get(measure.id, {}) if stored else {}
+        return {"indicator": measure.name, "params": measure.params, "front": entry.front.description, **details}

@@ -11,7 +11,8 @@ from moosweep._core.points import checked_points, without_dominated
 from moosweep._core.problem import Problem, parts_of
 from moosweep._formats.fronts import read_front
 from moosweep._formats.options import DoubtError, Options
-from moosweep._registry.ids.identity import digest, plain
+from moosweep._registry.ids.identity import plain
+from moosweep._system.digest import digest
 from moosweep._system.wording import counted
 from moosweep.compiled import Floats
 

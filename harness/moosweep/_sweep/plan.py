@@ -7,12 +7,13 @@ from moosweep._core.algorithm import Algorithm, Preparation
 from moosweep._core.indicator import Comparison, Indicator
 from moosweep._core.problem import Problem
 from moosweep._core.stopping import Stop
-from moosweep._registry.ids.identity import Identity, digest
+from moosweep._registry.ids.identity import Identity
 from moosweep._registry.ids.ledger import Ledger
 from moosweep._registry.user_code.files import PluginFile
 from moosweep._sweep.document import Document
 from moosweep._sweep.front_source import FrontSource
 from moosweep._sweep.schema import Sweep
+from moosweep._system.digest import digest
 
 
 def run_id(cell: str, seed: int) -> str:

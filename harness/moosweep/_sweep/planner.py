@@ -14,12 +14,12 @@ from moosweep._core.settings import oriented
 from moosweep._core.stopping import Stop
 from moosweep._registry import registry
 from moosweep._registry.entry import refusal
-from moosweep._registry.ids.identity import Identity, digest, plain, planning, preparation_key
+from moosweep._registry.ids.identity import Identity, plain, planning, preparation_key
 from moosweep._registry.ids.ledger import Ledger
 from moosweep._registry.user_code import serving, uses
 from moosweep._registry.user_code.files import PluginFile
+from moosweep._store.imports import ImportedProblem, Imports, read_imports
 from moosweep._store.location import Location
-from moosweep._store.manifest import Imports
 from moosweep._sweep.document import Document, Place, read_document
 from moosweep._sweep.front_source import FrontSource, front_source
 from moosweep._sweep.plan import Case, Cell, Measure, Plan
@@ -27,6 +27,7 @@ from moosweep._sweep.record import read_ledger
 from moosweep._sweep.schema import MOST_CELLS, MOST_RUNS, ProblemChoice, validated
 from moosweep._sweep.terms import planned_notices
 from moosweep._sweep.variants import Variant, count, variants, with_overrides
+from moosweep._system.digest import digest
 from moosweep._system.wording import listed, suggestion
 
 Source = str | Path | Mapping[str, Any] | Document
@@ -38,14 +39,14 @@ def plan(source: Source, imports: Imports | None = None, ledger: Ledger | None =
         source = read_document(Path(source)) if isinstance(source, str | Path) else Document(source)
     ledger = ledger or Ledger()
     with registry.layer(), planning(ledger, source.folder), serving.for_planning(), uses.recording() as used:
-        checked = _Planner(source, imports or Imports(), ledger).plan()
+        checked = _Planner(source, imports or read_imports(None), ledger).plan()
     ledger.hear(used)
     return checked
 
 
 def plan_for(source: Source, location: Location, rerun: Sequence[str] = ()) -> Plan:
     """The plan in a results folder, with its imports and its ids. Those that `rerun` labels get new ids."""
-    imports = Imports.read(location)
+    imports = read_imports(location)
     checked = plan(source, imports, read_ledger(location))
     if not rerun:
         return checked
@@ -103,7 +104,7 @@ class _Planner:
             cases.append(case)
             cells += self._cells(case, stop, algorithms, variant.choice, variant.place)
         for record in self.imports.problems:
-            if record["label"] not in (case.label for case in cases):
+            if record.label not in (case.label for case in cases):
                 cases.append(self._imported_case(record))
         cells += self._imported_cells(cases, cells)
         by_case = defaultdict(list)
@@ -239,32 +240,31 @@ class _Planner:
             cells.append(Cell(key, variant.label, case, seeds, identity, algorithm, budget, stop, preparations, keys))
         return cells
 
-    def _imported_case(self, record: Mapping[str, Any]) -> Case:
-        if record["name"]:
-            choice = ProblemChoice(name=record["name"], params=record["params"], front=record["front"])
+    def _imported_case(self, record: ImportedProblem) -> Case:
+        if record.name:
+            choice = ProblemChoice(name=record.name, params=record.params, front=record.front)
             problem, identity = variants(self.document, "problem", [choice], ("problems",))[0].build(self.document)
         else:
-            choice = ProblemChoice(name=record["label"], front=record["front"])
-            problem = Problem(_never_evaluated, [0], [1], record["objectives"], maximise=record["maximise"])
-            identity = Identity(record["label"], {}, "imported")
-        return self._case(record["label"], problem, identity, choice, ("problems",))[0]
+            choice = ProblemChoice(name=record.label, front=record.front)
+            problem = Problem(_never_evaluated, [0], [1], record.objectives, maximise=record.maximise)
+            identity = Identity(record.label, {}, "imported")
+        return self._case(record.label, problem, identity, choice, ("problems",))[0]
 
     def _imported_cells(self, cases: Sequence[Case], native: Sequence[Cell]) -> list[Cell]:
         by_label = {case.label: case for case in cases}
         taken = {(cell.label, cell.case.label) for cell in native}
         cells = []
         for record in self.imports.cells:
-            label, case = record["algorithm"], by_label[record["problem"]]
+            label, case = record.algorithm, by_label[record.problem]
             if (label, case.label) in taken:
                 raise self.document.error(
                     ("algorithms",),
                     f"the label '{label}' is used by both the sweep and imported runs on {case.label}; change one",
                 )
-            if record["objectives"] != case.problem.objectives:
-                theirs = f"the imported runs of {label} have {record['objectives']}"
+            if record.objectives != case.problem.objectives:
+                theirs = f"the imported runs of {label} have {record.objectives}"
                 message = f"{case.label} has {case.problem.objectives} objectives, and {theirs}"
                 raise self.document.error(("problems",), message)
-            runs = {int(seed): run for seed, run in record["runs"].items()}
             identity = Identity("imported", {}, "")
-            cells.append(Cell(record["id"], label, case, sorted(runs), identity, imported=runs))
+            cells.append(Cell(record.id, label, case, sorted(record.runs), identity, imported=record.runs))
         return cells

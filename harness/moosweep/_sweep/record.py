@@ -13,10 +13,19 @@ from typing import Any
 import numpy as np
 
 from moosweep._core.errors import InputError
-from moosweep._registry.ids.identity import plain
+from moosweep._registry.ids.identity import Identity, plain
 from moosweep._registry.ids.ledger import Ledger
+from moosweep._store.documents import LEDGER, MANIFEST, NewerFormatError, read_json, read_rebuildable
 from moosweep._store.location import Location
-from moosweep._store.manifest import LEDGER, MANIFEST, Manifest, NewerFormatError, read_json, read_rebuildable
+from moosweep._store.manifest import (
+    Manifest,
+    Provenance,
+    StoredCell,
+    StoredFront,
+    StoredMeasure,
+    StoredProblem,
+    StoredSweep,
+)
 from moosweep._sweep.document import Document
 from moosweep._sweep.plan import Case, Cell, Plan
 from moosweep._sweep.terms import population_of
@@ -27,31 +36,28 @@ _LIBRARIES = ("moosweep", "numpy", "numba", "moocore", "scipy", "ray", "pyarrow"
 
 def manifest_of(plan: Plan, previous: Manifest | None) -> Manifest:
     environment = _environment()
-    history = list((previous or {}).get("provenance", []))
-    if not history or {**history[-1], "since": ""} != {**environment, "since": ""}:
+    history = list(previous.provenance if previous else [])
+    if not history or history[-1].model_dump(exclude={"since"}) != environment.model_dump(exclude={"since"}):
         history.append(environment)
-    return {
-        "id": previous["id"] if previous else uuid.uuid4().hex,
-        "name": plan.name,
-        "algorithms": list(dict.fromkeys(cell.label for cell in plan.cells)),
-        "problems": [_problem(case) for case in plan.cases],
-        "cells": [_cell(cell) for cell in plan.cells],
-        "checkpoints": plan.sweep.checkpoints,
-        "notices": list(plan.notices),
-        "sweep": {
-            "data": _as_json(plan.document.data),
-            "folder": str(plan.document.folder),
-            "text": plan.document.text,
-        },
-        "provenance": history,
-        "ids": LEDGER,
-    }
+    document = plan.document
+    return Manifest(
+        id=previous.id if previous else uuid.uuid4().hex,
+        name=plan.name,
+        algorithms=list(dict.fromkeys(cell.label for cell in plan.cells)),
+        problems=[_problem(case) for case in plan.cases],
+        cells=[_cell(cell) for cell in plan.cells],
+        checkpoints=plan.sweep.checkpoints,
+        notices=list(plan.notices),
+        sweep=StoredSweep(data=_as_json(document.data), folder=str(document.folder), text=document.text),
+        provenance=history,
+        ids=LEDGER,
+    )
 
 
 def read_ledger(location: Location) -> Ledger:
     """A folder whose manifest names no ledger was written before there was one, and its revisions are taken over."""
     try:
-        if stored := read_json(location, LEDGER):
+        if (stored := read_json(location, LEDGER)) is not None:
             return Ledger.from_json(stored)
     except NewerFormatError:
         raise
@@ -60,19 +66,21 @@ def read_ledger(location: Location) -> Ledger:
             f"{location}/{LEDGER} is damaged. Restore it; or delete it, and give --rerun for each of your own "
             "algorithms and problems whose data has ever changed"
         ) from None
-    manifest = read_rebuildable(location, MANIFEST)
-    if manifest is None or "ids" in manifest:
+    manifest = read_rebuildable(Manifest, location, MANIFEST)
+    if manifest is None or manifest.ids:
         return Ledger()
-    versions = [entry["versions"] for entry in manifest["provenance"]]
-    return Ledger(version_1={name: sorted({v[name] for v in versions if name in v}) for v in versions for name in v})
+    versions = [entry.versions for entry in manifest.provenance]
+    return Ledger(
+        version_1={name: sorted({str(v[name]) for v in versions if name in v}) for v in versions for name in v}
+    )
 
 
 def stored_document(manifest: Manifest) -> Document:
     """The sweep that made these results, to plan again."""
-    sweep = manifest["sweep"]
-    if sweep["data"] is None:
+    sweep = manifest.sweep
+    if sweep.data is None:
         raise InputError("this sweep was made of Python objects, which only its own script can rebuild")
-    return Document(sweep["data"], text=sweep["text"], folder=Path(sweep["folder"]))
+    return Document(sweep.data, text=sweep.text, folder=Path(sweep.folder))
 
 
 def _as_json(data: Any) -> Any:
@@ -89,47 +97,51 @@ def _as_json(data: Any) -> Any:
         return None
 
 
-def _problem(case: Case) -> dict[str, Any]:
+def _named(identity: Identity) -> dict[str, Any]:
+    return identity.record | ({"display": identity.display} if identity.display else {})
+
+
+def _problem(case: Case) -> StoredProblem:
     problem = case.problem
-    return {
-        "label": case.label,
-        **case.identity.record,
-        "objectives": list(problem.names),
-        "maximise": list(problem.maximise),
-        "variables": problem.variables,
-        "constrained": problem.constrained,
-        "front": {"id": case.front.id, "description": case.front.description},
-        "indicators": [
-            {
-                "label": m.label,
-                "id": m.id,
-                **m.identity.record,
-                "larger_is_better": m.indicator.larger_is_better,
-                "joint": m.joint,
-                "pairwise": m.pairwise,
-            }
+    return StoredProblem(
+        label=case.label,
+        **_named(case.identity),
+        objectives=list(problem.names),
+        maximise=list(problem.maximise),
+        variables=problem.variables,
+        constrained=problem.constrained,
+        front=StoredFront(id=case.front.id, description=case.front.description),
+        indicators=[
+            StoredMeasure(
+                label=m.label,
+                id=m.id,
+                **_named(m.identity),
+                larger_is_better=m.indicator.larger_is_better,
+                joint=m.joint,
+                pairwise=m.pairwise,
+            )
             for m in case.measures
         ],
-    }
+    )
 
 
-def _cell(cell: Cell) -> dict[str, Any]:
-    return {
-        "id": cell.id,
-        "algorithm": cell.label,
-        "problem": cell.case.label,
-        **cell.identity.record,
-        "budget": cell.budget,
-        "population": population_of(cell),
-        "stop": cell.stop and {"window": cell.stop.window, "threshold": plain(cell.stop.threshold)},
-        "seeds": len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),
-        "prepared": dict(cell.prepared),
-        "imported": list(cell.imported.values()),
-    }
+def _cell(cell: Cell) -> StoredCell:
+    return StoredCell(
+        id=cell.id,
+        algorithm=cell.label,
+        problem=cell.case.label,
+        **_named(cell.identity),
+        budget=cell.budget,
+        population=population_of(cell),
+        stop={"window": cell.stop.window, "threshold": plain(cell.stop.threshold)} if cell.stop else None,
+        seeds=len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),
+        prepared=dict(cell.prepared),
+        imported=list(cell.imported.values()),
+    )
 
 
-def _environment() -> dict[str, Any]:
-    versions = {"python": platform.python_version()}
+def _environment() -> Provenance:
+    versions: dict[str, str | None] = {"python": platform.python_version()}
     for name in _LIBRARIES:
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
             versions[name] = importlib.metadata.version(name)
@@ -139,11 +151,11 @@ def _environment() -> dict[str, Any]:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         cpu = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
     since = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-    return {
-        "since": since,
-        "host": platform.node(),
-        "system": platform.platform(),
-        "cpu": cpu,
-        "cores": os.cpu_count(),
-        "versions": versions,
-    }
+    return Provenance(
+        since=since,
+        host=platform.node(),
+        system=platform.platform(),
+        cpu=cpu,
+        cores=os.cpu_count(),
+        versions=versions,
+    )

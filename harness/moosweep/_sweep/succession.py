@@ -8,17 +8,18 @@ from typing import Any
 from moosweep._registry.ids.identity import Identity
 from moosweep._registry.ids.ledger import Ledger
 from moosweep._store import earlier
+from moosweep._store.documents import LEDGER, MANIFEST, read_rebuildable, write_json
 from moosweep._store.frames import among
 from moosweep._store.location import Location
-from moosweep._store.manifest import LEDGER, MANIFEST, Manifest, read_rebuildable, write_json
+from moosweep._store.manifest import Manifest, Registered, StoredCell, StoredProblem
 from moosweep._store.parquet import Store
-from moosweep._store.view import View, seeds_of
+from moosweep._store.view import View
 from moosweep._sweep.plan import Cell, Plan
 from moosweep._sweep.record import manifest_of
 from moosweep._sweep.terms import imported_notices
 from moosweep._system.wording import counted, listed
 
-_Record = Mapping[str, Any]  # of the manifest
+_Params = Mapping[str, Any]
 
 
 class Succession:
@@ -26,12 +27,12 @@ class Succession:
 
     def __init__(self, plan: Plan, location: Location) -> None:
         self._plan, self._location = plan, location
-        self._previous = read_rebuildable(location, MANIFEST)
+        self._previous = read_rebuildable(Manifest, location, MANIFEST)
         self.manifest = manifest_of(plan, self._previous)
         self.lines: list[str] = []
         self._displaces = False
         if self._previous:
-            if self._previous.get("earlier"):
+            if self._previous.earlier:
                 raise earlier.unchangeable(location)
             self.lines = [*self._leaving_runs(self._previous), *self._leaving_scores(self._previous)]
             if self.lines:
@@ -47,11 +48,11 @@ class Succession:
         if self._previous and self._displaces:
             earlier.keep(self._location, self._previous)
         store_ledger(self._plan.ledger, self._location)
-        write_json(self._location, MANIFEST, self.manifest)
+        write_json(self._location, MANIFEST, self.manifest.to_json())
 
     def _leaving_runs(self, previous: Manifest) -> list[str]:
-        planned = {(cell["id"], str(cell["seeds"]), *cell["imported"]) for cell in self.manifest["cells"]}
-        if all((cell["id"], str(cell["seeds"]), *cell["imported"]) in planned for cell in previous["cells"]):
+        planned = {(cell.id, str(cell.seeds), *cell.imported) for cell in self.manifest.cells}
+        if all((cell.id, str(cell.seeds), *cell.imported) in planned for cell in previous.cells):
             return []
         before, after = (View(Store(self._location), manifest) for manifest in (previous, self.manifest))
         after.stored_runs = before.stored_runs
@@ -61,7 +62,7 @@ class Succession:
         for (algorithm, problem), runs in leaving.groupby(["algorithm", "problem"], sort=False):
             pair = str(algorithm), str(problem)
             old, new = before.cells[pair], cells.get(pair)
-            again = bool(new and new.id != old["id"] and len(after.runs_of(*pair)) < len(seeds_of(after.cells[pair])))
+            again = bool(new and new.id != old.id and len(after.runs_of(*pair)) < len(after.cells[pair].all_seeds))
             groups[again, self._cause(old, before.problems[pair[1]], new)][pair] = len(runs)
         return [
             f"{'To run again' if again else 'Leaving the tables'}: {_pairs(pairs)} "
@@ -69,36 +70,36 @@ class Succession:
             for (again, cause), pairs in groups.items()
         ]
 
-    def _cause(self, old: _Record, problem: _Record, new: Cell | None) -> str:
+    def _cause(self, old: StoredCell, problem: StoredProblem, new: Cell | None) -> str:
         if new is None:
             return "this sweep does not list them"
-        if new.id == old["id"]:
+        if new.id == old.id:
             return "other runs were imported in their place" if new.imported else "this sweep does not list their seeds"
         causes = [
             *_differences(old, new.identity, self._plan.ledger),
             *_differences(problem, new.case.identity, self._plan.ledger),
         ]
-        if old["budget"] != new.budget:
-            causes.append(f"the budget went from {old['budget']:,} to {new.budget:,} evaluations")
+        if old.budget != new.budget:
+            causes.append(f"the budget went from {old.budget:,} to {new.budget:,} evaluations")
         return "; and ".join(causes) or "the stopping rule has changed"
 
     def _leaving_scores(self, previous: Manifest) -> list[str]:
         groups: dict[tuple[str, str, str], list[str]] = defaultdict(list)
         cases = {case.label: case for case in self._plan.cases}
         staying = {cell.id for cell in self._plan.cells}
-        problems = {cell["problem"] for cell in previous["cells"] if cell["id"] in staying}
-        for problem in previous["problems"]:
-            if (label := problem["label"]) not in problems or label not in cases:
+        problems = {cell.problem for cell in previous.cells if cell.id in staying}
+        for problem in previous.problems:
+            if (label := problem.label) not in problems or label not in cases:
                 continue
             measures = {measure.label: measure for measure in cases[label].measures}
-            for old in problem["indicators"]:
-                if old["id"] in (measure.id for measure in measures.values()):
+            for old in problem.indicators:
+                if old.id in (measure.id for measure in measures.values()):
                     continue
-                if new := measures.get(old["label"]):
+                if new := measures.get(old.label):
                     causes = _differences(old, new.identity, self._plan.ledger) or ["the reference front has changed"]
-                    groups["To score again", old["label"], "; and ".join(causes)].append(label)
+                    groups["To score again", old.label, "; and ".join(causes)].append(label)
                 else:
-                    groups["Leaving the tables", old["label"], "this sweep does not list it"].append(label)
+                    groups["Leaving the tables", old.label, "this sweep does not list it"].append(label)
         if not self._location.sizes("scores"):
             return []
         return [f"{fate}: {name} on {listed(on)}, since {cause}" for (fate, name, cause), on in groups.items()]
@@ -106,7 +107,8 @@ class Succession:
     def _trusted(self, previous: Manifest) -> list[str]:
         """Format version 1 recorded a plug-in's file and the modules beside it, and no more."""
         ledger = self._plan.ledger
-        stored = {(record["name"], record["revision"]) for record in (*previous["cells"], *previous["problems"])}
+        records: list[Registered] = [*previous.cells, *previous.problems]
+        stored = {(record.name, record.revision) for record in records}
         kept = [edition for edition in ledger.newly_adopted if (edition.name, edition.revision) in stored]
         unknown = sorted({name for edition in kept for name in ledger.in_use[edition].unrecorded})
         names = list(dict.fromkeys(edition.name for edition in kept if ledger.in_use[edition].unrecorded))
@@ -134,19 +136,19 @@ def _pairs(pairs: Mapping[tuple[str, str], int]) -> str:
     return "; ".join(f"{listed(own, 30)} on {place}" for place, own in algorithms.items())
 
 
-def _differences(old: _Record, new: Identity, ledger: Ledger) -> list[str]:
-    if old["name"] != new.name:
-        return [f"the label stands for {new.name} and no longer for {old['name']}"]
-    params = {key: value for key, value in new.params.items() if key in old["params"] or key not in new.unnamed}
-    causes = [f"{key} of {new.name} went from {then} to {now}" for key, then, now in _changed(old["params"], params)]
-    if old["revision"] != new.revision:
-        causes += _revised(old["revision"], new, ledger) or ([] if causes else [f"the code of {new.name} has changed"])
-    elif new.rerun > old.get("rerun", 0):
+def _differences(old: Registered, new: Identity, ledger: Ledger) -> list[str]:
+    if old.name != new.name:
+        return [f"the label stands for {new.name} and no longer for {old.name}"]
+    params = {key: value for key, value in new.params.items() if key in old.params or key not in new.unnamed}
+    causes = [f"{key} of {new.name} went from {then} to {now}" for key, then, now in _changed(old.params, params)]
+    if old.revision != new.revision:
+        causes += _revised(old.revision, new, ledger) or ([] if causes else [f"the code of {new.name} has changed"])
+    elif new.rerun > old.rerun:
         causes.append("--rerun asks for it")
     return causes
 
 
-def _changed(old: _Record, new: _Record) -> Iterator[tuple[str, str, str]]:
+def _changed(old: _Params, new: _Params) -> Iterator[tuple[str, str, str]]:
     """The innermost parameters that differ, such as fitness.kappa, with their values then and now."""
     for key in {**old, **new}:
         then, now = old.get(key), new.get(key)
@@ -157,7 +159,7 @@ def _changed(old: _Record, new: _Record) -> Iterator[tuple[str, str, str]]:
             yield key, _shown(old, key), _shown(new, key)
 
 
-def _revised(old: int | str, new: Identity, ledger: Ledger) -> list[str]:
+def _revised(old: Any, new: Identity, ledger: Ledger) -> list[str]:
     if isinstance(old, int) and isinstance(new.revision, int):
         clauses = [new.changes[number] for number in range(old + 1, new.revision + 1) if number in new.changes]
         verb = "was corrected" if old < new.revision else "is older here"
@@ -171,6 +173,6 @@ def _revised(old: int | str, new: Identity, ledger: Ledger) -> list[str]:
     return [*versions, *([f"{listed(files)} {'has' if len(files) == 1 else 'have'} changed"] if files else [])]
 
 
-def _shown(params: _Record, key: str) -> str:
+def _shown(params: _Params, key: str) -> str:
     text = json.dumps(params[key], ensure_ascii=False) if key in params else "its default"
     return text if len(text) <= 40 else f"{text[:39]}…"

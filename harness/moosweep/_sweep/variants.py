@@ -16,10 +16,11 @@ from moosweep._core.errors import InputError, SettingError
 from moosweep._registry import registry
 from moosweep._registry.declare import CONTRACTS, adopted, entry_from
 from moosweep._registry.entry import Built, Entry, Kind, how_built
-from moosweep._registry.ids.identity import Identity, digest, identity, plain
+from moosweep._registry.ids.identity import Identity, identity, plain
 from moosweep._registry.user_code import uses
 from moosweep._sweep.document import Document, Place
 from moosweep._sweep.schema import Choice
+from moosweep._system.digest import digest
 from moosweep._system.origins import is_library
 from moosweep._system.wording import suggestion
 

@@ -5,13 +5,13 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from moosweep._analysis.folder import Analysis
 from moosweep._analysis.statistics import Settings
 from moosweep._core.errors import InputError, StorageError
 from moosweep._report.figures.gallery import Gallery
 from moosweep._report.figures.style import rendered
 from moosweep._report.pages.contents import Contents
-from moosweep._report.pages.report import state_of
-from moosweep._results import Results
+from moosweep._report.pages.report import state_of, write_report
 from moosweep._tracking.backend.experiment import Experiment
 from moosweep._tracking.mirror import REPORT
 from moosweep._tracking.records import parent_key
@@ -19,9 +19,9 @@ from moosweep._tracking.records import parent_key
 _ATTACHED = "moosweep.attached"
 
 
-def attach(experiment: Experiment, results: Results) -> None:
+def attach(experiment: Experiment, analysis: Analysis) -> None:
     """Give each parent its median front, and the report's run its page."""
-    state, location = state_of(results), results._location
+    state, location = state_of(analysis), analysis.location
     with tempfile.TemporaryDirectory() as folder:
 
         def upload(key: str, name: str, content: Callable[[], bytes]) -> None:
@@ -35,13 +35,13 @@ def attach(experiment: Experiment, results: Results) -> None:
             # The folder may be read-only, or its report may hold files that are not to be replaced.
             with contextlib.suppress(InputError, StorageError, FileNotFoundError):
                 if Contents(location, "report/").notes.get("state") != state:
-                    results.report()
+                    write_report(analysis, Settings())
                 return location.read("report/index.html")
-            return Path(results.report(Path(folder, "report"))).read_bytes()
+            return Path(write_report(analysis, Settings(), Path(folder, "report"))).read_bytes()
 
         upload(REPORT.key, "report.html", page)
-        gallery = Gallery(results, Settings())
-        for (algorithm, problem), cell in results._view.cells.items():
+        gallery = Gallery(analysis, Settings())
+        for (algorithm, problem), cell in analysis.view.cells.items():
 
             def picture(algorithm: str = algorithm, problem: str = problem) -> bytes:
                 figure = gallery.fronts(problem, only=algorithm)

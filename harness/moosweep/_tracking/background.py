@@ -30,7 +30,7 @@ def main() -> None:
         os._exit(1)  # the driver is gone
 
     threading.Thread(target=listen, daemon=True).start()
-    from moosweep._results import Results
+    from moosweep._analysis.folder import Analysis
     from moosweep._tracking.backend.client import connected
     from moosweep._tracking.mirror import Mirror, Seen
 
@@ -42,7 +42,7 @@ def main() -> None:
         """The pause before the next, or None after the last. What it has read is let go, and so is the lock."""
         with connected(target) as client:
             last, start = finished.is_set(), time.process_time()
-            mirror = Mirror(client, target, Results(location))
+            mirror = Mirror(client, target, Analysis(location))
             if last:
                 mirror.catch_up()
                 return None

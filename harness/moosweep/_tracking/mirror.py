@@ -5,10 +5,12 @@ import functools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from moosweep._registry.ids.identity import digest
+from moosweep._analysis.folder import Analysis
+from moosweep._analysis.names import names_in
 from moosweep._report.figures.palette import colour_at
-from moosweep._results import Results
-from moosweep._store.view import seeds_of
+from moosweep._store.prepared import Prepared
+from moosweep._system.digest import digest
+from moosweep._tracking.backend.client import TrackingError, connected
 from moosweep._tracking.backend.entries import Record
 from moosweep._tracking.backend.experiment import Experiment
 from moosweep._tracking.backend.markdown import link
@@ -23,14 +25,15 @@ REPORT = Record("report", "report", {KIND: "report"})
 
 
 class Mirror:
-    def __init__(self, client: Any, target: Target, results: Results) -> None:
-        self.results, self._view = results, results._view
-        self.experiment = Experiment(client, target, results.name, self._view.manifest["id"])
+    def __init__(self, client: Any, target: Target, analysis: Analysis) -> None:
+        self.analysis, self._view = analysis, analysis.view
+        self.experiment = Experiment(client, target, analysis.name, self._view.manifest.id)
         self._keys = metric_keys(self._view)
-        self.views = Views(self.experiment, self._view, self._keys)
+        self._names = names_in(self._view, display=True)
+        self.views = Views(self.experiment, self._view, self._keys, self._names)
         self._cells = self._all_cells()
-        self._within_limit = sum(len(seeds_of(cell.cell)) for cell in self._cells) <= target.limit
-        self._notices = functools.cache(lambda problem: ". ".join(results._caveats.notices(problem=problem)))
+        self._within_limit = self._view.planned_runs <= target.limit
+        self._notices = functools.cache(lambda problem: ". ".join(analysis.caveats.notices(problem=problem)))
 
     @property
     def whole(self) -> bool:
@@ -48,8 +51,8 @@ class Mirror:
     def _log(self, cells: Sequence[CellRecords], seen: Seen, final: bool) -> None:
         self._drop_stale()
         self.views.save()
-        for key, stored in self.results._prepared_records().items():
-            if "curves" in stored["result"]:
+        for key, stored in self.analysis.view.prepared().items():
+            if "curves" in stored.result:
                 self.experiment.put(preparation_record(key, stored))
         children = self._child_seeds()
         cells = [cell for cell in cells if any(cell.counts)]
@@ -68,11 +71,12 @@ class Mirror:
 
     def _parent(self, cell: CellRecords, final: bool) -> Record:
         algorithm, problem = cell.labels
-        places = self.results.problems.index(problem), self.results.algorithms.index(algorithm)
+        places = self.analysis.problems.index(problem), self.analysis.algorithms.index(algorithm)
         record = cell.parent(final)
         record.tags |= {
             ORDER: "{:05}.{:05}".format(*places),
             PROBLEM: digest(problem),
+            "moosweep.display_name": f"{self._names.algorithms[algorithm]} on {self._names.problems[problem]}"[:4000],
             "mlflow.runColor": colour_at(places[1]),
             "moosweep.notices": self._notices(problem)[:4000],
         }
@@ -103,7 +107,7 @@ class Mirror:
 
     def _child_seeds(self) -> Mapping[str, Collection[int]]:
         """Past the limit no child is made, and those that there are stay true."""
-        return {cell.key: seeds_of(cell.cell) for cell in self._cells} if self._within_limit else self._logged_seeds()
+        return {cell.key: cell.cell.all_seeds for cell in self._cells} if self._within_limit else self._logged_seeds()
 
     def _drop_stale(self) -> None:
         """Remove what the sweep, or the store, no longer has."""
@@ -115,3 +119,15 @@ class Mirror:
                 for rows in (self._view.runs_of(*cell.labels), cell.failures):
                     current.update(f"{cell.key}/{seed}" for seed in rows["seed"][rows["seed"].isin(seeds)])
         self.experiment.drop(lambda key: key.startswith("cell:") and key not in current)
+
+
+def log_training(target: Target, key: str, stored: Prepared) -> TrackingError | None:
+    """For a preparation outside any sweep. Returns what kept it from being logged."""
+    try:
+        with connected(target) as client:
+            experiment = Experiment(client, target, "training", "training")
+            experiment.put(preparation_record(key, stored))
+            experiment.remove_twins()
+    except TrackingError as error:
+        return error
+    return None

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterable, Sequence
 
-from moosweep._store.view import seeds_of
 from moosweep._system.wording import counted
 from moosweep._tracking.backend.markdown import link, text
 from moosweep._tracking.records import CellRecords
@@ -14,7 +13,7 @@ _FAILURE_ROOM, _LINK_ROOM = 1500, 2700  # older servers take 5,000 characters in
 
 def overview(cells: Sequence[CellRecords], views: Views, report: str | None) -> str:
     """MLflow shows the first paragraph, and the others on request."""
-    planned = sum(len(seeds_of(cell.cell)) for cell in cells)
+    planned = sum(len(cell.cell.all_seeds) for cell in cells)
     done, failed, unscored = (sum(cell.counts[i] for cell in cells) for i in range(3))
     state = [f"{done:,} of {counted(planned, 'run')} done"]
     if failed:
@@ -25,7 +24,7 @@ def overview(cells: Sequence[CellRecords], views: Views, report: str | None) -> 
         state.append(f"{missing:,} to run as of {datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC")
     parents = counted(sum(any(cell.counts) for cell in cells), "parent")  # the table counts only those it has loaded
     places = [link(parents, views.table), *([link("Open the report", report)] if report else [])]
-    problems = dict.fromkeys(cell.cell["problem"] for cell in cells)
+    problems = dict.fromkeys(cell.cell.problem for cell in cells)
     curves = _within((link(problem, views.curves(problem)) for problem in problems), _LINK_ROOM)
     if more := len(problems) - len(curves):
         curves.append(f"{more:,} more under Views")

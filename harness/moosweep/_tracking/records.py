@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from moosweep._analysis.summaries import mean_and_deviation
-from moosweep._registry.ids.identity import digest
-from moosweep._store.view import View, seeds_of
+from moosweep._store.manifest import StoredCell, StoredProblem
+from moosweep._store.prepared import Prepared
+from moosweep._store.view import View
+from moosweep._system.digest import digest
 from moosweep._tracking.backend.entries import Record, keys_for
 from moosweep._tracking.backend.markdown import DESCRIPTION
 from moosweep._tracking.medians import median_curve
@@ -28,24 +30,24 @@ def _texts(prefix: str, params: Mapping[str, Any]) -> dict[str, str]:
     return {f"{prefix}{key}": value if isinstance(value, str) else json.dumps(value) for key, value in params.items()}
 
 
-def preparation_record(key: str, stored: Mapping[str, Any]) -> Record:
-    curves, members = stored["result"]["curves"], stored["result"].get("members")
+def preparation_record(key: str, stored: Prepared) -> Record:
+    curves, members = stored.result["curves"], stored.result.get("members")
     names = keys_for(curves)
     series = {names[name]: list(enumerate(values, 1)) for name, values in curves.items()}
     tags = {KIND: "training", DESCRIPTION: f"```\n{json.dumps(members, indent=1)[:3900]}\n```" if members else ""}
-    return Record(f"prepared:{key}", f"training: {stored['name']}", tags, _texts("", stored["settings"]), series)
+    return Record(f"prepared:{key}", f"training: {stored.name}", tags, _texts("", stored.settings), series)
 
 
-def parent_key(cell: Mapping[str, Any]) -> str:
-    return f"cell:{digest([cell['id'], cell['algorithm'], cell['problem']])}"
+def parent_key(cell: StoredCell) -> str:
+    return f"cell:{digest([cell.id, cell.algorithm, cell.problem])}"
 
 
 def metric_keys(view: View) -> dict[str, str]:
     """MLflow's name for each label of a score."""
-    measures = {m["label"]: m["pairwise"] for problem in view.problems.values() for m in problem["indicators"]}
-    pairs = [f"{label}[{rival}]" for label in measures if measures[label] for rival in view.manifest["algorithms"]]
+    pairwise = [label for label, measure in view.measures.items() if measure.pairwise]
+    pairs = [f"{label}[{rival}]" for label in pairwise for rival in view.manifest.algorithms]
     # The spaces keep an indicator of one of these names apart from the metric.
-    return keys_for([" seconds", " runs", " failed", *measures, *pairs], (".mean", ".sd"))
+    return keys_for([" seconds", " runs", " failed", *view.measures, *pairs], (".mean", ".sd"))
 
 
 @dataclass
@@ -53,7 +55,7 @@ class CellRecords:
     """An algorithm on a problem. `failures` are those of its runs, and `unscored` those of their scores."""
 
     view: View
-    cell: Mapping[str, Any]
+    cell: StoredCell
     seconds: pd.Series  # of each stored run
     failures: pd.DataFrame
     unscored: pd.DataFrame
@@ -64,7 +66,7 @@ class CellRecords:
 
     @property
     def labels(self) -> tuple[str, str]:
-        return self.cell["algorithm"], self.cell["problem"]
+        return self.cell.algorithm, self.cell.problem
 
     @functools.cached_property
     def key(self) -> str:
@@ -76,16 +78,16 @@ class CellRecords:
 
     @property
     def whole(self) -> bool:
-        return len(self.seconds) + len(self.failures) >= len(seeds_of(self.cell))
+        return len(self.seconds) + len(self.failures) >= len(self.cell.all_seeds)
 
     @property
     def scored(self) -> bool:
         """Whether `read` found all the scores that are made together with the runs."""
-        return all(self._has_all(m["label"]) for m in self._problem["indicators"] if not m["joint"])
+        return all(self._has_all(m.label) for m in self._problem.indicators if not m.joint)
 
     @property
-    def _problem(self) -> Mapping[str, Any]:
-        return self.view.problems[self.cell["problem"]]
+    def _problem(self) -> StoredProblem:
+        return self.view.problems[self.cell.problem]
 
     def _has_all(self, label: str) -> bool:
         return self._scored.get(label, 0) + int((self.unscored["indicator"] == label).sum()) >= len(self.seconds)
@@ -93,8 +95,8 @@ class CellRecords:
     @functools.cached_property
     def _params(self) -> dict[str, str]:
         cell = self.cell
-        own = {"algorithm": cell["algorithm"], "problem": cell["problem"], "evaluations": str(cell["budget"])}
-        return own | _texts("algorithm.", cell["params"]) | _texts("problem.", self._problem["params"])
+        own = {"algorithm": cell.algorithm, "problem": cell.problem, "evaluations": str(cell.budget)}
+        return own | _texts("algorithm.", cell.params) | _texts("problem.", self._problem.params)
 
     def read(
         self, scores: Iterable[tuple[str, Points]], keys: Mapping[str, str], seeds: Collection[int], partial: bool
@@ -116,11 +118,11 @@ class CellRecords:
                 curves.setdefault(key, []).append((step, value))
 
     def _summarise(self, label: str, key: str, points: Points) -> None:
-        larger = {m["label"]: m["larger_is_better"] for m in self._problem["indicators"]}
+        larger = {m.label: m.larger_is_better for m in self._problem.indicators}
         finals = points["value"][points["final"] & ~np.isnan(points["value"])]
         if label in larger:  # and not a score against one rival, which has no checkpoints
             self._gaps[label] = len(self.seconds) - len(finals)
-        curve = median_curve(points, self.cell["budget"], self.view.manifest["checkpoints"], larger.get(label, True))
+        curve = median_curve(points, self.cell.budget, self.view.manifest.checkpoints, larger.get(label, True))
         if curve:
             self._summaries[key] = curve
         if len(curve) > 1:
@@ -143,7 +145,7 @@ class CellRecords:
         return Record(self.key, " on ".join(self.labels), tags, self._params, series, counts, status, seconds)
 
     def _progress(self) -> str:
-        words = [f"{len(self.seconds):,} of {len(seeds_of(self.cell)):,}"]
+        words = [f"{len(self.seconds):,} of {len(self.cell.all_seeds):,}"]
         if len(self.failures):
             words.append(f"{len(self.failures):,} failed")
         gaps = dict(collections.Counter(self.unscored["indicator"])) | self._gaps

@@ -39,9 +39,9 @@ class CellScores:
 
     def __init__(self, view: View, cells: Collection[tuple[str, str]]) -> None:
         self._view = view
-        self._cells = {key: i for i, key in enumerate(dict.fromkeys(view.cells[cell]["id"] for cell in cells))}
+        self._cells = {key: i for i, key in enumerate(dict.fromkeys(view.cells[cell].id for cell in cells))}
         ids = [_as_bytes(view.runs_of(*cell)["run_id"]) for cell in cells]
-        numbers = np.array([self._cells[view.cells[cell]["id"]] for cell in cells], np.int32)
+        numbers = np.array([self._cells[view.cells[cell].id] for cell in cells], np.int32)
         self._ids, first = np.unique(np.concatenate([np.empty(0, "S1"), *ids]), return_index=True)
         self._cell_of = np.repeat(numbers, list(map(len, ids)))[first]
         # By cell, indicator and the file of a joint score; then by rival.
@@ -88,15 +88,15 @@ class CellScores:
     def of(self, algorithm: str, problem: str) -> Iterator[tuple[str, Points]]:
         """By label, as `Results.scores` has them. A point's `run` is a place in the view's runs of this cell."""
         view = self._view
-        cell = self._cells[view.cells[algorithm, problem]["id"]]
+        cell = self._cells[view.cells[algorithm, problem].id]
         own = np.searchsorted(self._ids, _as_bytes(view.runs_of(algorithm, problem)["run_id"]))
         place = np.full(len(self._ids), -1, np.int32)
         place[own] = np.arange(len(own))
-        for measure in view.problems[problem]["indicators"]:
-            rivals = self._blocks.get((cell, measure["id"], joint_file(problem) if measure["joint"] else None), {})
+        for measure in view.problems[problem].indicators:
+            rivals = self._blocks.get((cell, measure.id, joint_file(problem) if measure.joint else None), {})
             for rival, blocks in rivals.items():
                 if len(points := self._gathered(blocks, place)):
-                    yield f"{measure['label']}[{rival}]" if rival else measure["label"], points
+                    yield f"{measure.label}[{rival}]" if rival else measure.label, points
                 del points  # before the next are gathered
 
     def _gathered(self, blocks: list[_Block], place: NDArray[np.int32]) -> Points:

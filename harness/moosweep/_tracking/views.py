@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from moosweep._registry.ids.identity import digest
+from moosweep._analysis.names import Names
 from moosweep._store.view import View
+from moosweep._system.digest import digest
 from moosweep._tracking.backend.experiment import OWNER, Experiment
 from moosweep._tracking.records import CURVES, KIND, PROGRESS
 
@@ -17,11 +18,10 @@ _MOST_COLUMNS, _MOST_CHARTS = 20, 12  # older servers take 5,000 characters in a
 class Views:
     """Their addresses start at the server's `#`."""
 
-    def __init__(self, experiment: Experiment, view: View, keys: Mapping[str, str]) -> None:
-        self._experiment, self._view = experiment, view
-        measures = {m["label"]: m for problem in view.problems.values() for m in problem["indicators"]}
-        self._keys = {label: keys[label] for label in measures}
-        self._curved = {label: not m["pairwise"] and view.manifest["checkpoints"] > 1 for label, m in measures.items()}
+    def __init__(self, experiment: Experiment, view: View, keys: Mapping[str, str], names: Names) -> None:
+        self._experiment, self._view, self._names = experiment, view, names
+        self._keys = {label: keys[label] for label in view.measures}
+        self._curved = {label: not m.pairwise and view.manifest.checkpoints > 1 for label, m in view.measures.items()}
         # Results folders that share an experiment each have views of their own.
         first, own = experiment.tags.get(_TAG + _FIRST, ""), f"{_FIRST}-{experiment.owner[:8]}"
         self._key = own if OWNER in first and experiment.owner not in first else _FIRST
@@ -46,7 +46,7 @@ class Views:
         for problem in self._view.problems:
             # By a digest, since MLflow's filters cannot quote every label.
             query = f"{parents} and tags.`{PROBLEM}` = '{digest(problem)}'"
-            wanted[self._key_of(problem)] = problem[:200], query
+            wanted[self._key_of(problem)] = self._names.problems[problem][:200], query
         shared = {"orderByKey": f"tags.`{ORDER}`", "orderByAsc": True, **self._columns(), **self._charts()}
         for place, (key, (name, query)) in enumerate(wanted.items()):
             shown = "FIRST_10_RUNS" if key == self._key else "SHOW_ALL"
@@ -61,7 +61,7 @@ class Views:
         view = self._view
         metrics = [*list(self._keys.values())[:_MOST_COLUMNS], "seconds"]
         chosen = {
-            "params.`algorithm`": _width(["algorithm", *view.manifest["algorithms"]]),
+            "params.`algorithm`": _width(["algorithm", *view.manifest.algorithms]),
             "params.`problem`": _width(["problem", *view.problems]),
             f"tags.`{PROGRESS}`": 160,
             # MLflow prints every digit, and a narrower column would cut off the exponent.
@@ -79,6 +79,7 @@ class Views:
                 "type": "LINE" if self._curved[label] else "BAR",
                 "metricSectionId": "Indicators",
                 "metricKey": key,
+                "displayName": self._names.indicators[label][:40],
                 "xAxisKey": "step",
                 "scaleType": "linear",
                 "lineSmoothness": 0,

@@ -5,8 +5,8 @@ import subprocess
 import time
 from collections.abc import Callable
 
+from moosweep._analysis.folder import Analysis
 from moosweep._core.errors import InputError
-from moosweep._results import Results
 from moosweep._store.location import Folder, Location
 from moosweep._tracking.backend.client import connected
 from moosweep._tracking.backend.target import Target
@@ -45,7 +45,7 @@ class Watcher:
     def _log_changes(self) -> None:
         if (files := self._files()) != self._logged:
             with connected(self._target) as client:
-                mirror = Mirror(client, self._target, Results(self._location))
+                mirror = Mirror(client, self._target, Analysis(self._location))
                 if mirror.whole:
                     mirror.catch_up()
                 else:

@@ -15,7 +15,7 @@ from moosweep._registry.ids import json_form
 from moosweep._registry.ids.defaults import optional_parameters
 from moosweep._registry.ids.inputs import inputs_of
 from moosweep._registry.ids.ledger import Ledger
-from moosweep._registry.ids.ledger import digest as digest
+from moosweep._system.digest import digest
 from moosweep._system.fingerprint import Fingerprint
 from moosweep._system.origins import is_built_in, is_library, working_folder
 
@@ -33,6 +33,7 @@ class Identity:
         rerun: how often its runs have been asked for again.
         adopted: whether its revision is one that format version 1 gave to the user's code.
         changes: what each declared revision changed.
+        display: the display name of a plug-in, which a results folder must know without it.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Identity:
     rerun: int = 0
     adopted: bool = False
     changes: Mapping[int, str] = dataclasses.field(default_factory=dict)
+    display: str = ""
 
     @property
     def record(self) -> dict[str, Any]:
@@ -72,7 +74,8 @@ def identity(built: Built, ready: bool = False) -> Identity:
     """Of an entry of a sweep. `ready` says that the value came built, and that the registry's entry only names it."""
     found = _identity(built, ready)
     key = digest([built.entry.kind, found.hashed])
-    return dataclasses.replace(found, key=key, rerun=_planned()[0].reruns.get(key, 0))
+    display = "" if is_built_in(built.entry.definition.__module__) else built.entry.about.display
+    return dataclasses.replace(found, key=key, rerun=_planned()[0].reruns.get(key, 0), display=display)
 
 
 def _identity(built: Built, ready: bool = False) -> Identity:

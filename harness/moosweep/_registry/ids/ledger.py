@@ -4,8 +4,6 @@ A revision is a hash of the code and data that can be found beforehand. The ledg
 further files that the code reads, which end the revision when they change, and those that it writes, which do not.
 """
 
-import hashlib
-import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
@@ -15,14 +13,11 @@ from typing import Any
 from moosweep._registry.ids.inputs import Inputs
 from moosweep._registry.user_code.bundle import Bundle, content_digest
 from moosweep._registry.user_code.uses import Use
+from moosweep._system.digest import digest
 
 _SPOILED = "changed during a sweep"  # in place of a hash
 _MOST_REMEMBERED = 100_000  # uses
 _CLOCKS_DIFFER = 60  # seconds, as between a file server and this machine
-
-
-def digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
 
 
 @dataclass(eq=False)

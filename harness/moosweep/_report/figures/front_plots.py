@@ -69,7 +69,7 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
     draw = {2: _plane, 3: _solid}.get(objectives, _parallel)
     for axes, (label, F) in zip(grid, sets.items(), strict=True):
         draw(axes, _thinned(F), space, looks[label])
-        axes.set_title(text(label if len(F) else f"{label}: nothing feasible", 34))
+        axes.set_title(text(looks[label].name + ("" if len(F) else ": nothing feasible"), 34))
     return figure
 
 
@@ -170,7 +170,7 @@ def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mappin
             linewidth=0,
         )
         axes.plot(*median.T, color=looks[label].colour, linewidth=1)
-        axes.set_title(text(label, 34))
+        axes.set_title(text(looks[label].name, 34))
     _frame(grid[0], low, high, space)
     return figure
 
@@ -193,8 +193,8 @@ def differences(runs: Mapping[str, Sequence[Floats]], baseline: str, space: Spac
         image = np.where(lead[..., None] > 0, to_rgba(looks[label].colour), to_rgba(looks[baseline].colour))
         image[..., 3] = np.abs(lead)
         axes.imshow((image * 255).astype(np.uint8), origin="lower", extent=extent, aspect="auto", interpolation="none")
-        axes.set_title(text(label, 34), color=looks[label].colour)
-    figure.suptitle(f"against {text(baseline)}", color=looks[baseline].colour, fontsize="medium")
+        axes.set_title(text(looks[label].name, 34), color=looks[label].colour)
+    figure.suptitle(f"against {text(looks[baseline].name)}", color=looks[baseline].colour, fontsize="medium")
     _frame(grid[0], low, high, space)
     return figure
 

@@ -3,21 +3,20 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from moosweep._analysis.statistics import Settings, Table
+from moosweep._analysis.folder import Analysis
+from moosweep._analysis.names import names_in
+from moosweep._analysis.statistics import Settings, Statistics
 from moosweep._core.errors import InputError
 from moosweep._report.figures import front_plots, score_plots
 from moosweep._report.figures.style import DRAWABLE, looks, styled
 from moosweep._system.wording import suggestion
 from moosweep.compiled import Floats
-
-if TYPE_CHECKING:
-    from moosweep._results import Results
 
 PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
 
@@ -27,15 +26,16 @@ def _drawable(points: Floats) -> Floats:
 
 
 class Gallery:
-    def __init__(self, results: "Results", settings: Settings, algorithms: Sequence[str] | None = None) -> None:
-        self.shown = [results._known("algorithm", label) for label in algorithms or results.algorithms]
-        self.results = results
+    def __init__(self, analysis: Analysis, settings: Settings, algorithms: Sequence[str] | None = None) -> None:
+        self.shown = [analysis.known("algorithm", label) for label in algorithms or analysis.algorithms]
+        self.analysis = analysis
         self.settings = settings
-        self.looks = looks(results.algorithms)
-        self.table = functools.cache(lambda indicator: Table(results, indicator, settings))
+        self.names = names_in(analysis.view, settings.display_names)
+        self.looks = looks(self.names.algorithms)
+        self.table = functools.cache(lambda indicator: Statistics(analysis, indicator, settings))
         self._sets = functools.lru_cache(1)(self._read_sets)
-        self._finals = functools.cache(lambda: self._of_shown(results.scores()))
-        self._curves = functools.cache(lambda: self._of_shown(results.scores(checkpoints=True)))
+        self._finals = functools.cache(lambda: self._of_shown(analysis.scores()))
+        self._curves = functools.cache(lambda: self._of_shown(analysis.scores(checkpoints=True)))
 
     def _of_shown(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows[rows["algorithm"].isin(self.shown)]
@@ -62,9 +62,9 @@ class Gallery:
         if kind not in makers:
             raise InputError(f"there is no figure '{kind}'; {suggestion(kind, makers)}")
         if problem is not None or kind in PER_PROBLEM:
-            problem = self.results._known("problem", problem)
+            problem = self.analysis.known("problem", problem)
         with styled():
-            return makers[kind](problem, None if indicator is None else self.results._known("indicator", indicator))
+            return makers[kind](problem, None if indicator is None else self.analysis.known("indicator", indicator))
 
     def _of_scores(
         self, plot: Callable[..., Figure], scores: pd.DataFrame, problem: str | None, indicator: str | None
@@ -72,8 +72,8 @@ class Gallery:
         rows = scores if problem is None else scores[scores["problem"] == problem]
         present = set(rows["indicator"].unique())
         directions = {
-            label: m["larger_is_better"]
-            for label, m in self.results._measures.items()
+            label: (self.names.indicators[label], m.larger_is_better)
+            for label, m in self.analysis.view.measures.items()
             if label in present and indicator in (None, label)
         }
         return plot(rows, directions, self.looks) if directions else None
@@ -84,25 +84,25 @@ class Gallery:
         return self._of_scores(plot, rows[rows["indicator"].isin(steps.index[steps > 1])], None, indicator)
 
     def _ranks(self, problem: str | None, indicator: str | None) -> Figure | None:
-        table = self.table(self.results._known("indicator", indicator))
+        table = self.table(indicator)
         return None if math.isnan(table.critical_difference) else score_plots.ranks(table, self.looks)
 
     def _times(self, problem: str | None, indicator: str | None) -> Figure | None:
-        runs = self._of_shown(self.results.runs()).dropna(subset="seconds")
+        runs = self._of_shown(self.analysis.runs()).dropna(subset="seconds")
         runs = runs if problem is None else runs[runs["problem"] == problem]
         return score_plots.times(runs, self.looks) if len(runs) else None
 
     def _weights(self, problem: str | None, indicator: str | None) -> Figure | None:
-        records = self.results._prepared_records()
+        records = self.analysis.view.prepared()
         found = dict[str, tuple[str, Any]]()
-        for (label, _), cell in self.results._view.cells.items():
-            for key in cell["prepared"].values():
-                if "members" in records.get(key, {}).get("result", {}):
-                    found.setdefault(key, (label, records[key]["result"]["members"]))
+        for (label, _), cell in self.analysis.view.cells.items():
+            for key in cell.prepared.values():
+                if key in records and "members" in records[key].result:
+                    found.setdefault(key, (label, records[key].result["members"]))
         return score_plots.weights(dict(found.values()), self.looks) if found else None
 
     def _read_sets(self, problem: str) -> dict[str, dict[int, Floats]]:
-        view = self.results._view
+        view = self.analysis.view
         runs = self._of_shown(view.runs_on(problem))
         fronts = {trace.run_id: _drawable(trace.fronts[-1]) for trace in view.traces(runs, problem)}
         sets: dict[str, dict[int, Floats]] = {}
@@ -112,30 +112,30 @@ class Gallery:
         return sets
 
     def _space(self, problem: str) -> front_plots.Space:
-        results, entry = self.results, self.results._view.problems[problem]
-        objectives, front = len(entry["objectives"]), results.reference_front(problem)
-        methods = [results.method(indicator, problem) for indicator in results.indicators]
+        analysis, entry = self.analysis, self.analysis.view.problems[problem]
+        objectives, front = len(entry.objectives), analysis.view.reference_front(problem)
+        methods = [analysis.view.method(indicator, problem) for indicator in analysis.indicators]
         settings = [method["params"] for method in methods] + [
-            cell["params"] for key, cell in results._view.cells.items() if key[1] == problem
+            cell.params for key, cell in analysis.view.cells.items() if key[1] == problem
         ]
         points = [own["preference"] for own in settings if np.shape(own.get("preference"))[-1:] == (objectives,)]
         regions: Any = next((method["regions"] for method in methods if "regions" in method), [])
         preference = np.unique(np.vstack([np.empty((0, objectives)), *points]), axis=0)
         front = np.empty((0, objectives)) if front is None else _drawable(front)
         return front_plots.Space(
-            entry["objectives"], entry["maximise"], front, preference, np.reshape(regions, (-1, 2, objectives))
+            entry.objectives, entry.maximise, front, preference, np.reshape(regions, (-1, 2, objectives))
         )
 
     def _median_seed(self, algorithm: str, problem: str, indicator: str | None, seeds: list[int]) -> int:
         """By the indicator, or the first one; of two middle runs, the worse."""
         scores = self._finals()
-        indicator = indicator or next(iter(self.results.indicators), None)
+        indicator = indicator or next(iter(self.analysis.indicators), None)
         rows = scores[
             (scores["problem"] == problem) & (scores["algorithm"] == algorithm) & (scores["indicator"] == indicator)
         ]
         if indicator is not None and len(rows := rows[rows["seed"].isin(seeds)]):
             seeds = rows.sort_values(
-                "value", ascending=not self.results._measures[indicator]["larger_is_better"], kind="stable"
+                "value", ascending=not self.analysis.view.measures[indicator].larger_is_better, kind="stable"
             )["seed"].tolist()
         return seeds[len(seeds) // 2]
 
@@ -146,7 +146,7 @@ class Gallery:
             return front_plots.fronts(medians, self._space(problem), self.looks) if medians else None
 
     def _planar_runs(self, problem: str) -> dict[str, list[Floats]]:
-        if len(self.results._view.problems[problem]["objectives"]) != 2:
+        if len(self.analysis.view.problems[problem].objectives) != 2:
             return {}
         return {label: list(own.values()) for label, own in self._sets(problem).items() if any(map(len, own.values()))}
 
@@ -158,8 +158,8 @@ class Gallery:
         runs = self._planar_runs(problem)
         if len(runs) < 2:
             return None
-        indicator = indicator or next(iter(self.results.indicators), None)
-        best = self.table(indicator)._best.get(problem, []) if indicator else []
+        indicator = indicator or next(iter(self.analysis.indicators), None)
+        best = self.table(indicator).best.get(problem, []) if indicator else []
         baseline = next(
             label for label in (self.settings.baseline, *best, *runs) if label is not None and label in runs
         )

@@ -21,7 +21,7 @@ KINDS = ("png", "pdf")
 Keep = Callable[[list[bytes]], str]
 
 
-class Press(contextlib.ExitStack):
+class Renderer(contextlib.ExitStack):
     """With no `children`, figures are rendered in this process."""
 
     def __init__(self, children: int) -> None:

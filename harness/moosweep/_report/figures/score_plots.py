@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from moosweep._analysis.statistics import Table
+from moosweep._analysis.statistics import Statistics
 from moosweep._report.figures.style import DRAWABLE, GREY, Look, legend, panels, text
 from moosweep.compiled import Floats
 
 Looks = Mapping[str, Look]
-Directions = Mapping[str, bool]  # by indicator: whether larger is better
+Directions = Mapping[str, tuple[str, bool]]  # by indicator: its title, and whether larger is better
 TARGETS = 10.0 ** np.linspace(0, -3, 13)  # shares of the way from the best final score back to the typical first
 
 
@@ -59,16 +59,16 @@ def _box_row(axes: Any, samples: Mapping[str, Floats], looks: Looks) -> None:
                 fontsize=6.5,
                 color="#555555",
             )
-    axes.set_yticks(range(len(samples)), [text(label, 34) for label in samples])
+    axes.set_yticks(range(len(samples)), [text(looks[label].name, 34) for label in samples])
     axes.set_ylim(len(samples) - 0.4, -0.6)
     axes.grid(axis="x")
     _log_if_wide(axes, "x", np.concatenate([np.empty(0), *samples.values()]))
 
 
-def _box_panels(count: int, labels: Sequence[str]) -> tuple[Figure, list[Any]]:
+def _box_panels(count: int, labels: Sequence[str], looks: Looks) -> tuple[Figure, list[Any]]:
     figure, axes = panels(count, 2.7, 0.55 + 0.24 * len(labels), most=3, sharey=True)
     width, height = figure.get_size_inches()
-    figure.set_size_inches(width + 0.07 * min(max(map(len, labels)), 34), height)
+    figure.set_size_inches(width + 0.07 * min(max(len(looks[label].name) for label in labels), 34), height)
     return figure, axes
 
 
@@ -76,16 +76,16 @@ def boxes(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figure:
     """The final scores on one problem, a panel an indicator."""
     labels = list(scores["algorithm"].unique())
     samples = {key: group.to_numpy() for key, group in scores.groupby(["indicator", "algorithm"])["value"]}
-    figure, grid = _box_panels(len(directions), labels)
-    for axes, (indicator, larger) in zip(grid, directions.items(), strict=True):
+    figure, grid = _box_panels(len(directions), labels, looks)
+    for axes, (indicator, (title, larger)) in zip(grid, directions.items(), strict=True):
         _box_row(axes, {label: samples.get((indicator, label), np.empty(0)) for label in labels}, looks)
-        axes.set_title(_title(indicator, larger))
+        axes.set_title(_title(title, larger))
     return figure
 
 
 def times(runs: pd.DataFrame, looks: Looks) -> Figure:
     samples = {str(label): group.to_numpy() for label, group in runs.groupby("algorithm", sort=False)["seconds"]}
-    figure, [axes] = _box_panels(1, list(samples))
+    figure, [axes] = _box_panels(1, list(samples), looks)
     figure.set_figwidth(figure.get_figwidth() + 2.5)
     _box_row(axes, samples, looks)
     axes.set_xlabel("seconds a run, over all problems")
@@ -128,7 +128,7 @@ def convergence(scores: pd.DataFrame, directions: Directions, looks: Looks) -> F
     crowd = max(scores["algorithm"].nunique() / 6, 1)  # many algorithms get more room and fainter bands
     room = min(crowd, 1.6)
     figure, grid = panels(len(directions), room * (3.1 if len(directions) > 1 else 5), room * 2.5, most=3)
-    for axes, (indicator, larger) in zip(grid, directions.items(), strict=True):
+    for axes, (indicator, (title, larger)) in zip(grid, directions.items(), strict=True):
         medians = [np.empty(0)]
         for label, group in scores[scores["indicator"] == indicator].groupby("algorithm", sort=False):
             x, costs = _courses(group, larger)
@@ -143,8 +143,8 @@ def convergence(scores: pd.DataFrame, directions: Directions, looks: Looks) -> F
         _over_evaluations(axes)
         if not larger:
             _log_if_wide(axes, "y", np.concatenate(medians))
-        axes.set_title(_title(indicator, larger))
-    legend(figure, {label: looks[label] for label in scores["algorithm"].unique()})
+        axes.set_title(_title(title, larger))
+    legend(figure, [looks[label] for label in scores["algorithm"].unique()])
     return figure
 
 
@@ -168,33 +168,35 @@ def target_shares(scores: pd.DataFrame, larger: bool) -> dict[str, tuple[Floats,
 
 def targets(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figure:
     figure, grid = panels(len(directions), 3.1 if len(directions) > 1 else 5, 2.6, most=3, sharey=True)
-    for axes, (indicator, larger) in zip(grid, directions.items(), strict=True):
+    for axes, (indicator, (title, larger)) in zip(grid, directions.items(), strict=True):
         for label, (x, share) in target_shares(scores[scores["indicator"] == indicator], larger).items():
             _line(axes, x, share, looks[label], drawstyle="steps-post")
         _over_evaluations(axes)
-        axes.set(title=text(indicator, 40), ylim=(-0.02, 1.02))
+        axes.set(title=text(title, 40), ylim=(-0.02, 1.02))
     grid[0].set_ylabel("share of targets reached")
-    legend(figure, {label: looks[label] for label in scores["algorithm"].unique()})
+    legend(figure, [looks[label] for label in scores["algorithm"].unique()])
     return figure
 
 
-def ranks(table: Table, looks: Looks) -> Figure:
+def ranks(table: Statistics, looks: Looks) -> Figure:
     """A critical-difference diagram: a bar joins algorithms that Friedman's and Nemenyi's tests cannot tell apart."""
     ordered = table.ranks.sort_values(["mean_rank", "algorithm"])
     labels = ordered["algorithm"].tolist()
     means = ordered["mean_rank"].to_numpy()
     count = len(ordered)
-    reach = np.searchsorted(means, means + (table.critical_difference if table._ranks_differ else count)) - 1
+    reach = np.searchsorted(means, means + (table.critical_difference if table.ranks_differ else count)) - 1
     groups = [(i, end) for i, end in enumerate(reach) if end > i and (i == 0 or end > reach[i - 1])]
     half, top = (count + 1) // 2, 0.6 + 0.45 * len(groups)
-    figure, [axes] = panels(1, 4.2 + 0.14 * min(max(map(len, labels)), 40), 0.75 + 0.2 * (half + top))
+    figure, [axes] = panels(
+        1, 4.2 + 0.14 * min(max(len(looks[label].name) for label in labels), 40), 0.75 + 0.2 * (half + top)
+    )
     for i, (label, mean) in enumerate(zip(labels, means, strict=True)):
         left, colour = i < half, looks[label].colour
         depth, edge = top + (i if left else count - 1 - i), 1 if left else count
         axes.plot([mean, mean, edge], [0, depth, depth], color=colour, linewidth=1.2, clip_on=False)
         axes.plot(mean, 0, marker=looks[label].marker, color=colour, markersize=5, clip_on=False, zorder=5)
         axes.annotate(
-            f"{text(label, 60)} ({mean:.2f})",
+            f"{text(looks[label].name, 60)} ({mean:.2f})",
             (edge, depth),
             (-5 if left else 5, 0),
             textcoords="offset points",
@@ -215,7 +217,7 @@ def ranks(table: Table, looks: Looks) -> Figure:
     axes.xaxis.set(ticks_position="top", label_position="top")
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
-    axes.set_xlabel(f"mean rank by {text(table.indicator)}; critical difference {table.critical_difference:.2f}")
+    axes.set_xlabel(f"mean rank by {text(table.title)}; critical difference {table.critical_difference:.2f}")
     return figure
 
 
@@ -232,6 +234,10 @@ def weights(ensembles: Mapping[str, Sequence[Mapping[str, Any]]], looks: Looks) 
         axes.set_xticks(
             range(len(members)), [f"{text(member['fitness'], 10)}\n{member['error']:.3f}" for member in members]
         )
-        axes.set(title=text(label, 60), ylabel="weight α", xlabel="fitness indicator and its weighted error, by round")
+        axes.set(
+            title=text(looks[label].name, 60),
+            ylabel="weight α",
+            xlabel="fitness indicator and its weighted error, by round",
+        )
         axes.margins(y=0.15)
     return figure

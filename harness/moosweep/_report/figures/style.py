@@ -5,7 +5,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,15 +36,16 @@ _STYLE: dict[Any, Any] = {
 
 @dataclass(frozen=True)
 class Look:
+    name: str
     colour: str
     marker: str
     dashes: Any
 
 
-def looks(algorithms: Sequence[str]) -> dict[str, Look]:
+def looks(names: Mapping[str, str]) -> dict[str, Look]:
     return {
-        label: Look(colour_at(i), _MARKERS[i % len(_MARKERS)], _DASHES[i // 6 % len(_DASHES)])
-        for i, label in enumerate(algorithms)
+        label: Look(name, colour_at(i), _MARKERS[i % len(_MARKERS)], _DASHES[i // 6 % len(_DASHES)])
+        for i, (label, name) in enumerate(names.items())
     }
 
 
@@ -72,16 +73,15 @@ def panels(count: int, width: float, height: float, most: int = 4, **options: An
     return figure, axes[:count]
 
 
-def legend(figure: Figure, shown: dict[str, Look]) -> None:
+def legend(figure: Figure, shown: Sequence[Look]) -> None:
     """Below the panels, which keep their size."""
     width, height = figure.get_size_inches()
     handles = [
-        Line2D([], [], color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4)
-        for look in shown.values()
+        Line2D([], [], color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4) for look in shown
     ]
-    longest = min(max(map(len, shown), default=1), 40)
+    longest = min(max((len(look.name) for look in shown), default=1), 40)
     columns = max(min(len(shown), int(width / (0.65 + 0.07 * longest))), 1)
-    figure.legend(handles, [text(label, 40) for label in shown], loc="outside lower center", ncols=columns)
+    figure.legend(handles, [text(look.name, 40) for look in shown], loc="outside lower center", ncols=columns)
     figure.set_size_inches(width, height + 0.19 * math.ceil(len(shown) / columns))
 
 

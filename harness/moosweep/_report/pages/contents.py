@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from moosweep._core.errors import InputError
+from moosweep._store.documents import write_json
 from moosweep._store.location import Location
-from moosweep._store.manifest import write_json
 
 _LIST = "contents.json"
 _BESIDE_THE_PAGE = r"(figures|tables)/[\w.-]+"

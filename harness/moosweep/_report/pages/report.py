@@ -1,25 +1,28 @@
 """The report: one page that needs nothing else, with its tables and figures as files beside it."""
 
+import os
 import warnings
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
-import moosweep
-from moosweep._analysis.statistics import Settings, Table
-from moosweep._core.errors import Notice
-from moosweep._registry.ids.identity import digest
+from moosweep._analysis.folder import Analysis
+from moosweep._analysis.names import Names
+from moosweep._analysis.statistics import Settings, Statistics
+from moosweep._core.errors import Notice, StorageError
 from moosweep._report.figures.gallery import PER_PROBLEM, Gallery
-from moosweep._report.figures.rendering import Press
+from moosweep._report.figures.rendering import Renderer
 from moosweep._report.pages.writer import Picture, Writer, file_names, template
 from moosweep._report.tables import findings, grid
-from moosweep._report.tables.latex import PREAMBLE, document
+from moosweep._report.tables.latex import PREAMBLE, document, latex
+from moosweep._report.tables.layout import grid_of
+from moosweep._report.tables.table import csv_with_notices
 from moosweep._store.earlier import kept
-from moosweep._store.location import Location
+from moosweep._store.location import Folder, locate
 from moosweep._system.cores import available_cores
+from moosweep._system.digest import digest
 from moosweep._system.progress import Progress
+from moosweep._system.version import VERSION
 from moosweep._system.wording import counted, listed
-
-if TYPE_CHECKING:
-    from moosweep._results import Results
 
 _EDITION = 2  # raised when the same results get other findings, so that a stored page is not shown again
 _MOST_CHILDREN = 6  # as many as one process can make figures for
@@ -44,123 +47,126 @@ _CAPTIONS = {
 }
 
 
-def state_of(results: "Results") -> str:
+def state_of(analysis: Analysis) -> str:
     """Changes whenever the report would."""
-    view = results._view
+    view = analysis.view
     return digest(
         [
             _EDITION,
-            view.manifest,
+            view.manifest.to_json(),
             len(view.runs),
             len(view.final_scores),
             len(view.failures),
-            [bool(view.reference(p)) for p in results.problems],
+            [bool(view.reference(p)) for p in analysis.problems],
         ]
     )
 
 
-def _write_table(writer: Writer, table: Table, name: str) -> None:
-    writer.write(f"tables/{name}.tex", table.to_latex())
-    writer.write(f"tables/{name}.md", table.to_markdown())
-    writer.write(f"tables/{name}.csv", table.to_csv())
-    writer.write(f"tables/{name}.tests.csv", table._csv(table.comparisons))
-    writer.write(f"tables/{name}.ranks.csv", table._csv(table.ranks))
+def _write_table(writer: Writer, table: Statistics, name: str) -> grid.Grid:
+    cells = grid_of(table)
+    writer.write(f"tables/{name}.tex", latex(cells))
+    writer.write(f"tables/{name}.md", grid.markdown(cells))
+    for suffix, frame in (("csv", table.summary), ("tests.csv", table.comparisons), ("ranks.csv", table.ranks)):
+        writer.write(f"tables/{name}.{suffix}", csv_with_notices(table, frame))
+    return cells
 
 
-def _matrices(results: "Results", problem: str) -> list[grid.Grid]:
+def _matrices(analysis: Analysis, problem: str, names: Names) -> list[grid.Grid]:
     """For each indicator that scores pairs, the mean of each row's algorithm against each column's."""
-    scores = results._view.final_scores
+    scores = analysis.view.final_scores
     grids = []
     for indicator, rows in scores[(scores["problem"] == problem) & scores["rival"].notna()].groupby("indicator"):
         labels = list(rows["algorithm"].unique())
         means = rows.pivot_table("value", "algorithm", "rival", dropna=False).reindex(index=labels, columns=labels)
-        lines = [(label, [grid.Entry(grid.number(value, 3)) for value in means.loc[label]]) for label in labels]
-        grids.append(
-            grid.Grid(
-                str(indicator),
-                labels,
-                lines,
-                notes=[f"Mean {indicator} of each column's algorithm by each row's, seed by seed."],
-                caveats=results._caveats.notices(str(indicator), problem),
-            )
-        )
+        title, shown = names.indicators[str(indicator)], [names.algorithms[label] for label in labels]
+        entries = ([grid.Entry(grid.number(value, 3)) for value in row] for row in means.to_numpy())
+        notes = [f"Mean {title} of each column's algorithm by each row's, seed by seed."]
+        caveats = analysis.caveats.notices(str(indicator), problem)
+        grids.append(grid.Grid(title, shown, list(zip(shown, entries, strict=True)), notes=notes, caveats=caveats))
     return grids
 
 
-def write_report(results: "Results", location: Location, prefix: str, settings: Settings, progress: Progress) -> None:
+def write_report(analysis: Analysis, settings: Settings, out: str | Path | None = None, progress: bool = True) -> str:
+    """Returns where the page is."""
+    if out is None and isinstance(analysis.location, Folder):
+        out = Path(analysis.location.shown, "report")
+        if not os.access(out if out.exists() else out.parent, os.W_OK):
+            raise StorageError(f"cannot write to {out}; give another folder for the report with --out")
+    location, prefix = (analysis.location, "report/") if out is None else (locate(out), "")
     # A child takes a second or two to start, which a short report would not earn back.
-    children = min(available_cores(), len(results.problems) - 1, _MOST_CHILDREN)
-    with Press(children if children > 1 else 0) as press:
-        writer = Writer(location, prefix, press)
-        if f"{location.address}/{prefix}".rstrip("/") == f"{results._location.address}/report":
+    children = min(available_cores(), len(analysis.problems) - 1, _MOST_CHILDREN)
+    with Renderer(children if children > 1 else 0) as renderer:
+        writer = Writer(location, prefix, renderer)
+        if f"{location.address}/{prefix}".rstrip("/") == f"{analysis.location.address}/report":
             writer.contents.adopt_unfinished("tables/all.tex", PREAMBLE)
         writer.contents.check("index.html")
-        _write(results, Gallery(results, settings), writer, progress)
-        removed = writer.close(state=state_of(results), study=results.name)
-    if notice := _replaced(results, writer.contents.notes.get("study", results.name), removed):
+        _write(analysis, Gallery(analysis, settings), writer, Progress(progress))
+        removed = writer.close(state=state_of(analysis), study=analysis.name)
+    if notice := _replaced(analysis, writer.contents.notes.get("study", analysis.name), removed):
         warnings.warn(notice, Notice, stacklevel=3)
+    return f"{location}/{prefix}index.html"
 
 
-def _replaced(results: "Results", study: str, removed: list[str]) -> str | None:
+def _replaced(analysis: Analysis, study: str, removed: list[str]) -> str | None:
     """What has gone with the report that was in the folder, if that is more than an older copy of this one."""
-    if study == results.name and not removed:
+    if study == analysis.name and not removed:
         return None
-    words = "this report replaces " + ("an earlier one" if study == results.name else f"that of the study '{study}'")
+    words = "this report replaces " + ("an earlier one" if study == analysis.name else f"that of the study '{study}'")
     if removed:
         words += f", and removes {counted(len(removed), 'file')} of it: {listed(removed, 3)}"
-    if places := [results._location.argument(place) for place, _ in kept(results._location)]:
+    if places := [analysis.location.argument(place) for place, _ in kept(analysis.location)]:
         words += f". `moosweep report` also draws the earlier studies of this folder: {listed(places[::-1])}"
     return words
 
 
-def _write(results: "Results", gallery: Gallery, writer: Writer, progress: Progress) -> None:
-    tables = {label: gallery.table(label) for label in results.indicators}
-    table_names = file_names(results.indicators)
-    problem_names = file_names(results.problems)
+def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progress) -> None:
+    tables = {label: gallery.table(label) for label in analysis.indicators}
+    table_names = file_names(analysis.indicators)
+    problem_names = file_names(analysis.problems)
 
     def picture(kind: str, suffix: str = "", **scope: Any) -> Picture | None:
         return writer.picture(gallery.optional(kind, **scope), f"{kind}-{suffix}" if suffix else kind, _CAPTIONS[kind])
 
-    for label, table in tables.items():
-        _write_table(writer, table, table_names[label])
+    grids = {label: _write_table(writer, table, table_names[label]) for label, table in tables.items()}
     writer.write("tables/all.tex", document(table_names.values()))
     problems = []
-    with progress.stage("Drawing", len(results.problems), "problem"):
-        for label in results.problems:
+    with progress.stage("Drawing", len(analysis.problems), "problem"):
+        for label in analysis.problems:
             problems.append(
                 {
                     "label": label,
-                    "entry": results._view.problems[label],
-                    "matrices": _matrices(results, label),
+                    "entry": analysis.view.problems[label],
+                    "matrices": _matrices(analysis, label, gallery.names),
                     "verdicts": [findings.verdict(table, label) for table in tables.values()],
                     "pictures": [picture(kind, problem_names[label], problem=label) for kind in PER_PROBLEM],
-                    "methods": {indicator: results.method(indicator, label) for indicator in results.indicators},
+                    "methods": {indicator: analysis.view.method(indicator, label) for indicator in analysis.indicators},
                 }
             )
             progress.advance(1)
     failures = (
-        results.failures()
+        analysis.failures()
         .fillna({"indicator": ""})
         .groupby(["algorithm", "problem", "indicator"], sort=False)
         .agg(count=("seed", "size"), cause=("cause", "first"))
     )
     page = template("report.html.jinja").render(
-        results=results,
-        manifest=results._view.manifest,
-        version=moosweep.__version__,
-        looks=gallery.looks,
+        results=analysis,
+        names=gallery.names,
+        manifest=analysis.view.manifest,
+        version=VERSION,
+        colours={look.name: look.colour for look in gallery.looks.values()},
         problems=problems,
-        totals=results.status().drop(columns=["algorithm", "problem"]).sum().to_dict(),
+        totals=analysis.status().drop(columns=["algorithm", "problem"]).sum().to_dict(),
         headlines=[findings.findings(table) for table in tables.values()],
-        caveats=(caveats := results._caveats.notices()),
+        caveats=(caveats := analysis.caveats.notices()),
         indicators=[
-            {"table": table, "file": table_names[label], "ranks": picture("ranks", table_names[label], indicator=label)}
-            for label, table in tables.items()
+            {"grid": cells, "file": table_names[label], "ranks": picture("ranks", table_names[label], indicator=label)}
+            for label, cells in grids.items()
         ],
         overall={kind: picture(kind) for kind in ("targets", "weights", "times")},
         notices=[
-            *(notice for notice in results.notices() if notice not in caveats),
-            *(f"{name} is damaged, and its rows are left out" for name in sorted(results._view.store.damaged)),
+            *(notice for notice in analysis.notices() if notice not in caveats),
+            *(f"{name} is damaged, and its rows are left out" for name in sorted(analysis.view.store.damaged)),
         ],
         failures=failures.reset_index().to_dict("records"),
     )

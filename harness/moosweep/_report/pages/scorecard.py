@@ -2,20 +2,19 @@
 
 import decimal
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from moosweep._analysis.folder import Analysis
 from moosweep._formats.spreadsheet import csv_text
-from moosweep._report.figures.rendering import Press
-from moosweep._report.figures.style import styled
+from moosweep._report.exhibit import Exhibit
+from moosweep._report.figures.rendering import Renderer
 from moosweep._report.pages.writer import Writer, template
 from moosweep._report.tables import grid
-from moosweep._study import Study
 from moosweep._system.wording import counted
-
-if TYPE_CHECKING:
-    from moosweep._results import Results
 
 VERDICTS = ("matches", "better", "worse", "not run")
 
@@ -39,14 +38,12 @@ def can_hardly_fail(cells: pd.DataFrame) -> "pd.Series[bool]":
     return (value == 0) | ((cells["statistic"] != "median") & (cells["sd"] >= value))
 
 
-def scorecard(results: "Results", study: Study) -> pd.DataFrame:
+def scorecard(analysis: Analysis, published: Path, extra: pd.DataFrame | None) -> pd.DataFrame:
     """Each published cell, with ours from the first `runs` seeds. Cells with no score at all are worse."""
-    assert study.published
-    cells = pd.read_csv(study.published, dtype={"value": str, "table": str})
-    scores = results.scores()
-    directions = {label: measure["larger_is_better"] for label, measure in results._measures.items()}
-    if study.scores:
-        extra = study.scores(results)
+    cells = pd.read_csv(published, dtype={"value": str, "table": str})
+    scores = analysis.scores()
+    directions = {label: measure.larger_is_better for label, measure in analysis.view.measures.items()}
+    if extra is not None:
         directions |= dict(zip(extra["indicator"], extra["larger_is_better"], strict=True))
         scores = pd.concat([scores, extra])
     samples = {key: group.to_numpy() for key, group in scores.groupby(["problem", "algorithm", "indicator"])["value"]}
@@ -113,20 +110,18 @@ def headline(card: pd.DataFrame) -> list[str]:
     return lines
 
 
-def write_reproduction(results: "Results", study: Study, source: str) -> pd.DataFrame | None:
-    """Write the folder `reproduction`, and return the scorecard if the paper has tables."""
-    writer, exhibits = Writer(results._location, "reproduction/", Press(0)), []
-    card = scorecard(results, study) if study.published else None
+def write_reproduction(analysis: Analysis, card: pd.DataFrame | None, made: Iterable[Exhibit], source: str) -> None:
+    """Write the folder `reproduction`. A paper without tables has no `card`."""
+    writer, exhibits = Writer(analysis.location, "reproduction/", Renderer(0)), []
     if card is not None:
         writer.write("scorecard.csv", csv_text(card.astype({"published": float})))
-    with styled():
-        for exhibit in study.exhibits(results) if study.exhibits else ():
-            if exhibit.table is not None:
-                writer.write(f"tables/{exhibit.name}.csv", csv_text(exhibit.table))
-            exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
+    for exhibit in made:
+        if exhibit.table is not None:
+            writer.write(f"tables/{exhibit.name}.csv", csv_text(exhibit.table))
+        exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
     ran: Any = [] if card is None else card[card["verdict"] != "not run"].groupby("table", sort=False)
     page = template("reproduction.html.jinja").render(
-        results=results,
+        results=analysis,
         source=source,
         exhibits=exhibits,
         number=grid.number,
@@ -136,4 +131,3 @@ def write_reproduction(results: "Results", study: Study, source: str) -> pd.Data
     )
     writer.write("index.html", page)
     writer.close()
-    return card

@@ -12,10 +12,10 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from moosweep._registry.ids.identity import digest
-from moosweep._report.figures.rendering import KINDS, Press
+from moosweep._report.figures.rendering import KINDS, Renderer
 from moosweep._report.pages.contents import Contents
 from moosweep._store.location import Location
+from moosweep._system.digest import digest
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ def template(name: str) -> jinja2.Template:
 class Writer:
     """Gathers a page's files, and at `close` puts them in place of those of its earlier version, and of no others."""
 
-    def __init__(self, location: Location, prefix: str, press: Press) -> None:
-        self._press = press
+    def __init__(self, location: Location, prefix: str, renderer: Renderer) -> None:
+        self._renderer = renderer
         self._pictures: list[Picture] = []
         self._files: dict[str, bytes] = {}
         self.contents = Contents(location, prefix)
@@ -77,7 +77,7 @@ class Writer:
             return f"data:image/png;base64,{base64.b64encode(files[0]).decode()}"
 
         width = int(figure.get_figwidth() * 104)
-        self._pictures.append(Picture(f"figures/{name}", caption, width, self._press.render(figure, keep)))
+        self._pictures.append(Picture(f"figures/{name}", caption, width, self._renderer.render(figure, keep)))
         return self._pictures[-1]
 
     def close(self, **notes: Any) -> list[str]:

@@ -1,31 +1,30 @@
 """A table's statistics as the cells, marks and notes that every format shows."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from moosweep._analysis import rank_sum, significance
+from moosweep._analysis.statistics import Statistics
 from moosweep._report.tables.grid import MARKS, Entry, Grid, Line, summarised
 from moosweep._system.wording import counted
 
-if TYPE_CHECKING:
-    from moosweep._analysis.statistics import Table
 
-
-def grid_of(table: "Table") -> Grid:
+def grid_of(table: Statistics) -> Grid:
     cells = {(row["problem"], row["algorithm"]): _entry(table, row) for row in table.summary.to_dict("records")}
     rows = [
-        (problem, [cells.get((problem, label), Entry("")) for label in table._algorithms])
-        for problem in table._problems
+        (table.names.problems[problem], [cells.get((problem, label), Entry("")) for label in table.algorithms])
+        for problem in table.problems
     ]
-    footer = _footer(table) if len(table._algorithms) > 1 else []
-    return Grid(table.indicator, table._algorithms, rows, footer, _notes(table, rows), table._caveats)
+    footer = _footer(table) if len(table.algorithms) > 1 else []
+    columns = [table.names.algorithms[label] for label in table.algorithms]
+    return Grid(table.title, columns, rows, footer, _notes(table, rows), table.caveats)
 
 
-def _entry(table: "Table", row: Mapping[Any, Any]) -> Entry:
+def _entry(table: Statistics, row: Mapping[Any, Any]) -> Entry:
     """Marked against the baseline, or else against the best; if several are best, by its worst verdict."""
-    settings, best = table._settings, table._best.get(row["problem"], [])
+    settings, best = table.settings, table.best.get(row["problem"], [])
     centre, spread = ("median", "iqr") if settings.summary == "median" else ("mean", "sd")
-    duels = table._duels.get((row["problem"], row["algorithm"]), {})
+    duels = table.duels.get((row["problem"], row["algorithm"]), {})
     rivals = best if settings.baseline is None else [settings.baseline]
     verdicts = {duels[rival][0] for rival in rivals if rival in duels}
     mark = next((MARKS[verdict] for verdict in ("loss", "untested", "tie", "win") if verdict in verdicts), "")
@@ -33,22 +32,22 @@ def _entry(table: "Table", row: Mapping[Any, Any]) -> Entry:
     return Entry(summarised(row[centre], row[spread]), mark, row["algorithm"] in best, gaps)
 
 
-def _footer(table: "Table") -> list[Line]:
+def _footer(table: Statistics) -> list[Line]:
     footer: list[Line] = []
-    if len(table._complete):
+    if len(table.complete):
         footer.append(("mean rank", [Entry(f"{rank:.2f}") for rank in table.ranks["mean_rank"]]))
     tallies = table.ranks.set_index("algorithm")[["wins", "ties", "losses"]]
     if tallies.any(axis=None):
-        texts = ["" if label == table._settings.baseline else f"{w}/{t}/{n}" for label, w, t, n in tallies.itertuples()]
+        texts = ["" if label == table.settings.baseline else f"{w}/{t}/{n}" for label, w, t, n in tallies.itertuples()]
         footer.append(("win/tie/loss", list(map(Entry, texts))))
     return footer
 
 
-def _notes(table: "Table", rows: Sequence[Line]) -> list[str]:
+def _notes(table: Statistics, rows: Sequence[Line]) -> list[str]:
     """How to read the table, and what limits it."""
-    settings, summary = table._settings, table.summary
+    settings, summary = table.settings, table.summary
     centre = "Median (IQR)" if settings.summary == "median" else "Mean (standard deviation)"
-    notes = [f"{centre} of {table.indicator}; {'larger' if table.larger_is_better else 'smaller'} is better."]
+    notes = [f"{centre} of {table.title}; {'larger' if table.larger_is_better else 'smaller'} is better."]
     if summary.dropna(subset=settings.summary).groupby(["problem", settings.summary])["rank"].nunique().gt(1).any():
         notes.append(f"Equal {settings.summary}s are ordered by the ranks of their runs.")
     if len(table.comparisons):
@@ -60,18 +59,20 @@ def _notes(table: "Table", rows: Sequence[Line]) -> list[str]:
             else "ranks last in tests and is left out of"
         )
         notes.append(f"An unscored run (screened out, or with nothing feasible) {treated} the summary.")
-    if 0 < len(table._complete) < len(table._problems):
+    if 0 < len(table.complete) < len(table.problems):
         notes.append(
-            f"Mean ranks cover the {counted(len(table._complete), 'problem')} on which every algorithm has results."
+            f"Mean ranks cover the {counted(len(table.complete), 'problem')} on which every algorithm has results."
         )
     return notes
 
 
-def _test_notes(table: "Table", any_win: bool) -> list[str]:
-    settings, comparisons = table._settings, table.comparisons
+def _test_notes(table: Statistics, any_win: bool) -> list[str]:
+    settings, comparisons = table.settings, table.comparisons
     marks = "− is significantly worse than the best and ≈ is not"
     if settings.baseline is not None or any_win:
-        rival = f"the best {settings.summary}" if settings.baseline is None else settings.baseline
+        rival = (
+            f"the best {settings.summary}" if settings.baseline is None else table.names.algorithms[settings.baseline]
+        )
         marks = f"+ is significantly better than {rival}, − significantly worse and ≈ neither"
     pairs = "all pairs" if settings.baseline is None else "the comparisons"
     notes = [
@@ -80,7 +81,7 @@ def _test_notes(table: "Table", any_win: bool) -> list[str]:
     ]
     if settings.test != "t-one-tailed":
         exact = all(
-            rank_sum.is_exact(len(table._samples[problem, a]), len(table._samples[problem, b]))
+            rank_sum.is_exact(len(table.samples[problem, a]), len(table.samples[problem, b]))
             for problem, a, b in comparisons[["problem", "algorithm", "other"]].to_numpy()
         )
         beyond = "" if exact else f" up to {rank_sum.EXACT_UP_TO} seeds a side, and by the normal approximation beyond"

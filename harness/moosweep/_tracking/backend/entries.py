@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from moosweep._registry.ids.identity import digest
+from moosweep._system.digest import digest
 
 COUNT = "="  # starts the mark of a count
 

@@ -6,8 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from moosweep._registry.ids.identity import digest
 from moosweep._store.location import Folder, Location
+from moosweep._system.digest import digest
 from moosweep._tracking.backend.addresses import without_secrets
 
 

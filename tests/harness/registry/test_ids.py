@@ -52,7 +52,7 @@ def test_every_built_in_has_the_id_that_format_version_1_gave_it(monkeypatch):
         {"algorithms": fitness, "problems": ["zdt2"]},
         {"algorithms": ["moead"], "problems": every("problem")},
     ):
-        manifest = manifest_of(plan({**keys, "evaluations": 1000}), None)
+        manifest = manifest_of(plan({**keys, "evaluations": 1000}), None).to_json()
         found |= {f"{c['algorithm']} {c['problem']}": [c["id"], c["prepared"]] for c in manifest["cells"]}
         found |= {f"{m['label']} {p['label']}": m["id"] for p in manifest["problems"] for m in p["indicators"]}
     assert {key: found[key] for key in stored} == stored

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from moosweep._core.errors import InputError
-from moosweep._registry.ids.identity import digest
 from moosweep._store.location import Folder
+from moosweep._system.digest import digest
 from moosweep._tracking.backend.addresses import scrubbed, sqlite_uri, without_secrets
 from moosweep._tracking.backend.home import home_of
 from moosweep._tracking.backend.target import Target

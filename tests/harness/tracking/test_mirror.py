@@ -14,7 +14,6 @@ import pytest
 import moosweep
 from moosweep._store.location import Folder
 from moosweep._store.parquet import Store
-from moosweep._store.rows import table
 from moosweep._tracking.backend import experiment, tables
 from moosweep._tracking.backend.client import connected
 from moosweep._tracking.backend.entries import Record, keys_for
@@ -22,7 +21,7 @@ from moosweep._tracking.backend.experiment import Experiment
 from moosweep._tracking.backend.markdown import merged
 from moosweep._tracking.backend.target import Target
 from moosweep._tracking.mirror import Mirror
-from support import ROOT, assert_mlflow_agrees, tracked
+from support import ROOT, assert_mlflow_agrees, opened, rows_of, tracked
 
 CURVES = {"igd": [(10, 0.5), (30, 0.125), (20, 0.25), (30, 0.125)], "hv": [(10, math.inf), (20, math.nan)]}
 RECORDS = [
@@ -47,7 +46,7 @@ def untested(monkeypatch):
 
 
 @contextlib.contextmanager
-def opened(home, source=None):
+def connection(home, source=None):
     target = Target(None, shutil.copytree(source, home) if source else home)
     with connected(target) as client:
         yield Experiment(client, target, "study", "owner")
@@ -66,10 +65,10 @@ def contents(home):
 
 def test_bulk_rows_are_those_of_the_client(empty, tmp_path, untested):
     for source in (empty, None):  # the second time, nothing is to be done
-        with opened(tmp_path / "bulk", source) as runs:
+        with connection(tmp_path / "bulk", source) as runs:
             runs.client = None  # so that nothing can fall back on it
             runs.put_all(RECORDS)
-    with opened(tmp_path / "refused", empty) as runs:
+    with connection(tmp_path / "refused", empty) as runs:
         with contextlib.closing(sqlite3.connect(runs.target.database)) as database:
             database.execute(
                 "CREATE TRIGGER fussy BEFORE INSERT ON runs WHEN NEW.name = 'parent' "
@@ -80,7 +79,7 @@ def test_bulk_rows_are_those_of_the_client(empty, tmp_path, untested):
         runs.put_all(RECORDS)
         assert runs.tags["by"] == "client"
     untested()
-    with opened(tmp_path / "client", empty) as runs:
+    with connection(tmp_path / "client", empty) as runs:
         assert not tables.insert(runs.target, runs.id, "", [tables.NewRun("x", "FAILED", 1, 2, {}, {}, [])])
         runs.put_all(RECORDS)
     expected = contents(tmp_path / "client")
@@ -91,22 +90,22 @@ def test_bulk_rows_are_those_of_the_client(empty, tmp_path, untested):
 def test_artifacts_follow_a_move(empty, tmp_path, untested, tested):
     if not tested:
         untested()
-    with opened(tmp_path / "first", empty) as runs:
+    with connection(tmp_path / "first", empty) as runs:
         before = runs.put(RECORDS[1])
     home = shutil.move(tmp_path / "first", tmp_path / "résultats (1) 100%")
     ids = set()
     for _ in range(2):
-        with opened(home) as runs:
+        with connection(home) as runs:
             ids.add(run := runs.put(RECORDS[1]))
             assert runs.name == "study" and runs.client.get_run(run).info.artifact_uri.startswith(home.as_uri())
     assert len(ids) == 1 and (before in ids) == tested
 
 
 def test_points_of_an_interrupted_curve_do_not_stay(empty, tmp_path):
-    with opened(tmp_path / "home", empty) as runs:
+    with connection(tmp_path / "home", empty) as runs:
         run = runs.put(Record("a", "a", {}, status="RUNNING"))
         runs.client.log_metric(run, "igd", 9.0, step=10)  # and the tag that vouches for it never came
-    with opened(tmp_path / "home") as runs:
+    with connection(tmp_path / "home") as runs:
         run = runs.put(Record("a", "a", {}, series={"igd": [(10, 0.5)]}))
         assert [point.value for point in runs.client.get_metric_history(run, "igd")] == [0.5]
 
@@ -114,9 +113,9 @@ def test_points_of_an_interrupted_curve_do_not_stay(empty, tmp_path):
 def test_a_run_with_hundreds_of_metrics_is_found_again(empty, tmp_path, untested):
     untested()
     record = Record("a", "a", {}, series={f"coverage against algorithm {i}": [(0, i)] for i in range(300)})
-    with opened(tmp_path / "home", empty) as runs:
+    with connection(tmp_path / "home", empty) as runs:
         first = runs.put(record)
-    with opened(tmp_path / "home") as runs:
+    with connection(tmp_path / "home") as runs:
         assert runs.put(record) == first
 
 
@@ -154,7 +153,9 @@ class Study:
     def add(self, name, seed, values=None, steps=(10, 20, 30, 40)):
         """A run that took `seed` seconds."""
         sets = {"F": np.ones((1, 2)), "X": np.ones((1, 3)), "points": 1, "checkpoint_F": []}
-        self.store.append("runs", table("runs", [{**self.key(name, seed), **sets, "evaluations": 40, "seconds": seed}]))
+        self.store.append(
+            "runs", rows_of("runs", [{**self.key(name, seed), **sets, "evaluations": 40, "seconds": seed}])
+        )
         if values:
             self.score(name, seed, values, steps)
 
@@ -164,16 +165,16 @@ class Study:
             {**key, "evaluations": step, "value": value, "final": step == steps[-1]}
             for step, value in zip(steps, values, strict=True)
         ]
-        self.store.append("scores", table("scores", rows))
+        self.store.append("scores", rows_of("scores", rows))
 
     def fail(self, name, seed, cause):
-        self.store.append("failures", table("failures", [{**self.key(name, seed), "cause": cause, "time": 1.0}]))
+        self.store.append("failures", rows_of("failures", [{**self.key(name, seed), "cause": cause, "time": 1.0}]))
 
     def track(self, seen=None, limit=1000):
         """The parent of "a", and its curve. With `seen`, as while the sweep runs."""
         target = Target(None, self.home, limit)
         with connected(target) as client:
-            mirror = Mirror(client, target, moosweep.load(self.home))
+            mirror = Mirror(client, target, opened(self.home))
             mirror.catch_up() if seen is None else mirror.follow(seen)
         self.client, self.kinds = tracked(target.uri, "version-1")
         self.description = self.client.get_experiment_by_name("version-1").tags["mlflow.note.content"]
@@ -259,7 +260,7 @@ def test_folders_that_share_an_experiment_keep_their_own_views(study, tmp_path):
     for home in (study.home, other, study.home):
         target = Target(f"sqlite:///{study.home}/mlflow.db", home)
         with connected(target) as client:
-            mirror = Mirror(client, target, moosweep.load(home))
+            mirror = Mirror(client, target, opened(home))
             mirror.catch_up()
         for address in (mirror.views.table, mirror.views.curves("zdt1")):
             saved = mirror.experiment.tags["mlflow.sharedViewState." + re.search("ShareKey=([^&]*)", address)[1]]

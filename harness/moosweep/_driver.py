@@ -16,7 +16,7 @@ from moosweep._scheduling.ray.submitted import in_submitted_job
 from moosweep._scheduling.scheduler import Scheduler
 from moosweep._stages.running import run_missing
 from moosweep._stages.scoring import score_missing
-from moosweep._stages.state import Workspace
+from moosweep._stages.state import SweepState
 from moosweep._store.location import Location
 from moosweep._store.parquet import Appender, Store
 from moosweep._sweep.plan import Plan
@@ -82,17 +82,17 @@ def carry_out(
         feeder = stack.enter_context(Feeder(location, target)) if target else None
         plugins, gpus = checked.plugins, checked.sweep.resources.gpus > 0
         with Scheduler(address, workers, plugins, tick, reporter.say, checked.ledger, remember, gpus) as scheduler:
-            space = Workspace(checked, succession.manifest, appender, scheduler, reporter)
-            view = space.view()
+            state = SweepState(checked, succession.manifest, appender, scheduler, reporter)
+            view = state.view()
             reporter.say(f"{checked.name}: {counted(checked.runs, 'run')}, {len(view.runs):,} already stored")
             for line in succession.lines:
                 reporter.say(line)
             if target and (note := target.note(checked.runs)):
                 reporter.say(note)
             try:
-                run_missing(space, view)
+                run_missing(state, view)
                 del view  # a large store is not held twice
-                score_missing(space)
+                score_missing(state)
             except (KeyboardInterrupt, InputError):
                 scheduler.drain()
                 appender.flush()

@@ -19,8 +19,7 @@ from moosweep._store import lease
 from moosweep._store.completeness import gaps
 from moosweep._store.location import locate
 from moosweep._store.parquet import Store
-from moosweep._store.rows import table
-from support import ROOT, assert_same_results, cli, free_port, listening, started, sweep, wait_until
+from support import ROOT, assert_same_results, cli, free_port, listening, opened, rows_of, started, sweep, wait_until
 
 pytestmark = pytest.mark.usefixtures("ray_here")
 VERSION_1 = ROOT / "tests" / "data" / "results-v1"
@@ -53,7 +52,7 @@ def out(request, tmp_path):
 
 def add(store, *seeds):
     for seed in seeds:
-        store.append("scores", table("scores", [{"seed": seed}]))
+        store.append("scores", rows_of("scores", [{"seed": seed}]))
 
 
 def seeds_in(store):
@@ -183,7 +182,7 @@ def test_the_check_finds_any_file_that_a_copy_has_lost_or_spoiled(tmp_path):
     out = shutil.copytree(VERSION_1, tmp_path / "out")
 
     def whole():
-        view = moosweep.load(out)._view
+        view = opened(out).view
         view.store.verify()
         return not gaps(view, moosweep.load(out).status()["missing"].sum())
 

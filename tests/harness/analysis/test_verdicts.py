@@ -11,16 +11,17 @@ import pytest
 
 import moosweep
 from moosweep._report.tables import findings
+from moosweep._report.tables.layout import grid_of
+from moosweep._store.documents import MANIFEST, write_json
+from moosweep._store.imports import read_imports
 from moosweep._store.location import locate
-from moosweep._store.manifest import MANIFEST, Imports, write_json
 from moosweep._store.parquet import Store
-from moosweep._store.rows import table as rows_of
 from moosweep._store.view import reference_file
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of
 from moosweep._sweep.terms import imported_notices, planned_notices
 from samples import command
-from support import sweep, write
+from support import rows_of, sweep, write
 
 NAN = math.nan
 
@@ -35,7 +36,7 @@ def scored(folder, samples, order=None):
         {"algorithms": algorithms, "problems": problems, "indicators": ["igd"], "seeds": seeds, "evaluations": 100}
     )
     location, F = locate(folder), np.zeros((1, 2))
-    write_json(location, MANIFEST, manifest_of(checked, None))
+    write_json(location, MANIFEST, manifest_of(checked, None).to_json())
     same = {"evaluations": 100, "seconds": 1, "F": F, "X": F, "points": 1, "checkpoint_F": [], "final": True}
     rows = [
         {"run_id": f"{cell.id}{seed}", "cell": cell.id, "seed": seed, "value": value, **same}
@@ -48,8 +49,12 @@ def scored(folder, samples, order=None):
     return moosweep.load(folder)
 
 
+def headline(table):
+    return findings.findings(table._statistics)
+
+
 def cells(table):
-    grid = table._grid
+    grid = grid_of(table._statistics)
     return {
         (name, label): entry
         for name, row in [*grid.rows, *grid.footer]
@@ -84,7 +89,7 @@ def test_equal_medians_do_not_hide_the_leader(tmp_path, order):
         (False, "−"),
         (True, ""),
     ]
-    assert findings.headline(table) == "By igd, B leads on 1 of 1 problem, significantly on 1."
+    assert headline(table) == "By igd, B leads on 1 of 1 problem, significantly on 1."
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -98,24 +103,24 @@ def test_no_verdict_depends_on_the_order_of_labels(tmp_path, seed):
     for order in itertools.islice(itertools.permutations("abc"), seed % 2, None, 2):
         results = scored(tmp_path / "".join(order), samples, list(order))
         tables = [results.table(), results.table(summary="mean", test="t-one-tailed"), results.table(baseline="b")]
-        found.append([(cells(t), findings.headline(t), [findings.verdict(t, p) for p in "pq"]) for t in tables])
+        found.append([(cells(t), headline(t), [findings.verdict(t._statistics, p) for p in "pq"]) for t in tables])
     assert found[0] == found[1] == found[2]
 
 
 def test_a_headline_claims_no_more_than_was_shown(tmp_path):
     good, bad = np.arange(10), np.arange(10, 20)
 
-    def headline(name, samples, **settings):
-        return findings.headline(scored(tmp_path / name, samples).table(**settings))
+    def said(name, samples, **settings):
+        return headline(scored(tmp_path / name, samples).table(**settings))
 
     split = {"p": {"b": good, "a": bad}, "q": {"b": bad, "a": good}}
-    assert headline("split", split) == "By igd, a and b are level: each leads on 1 of 2 problems."
-    four = headline("four", {p: {"a": good, "b": bad} for p in "pqrs"})  # the sign test gives 2/16
+    assert said("split", split) == "By igd, a and b are level: each leads on 1 of 2 problems."
+    four = said("four", {p: {"a": good, "b": bad} for p in "pqrs"})  # the sign test gives 2/16
     assert "Friedman p = 0.12" in four and "cannot be told apart from b" in four
     close = {"p": {"a": good, "b": good + 0.1, "c": bad}}
-    assert "significantly better than c on 1" in headline("baseline", close, baseline="c")
+    assert "significantly better than c on 1" in said("baseline", close, baseline="c")
     outlier = scored(tmp_path / "outlier", {"p": {"a": [*good, 1e6], "b": bad}}).table(summary="mean")
-    assert findings.verdict(outlier, "p").words == "best mean, but loses to a"
+    assert findings.verdict(outlier._statistics, "p").words == "best mean, but loses to a"
     assert "+ is significantly better" in " ".join(str(outlier).split())
 
 
@@ -130,7 +135,7 @@ def test_scores_as_large_as_a_float_are_summarised_and_drawn(tmp_path):
 
 def formats_of(table):
     notices = pd.read_csv(io.StringIO(table.to_csv())).get("notice", pd.Series()).dropna()
-    texts = [str(table), table.to_markdown(), table.to_latex(), " ".join(notices), findings.headline(table)]
+    texts = [str(table), table.to_markdown(), table.to_latex(), " ".join(notices)]
     return [" ".join(text.split()) for text in texts]
 
 
@@ -167,9 +172,9 @@ def test_unequal_terms_and_uneven_scales_stand_under_every_table(tmp_path):
             assert ("without extent (on flat: objectives 1, 2)" in text) == (label != "igd")
 
     # A folder from before dominated points were dropped.
-    rows, notes = results._view.reference("flat")
+    rows, notes = results._analysis.view.reference("flat")
     stale = {"problem": "flat", "front": np.array([[1.0, 1], [9, 9]]), "methods": rows["methods"][0].as_py()}
-    results._view.store.write(reference_file("flat"), rows_of("references", [stale]), key=notes["key"])
+    results._analysis.view.store.write(reference_file("flat"), rows_of("references", [stale]), key=notes["key"])
     assert all("dominated points (on flat: 1 of 2)" in text for text in formats_of(moosweep.load(tmp_path).table()))
 
 
@@ -189,6 +194,6 @@ def test_imported_runs_on_other_terms(tmp_path):
         "100 for ibea and nsga2; 150 for theirs",
         "3 for theirs; 30 for ibea",
     ]
-    checked = plan(json.loads((out / MANIFEST).read_text())["sweep"]["data"], Imports.read(locate(out)))
-    planned = " ".join(imported_notices(checked.cells, results._view.manifest, locate(out)))
+    checked = plan(json.loads((out / MANIFEST).read_text())["sweep"]["data"], read_imports(locate(out)))
+    planned = " ".join(imported_notices(checked.cells, results._analysis.view.manifest, locate(out)))
     assert all(words in text for words in figures for text in [planned, *formats_of(results.table())])

@@ -49,7 +49,7 @@ def test_a_report_is_refreshed_beside_other_files_until_one_of_its_own_is_edited
     with pytest.raises(moosweep.InputError, match="has been changed since"):
         results.report(paper, progress=False)
     with pytest.warns(moosweep.Notice, match="replaces that of the study 'version-1', and removes 9 files"):
-        planned(tmp_path / "other", name="other", problems=[], cells=[]).report(paper, progress=False)
+        planned(tmp_path / "other", name="other", algorithms=[], problems=[], cells=[]).report(paper, progress=False)
     assert edited.read_text() == "polished" and mine.exists() and not (paper / "tables" / "igd.md").exists()
 
 
@@ -102,7 +102,7 @@ def test_a_read_only_folder_is_tracked_in_the_cache(tmp_path, monkeypatch):
         ),
     )
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    catch_up(results, Target.chosen(results._location, None), pictures=True)
+    catch_up(results._analysis, Target.chosen(results._analysis.location, None), pictures=True)
     assert snapshot(tmp_path / "results") == before and len(list((tmp_path / "cache").rglob("report.html"))) == 1
     with pytest.raises(OSError, match="--out"):
         results.report()

@@ -12,7 +12,7 @@ from scipy import stats
 import moosweep
 from moosweep._analysis import significance
 from moosweep._report.figures.front_plots import attained_share
-from moosweep._report.figures.rendering import Press
+from moosweep._report.figures.rendering import Renderer
 from moosweep._report.figures.score_plots import TARGETS, target_shares
 from moosweep._report.pages.scorecard import tolerance
 from support import cli, sweep
@@ -129,7 +129,7 @@ def test_targets_and_attainment():
 
 
 def test_the_report_and_its_files(results):
-    folder = results._location.path / "report"
+    folder = results._analysis.location.path / "report"
     assert "By igd" in cli("report", folder.parent).stdout
     page = (folder / "index.html").read_text()
     assert "<script" not in page and "&lt;script&gt;" in page and not re.search(r'(src|href)="(https?:)?//', page)
@@ -146,7 +146,7 @@ def test_the_report_and_its_files(results):
 def test_a_child_draws_what_this_process_does_and_its_death_is_reported(results):
     drawn = []
     for children in (0, 1):
-        with Press(children) as press:
+        with Renderer(children) as press:
             press.render(results.figure("fronts", "../up"), drawn.append).result()
             if children:
                 [child] = [
@@ -167,7 +167,7 @@ def test_an_algorithm_keeps_its_colour(results):
 
 
 def test_a_report_before_any_run_has_finished(results, tmp_path):
-    (tmp_path / "moosweep.json").write_bytes(results._location.read("moosweep.json"))
+    (tmp_path / "moosweep.json").write_bytes(results._analysis.location.read("moosweep.json"))
     moosweep.load(tmp_path).report()
     assert "78 are missing" in (tmp_path / "report" / "index.html").read_text()
 

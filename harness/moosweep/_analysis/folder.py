@@ -1,0 +1,124 @@
+"""A results folder, opened: its runs, scores and notices as frames."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moosweep._analysis.caveats import Caveats
+from moosweep._analysis.corrections import correction_notices
+from moosweep._core.errors import InputError, Notice
+from moosweep._store.frames import as_text
+from moosweep._store.location import Location
+from moosweep._store.manifest import read_manifest
+from moosweep._store.parquet import Store
+from moosweep._store.rows import matrix
+from moosweep._store.view import RUN_KEY, View
+from moosweep._system.wording import counted, suggestion
+from moosweep.compiled import Floats
+
+
+class Analysis:
+    """What `Results` is a front for, and what the report, the export and MLflow read."""
+
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self.view = View(Store(location), read_manifest(location))
+        self.caveats = Caveats(self.view)
+        self.name = self.view.manifest.name
+        self.algorithms = list(self.view.manifest.algorithms)
+        self.problems = list(self.view.problems)
+        self.indicators = list(self.view.measures)
+        self._warned = set[str]()
+
+    def _sound(self, frame: pd.DataFrame) -> pd.DataFrame:
+        for name in sorted(self.view.store.damaged - self._warned):
+            self._warned.add(name)
+            message = (
+                f"{self.location}/{name} is damaged, so its rows are left out; run the sweep again to restore them"
+            )
+            warnings.warn(message, Notice, stacklevel=4)
+        return frame.reset_index(drop=True)
+
+    def known(self, kind: str, label: str | None) -> str:
+        """The label itself, or for None the first of its kind."""
+        labels: list[str] = getattr(self, f"{kind}s")
+        if (label is None and not labels) or (label is not None and label not in labels):
+            raise InputError(f"these results have no {kind} '{label}'; {suggestion(label, labels)}")
+        return labels[0] if label is None else label
+
+    def scores(self, checkpoints: bool = False) -> pd.DataFrame:
+        rows = self.view.all_scores if checkpoints else self.view.final_scores
+        labels = rows["indicator"].where(
+            rows["rival"].isna(), rows["indicator"] + "[" + rows["rival"].astype(str) + "]"
+        )
+        return self._sound(rows.assign(indicator=labels)[[*RUN_KEY, "indicator", "evaluations", "value"]])
+
+    def runs(self, fronts: bool = False) -> pd.DataFrame:
+        runs = self.view.runs
+        frame = runs[[*RUN_KEY, "evaluations", "seconds", "points"]].assign(node=as_text(runs["node"]))
+        if fronts:
+            found: dict[str, tuple[Any, Any]] = {}
+            for rows in self.view.store.rows_of(set(runs["file"]), runs["run_id"].tolist(), ["run_id", "F", "X"]):
+                found.update(zip(rows["run_id"].to_pylist(), zip(rows["F"], rows["X"], strict=True), strict=True))
+            frame = frame[frame["run_id"].isin(list(found))].copy()
+            pairs = [
+                (found[run], self.view.problems[problem])
+                for run, problem in zip(frame["run_id"], frame["problem"], strict=True)
+            ]
+            frame["F"] = pd.Series(
+                [matrix(F, len(problem.objectives)) for (F, _), problem in pairs], frame.index, object
+            )
+            frame["X"] = pd.Series([matrix(X, problem.variables) for (_, X), problem in pairs], frame.index, object)
+        return self._sound(frame)
+
+    def fronts(self, algorithm: str, problem: str) -> dict[int, Floats]:
+        runs = self.view.runs_of(self.known("algorithm", algorithm), self.known("problem", problem))
+        found = {trace.seed: trace.fronts[-1] for trace in self.view.traces(runs, problem)}
+        self._sound(runs)
+        return dict(sorted(found.items()))
+
+    def failures(self) -> pd.DataFrame:
+        return self._sound(self.view.failures[[*RUN_KEY, "indicator", "cause", "traceback"]])
+
+    def status(self) -> pd.DataFrame:
+        view, key = self.view, ["algorithm", "problem"]
+        index = pd.MultiIndex.from_tuples(list(view.cells), names=key)
+        frame = pd.DataFrame({"planned": [len(cell.all_seeds) for cell in view.cells.values()]}, index, dtype=np.int64)
+        frame["done"] = np.array([span.stop - span.start for span in view.spans.values()], np.int64)
+        groups = {
+            "failed": view.failures[view.failures["indicator"].isna()],
+            "infeasible": view.runs[view.runs["points"] == 0],
+        }
+        for name, rows in groups.items():
+            frame[name] = rows.groupby(key).size().reindex(index, fill_value=0)
+        frame.insert(3, "missing", frame["planned"] - frame["done"] - frame["failed"])
+        return self._sound(frame.reset_index())
+
+    def notices(self) -> list[str]:
+        view, key = self.view, ["algorithm", "problem"]
+        noted = view.runs.loc[(view.runs["notices"].list.len() > 0).fillna(False), [*key, "notices"]]
+        runs = noted.explode("notices")
+        scores = view.scores(True, [*key, "indicator", "notice"], noticed=True)
+        found = [
+            runs.assign(notice=runs["notices"].astype(str)),
+            scores.assign(notice=scores["indicator"] + ": " + scores["notice"]),
+        ]
+        counts = pd.concat(found)[["notice", "algorithm", "problem"]].dropna().value_counts(sort=False)
+        places: dict[str, list[str]] = {}
+        for (notice, algorithm, problem), count in zip(counts.index, counts, strict=True):
+            places.setdefault(notice, []).append(f"{algorithm} on {problem} ({count})")
+        lines = [*correction_notices(self.view.manifest), *self.view.manifest.notices]
+        lines += [notice for notice in self.caveats.notices() if notice not in lines]
+        for notice, own in places.items():
+            more = f" and {counted(len(own) - 4, 'more pair')}" if len(own) > 4 else ""
+            lines.append(f"{notice}. Runs: {', '.join(own[:4])}{more}")
+        return lines
+
+    def prepared(self, algorithm: str, problem: str | None = None) -> dict[str, Any]:
+        label, records = self.known("algorithm", algorithm), self.view.prepared()
+        cells = [cell for key, cell in self.view.cells.items() if key[0] == label and problem in (None, key[1])]
+        return {
+            name: records[key].result for cell in cells[:1] for name, key in cell.prepared.items() if key in records
+        }

@@ -1,0 +1,3 @@
+"""The version of moosweep."""
+
+VERSION = "0.1.0"
