@@ -41,7 +41,7 @@ def listen() -> None:
 def recording() -> Iterator[set[Use]]:
     """Gathers what is used by the functions that the block calls."""
     uses: set[Use] = set()
-    _recordings.append((uses, sys._getframe(2)))
+    _recordings.append((uses, sys._getframe(2)))  # noqa: SLF001
     try:
         yield uses
     finally:
@@ -53,7 +53,7 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
         with contextlib.suppress(Exception):  # it would be raised in the user's code
             uses, outermost = _recordings[-1]
             found = [(how, file) for how, file in _files(event, arguments) if not _is_system_file(file)]
-            if found and len(uses) < _MOST_USES and (by := _callers(sys._getframe(1), outermost)):
+            if found and len(uses) < _MOST_USES and (by := _callers(sys._getframe(1), outermost)):  # noqa: SLF001
                 uses.update(Use(how, file, by) for how, file in found)
 
 
