@@ -16,7 +16,7 @@ import psutil
 
 import moosweep
 from moosweep._analysis.folder import Analysis
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._store.rows import SCHEMAS, table
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from moosweep._analysis.folder import Analysis
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep.compiled import Floats
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from moosweep._scheduling.ray.submitted import lasting
 from moosweep._store.imports import read_imports
-from moosweep._store.location import Location, locate
+from moosweep._store.locate import locate
+from moosweep._store.location import Location
 from moosweep._sweep.planner import Source, plan_for
 from moosweep._sweep.record import read_ledger
 from moosweep._tracking import CHILD_LIMIT

@@ -18,7 +18,7 @@ from werkzeug.serving import make_server
 
 import moosweep
 from moosweep._store import parquet, retries
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._store.parquet import Store
 from samples import command
 from support import assert_same_results, cli, rows_of, sweep, write

@@ -59,7 +59,7 @@ def test_the_sweep_examples_are_valid(tmp_path, path):
     [("algorithm", "algorithms"), ("problem", "indicators"), ("indicator", "indicators"), ("fitness", "indicators")],
 )
 def test_every_entry_and_parameter_is_described(kind, name):
-    words = set(re.findall(r"[\w-]+", page(name)))
+    words = set(re.findall(r"[\w-]+", page(name) + page("catalogue")))
     assert {word for entry in registry.active().entries(kind) for word in (entry.name, *entry.parameters)} <= words
 
 

@@ -60,7 +60,7 @@ def import_(
     """Bring another tool's runs into a results folder, and score them like its own."""
     from moosweep._exchange.import_rows import Request
     from moosweep._exchange.importer import import_runs
-    from moosweep._store.location import locate
+    from moosweep._store.locate import locate
     from moosweep._system.progress import Progress
     from moosweep._tracking.backend.target import Target
 

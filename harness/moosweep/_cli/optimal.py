@@ -46,7 +46,7 @@ def optimal(
     from moosweep._formats.options import on_command_line
     from moosweep._registry import registry
     from moosweep._report.figures import front_plots, style
-    from moosweep._store.location import Folder
+    from moosweep._store.folder import Folder
 
     load_plugins(plugin)
     if out.suffix.lower() not in (".png", ".pdf", ".svg"):

@@ -139,6 +139,6 @@ def indicators_from(names: list[str], params: dict[str, Any]) -> dict[str, Any]:
 
 def opened(directory: str) -> "Analysis":
     from moosweep._analysis.folder import Analysis
-    from moosweep._store.location import locate
+    from moosweep._store.locate import locate
 
     return Analysis(locate(directory))

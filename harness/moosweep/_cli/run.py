@@ -93,7 +93,7 @@ def _resuming(arguments: Sequence[str]) -> list[str]:
 
 
 def preview(sweep: "Source", out: str | None, rerun: Sequence[str] = ()) -> None:
-    from moosweep._store.location import locate
+    from moosweep._store.locate import locate
     from moosweep._sweep.planner import plan, plan_for
 
     if rerun and not out:

@@ -42,7 +42,7 @@ def train(
     from moosweep._registry.ids.identity import preparation_key
     from moosweep._scheduling.ray.submitted import lasting
     from moosweep._stages.training import train as train_on_ray
-    from moosweep._store.location import Folder
+    from moosweep._store.folder import Folder
     from moosweep._tracking.backend.target import Target
 
     plugins = load_plugins(plugin)

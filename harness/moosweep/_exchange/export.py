@@ -13,7 +13,7 @@ from moosweep._analysis.folder import Analysis
 from moosweep._core.errors import InputError
 from moosweep._exchange.export_index import COLUMNS, INDEX
 from moosweep._formats.spreadsheet import csv_text, guarded
-from moosweep._store.location import Folder
+from moosweep._store.folder import Folder
 from moosweep.compiled import Floats
 
 Runs = list[dict[Any, Any]]

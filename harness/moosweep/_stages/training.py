@@ -11,7 +11,7 @@ from moosweep._scheduling.batches import Failure
 from moosweep._scheduling.interrupts import Interrupts
 from moosweep._scheduling.scheduler import Scheduler
 from moosweep._stages.preparing import prepare
-from moosweep._store.location import Folder
+from moosweep._store.folder import Folder
 from moosweep._store.prepared import Prepared
 from moosweep._system.progress import Progress
 

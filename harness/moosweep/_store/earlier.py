@@ -8,7 +8,9 @@ from typing import Any, NoReturn
 
 from moosweep._core.errors import InputError
 from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST, read_rebuildable, write_json
-from moosweep._store.location import Folder, Location, Say, locate
+from moosweep._store.folder import Folder
+from moosweep._store.locate import locate
+from moosweep._store.location import Location, Say
 from moosweep._store.manifest import Manifest
 from moosweep._store.prepared import prepared_file
 

@@ -13,16 +13,21 @@ import threading
 import time
 import uuid
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Protocol, Self
 
 from moosweep._core.errors import InputError, StorageError
 from moosweep._store.retries import failure
 
-if TYPE_CHECKING:
-    from moosweep._store.location import Location
-
 BEAT, TERM = 2.0, 12.0  # seconds between renewals, and without one until a writer counts as dead
 _NAME = re.compile(r".*/[0-9a-f]{32}\.json")
+
+
+class _Files(Protocol):
+    def sizes(self, folder: str) -> dict[str, int]: ...
+    def has(self, name: str) -> bool: ...
+    def read(self, name: str) -> bytes: ...
+    def write(self, name: str, data: bytes) -> None: ...
+    def delete(self, name: str) -> None: ...
 
 
 def holder(lease: dict[str, Any] | None = None) -> str:
@@ -37,7 +42,7 @@ def _own() -> dict[str, Any]:
 class Lease:
     """`guard` names a lock that this writer holds, so that any other lease under the same lock is a dead one."""
 
-    def __init__(self, location: "Location", folder: str, say: Callable[[str], None], guard: str = "") -> None:
+    def __init__(self, location: _Files, folder: str, say: Callable[[str], None], guard: str = "") -> None:
         self._location, self._folder, self._say, self._guard = location, folder, say, guard
         self.name = f"{folder}/{uuid.uuid4().hex}.json"
         self._done, self._renewing = threading.Event(), threading.Lock()
@@ -120,5 +125,5 @@ class Lease:
             self._location.delete(name)
 
 
-def busy(location: "Location", writer: str) -> InputError:
+def busy(location: object, writer: str) -> InputError:
     return InputError(f"another moosweep ({writer}) is writing to {location}; wait for it to end, or use another --out")

@@ -8,7 +8,7 @@ import threading
 import time
 
 from moosweep._core.errors import described
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._tracking.backend.addresses import scrubbed
 from moosweep._tracking.backend.target import Target
 

@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from moosweep._analysis.folder import Analysis
 from moosweep._core.errors import InputError
-from moosweep._store.location import Folder, Location
+from moosweep._store.folder import Folder
+from moosweep._store.location import Location
 from moosweep._tracking.backend.client import connected
 from moosweep._tracking.backend.target import Target
 from moosweep._tracking.mirror import Mirror

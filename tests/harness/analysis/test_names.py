@@ -9,7 +9,7 @@ import pytest
 import moosweep
 from moosweep._analysis.names import names_in
 from moosweep._store.documents import MANIFEST, write_json
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of
 from samples import command

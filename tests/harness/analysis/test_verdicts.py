@@ -14,7 +14,7 @@ from moosweep._report.tables import findings
 from moosweep._report.tables.layout import grid_of
 from moosweep._store.documents import MANIFEST, write_json
 from moosweep._store.imports import read_imports
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._store.parquet import Store
 from moosweep._store.view import reference_file
 from moosweep._sweep.planner import plan

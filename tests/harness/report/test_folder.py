@@ -9,7 +9,7 @@ import pytest
 
 import moosweep
 from moosweep._report.tables.latex import document
-from moosweep._store.location import Folder
+from moosweep._store.folder import Folder
 from moosweep._tracking.backend.target import Target
 from support import ROOT, write
 

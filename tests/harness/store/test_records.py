@@ -8,7 +8,7 @@ import pytest
 import moosweep
 from moosweep._store.documents import read_record, write_json
 from moosweep._store.imports import Imports
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._store.manifest import Manifest
 from moosweep._store.prepared import Prepared
 from support import ROOT

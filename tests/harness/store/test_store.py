@@ -17,7 +17,7 @@ import pytest
 import moosweep
 from moosweep._store import lease
 from moosweep._store.completeness import gaps
-from moosweep._store.location import locate
+from moosweep._store.locate import locate
 from moosweep._store.parquet import Store
 from support import ROOT, assert_same_results, cli, free_port, listening, opened, rows_of, started, sweep, wait_until
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from moosweep._core.errors import InputError
-from moosweep._store.location import Folder
+from moosweep._store.folder import Folder
 from moosweep._system.digest import digest
 from moosweep._tracking.backend.addresses import scrubbed, sqlite_uri, without_secrets
 from moosweep._tracking.backend.home import home_of

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import moosweep
-from moosweep._store.location import Folder
+from moosweep._store.folder import Folder
 from moosweep._store.parquet import Store
 from moosweep._tracking.backend import experiment, tables
 from moosweep._tracking.backend.client import connected

@@ -17,7 +17,8 @@ from moosweep._report.tables.latex import PREAMBLE, document, latex
 from moosweep._report.tables.layout import grid_of
 from moosweep._report.tables.table import csv_with_notices
 from moosweep._store.earlier import kept
-from moosweep._store.location import Folder, locate
+from moosweep._store.folder import Folder
+from moosweep._store.locate import locate
 from moosweep._system.cores import available_cores
 from moosweep._system.digest import digest
 from moosweep._system.progress import Progress

@@ -6,7 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from moosweep._store.location import Folder, Location
+from moosweep._store.folder import Folder
+from moosweep._store.location import Location
 from moosweep._system.digest import digest
 from moosweep._tracking.backend.addresses import without_secrets
 
