@@ -24,7 +24,7 @@ test: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser and not slow" --ignore tests/faults --ignore tests/recipes -q
 
 test-slow: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 2 -m slow tests/harness tests/science -q
+	$(WRAP) $(BIN)/pytest -n 2 -m slow tests/harness tests/algorithms tests/indicators tests/problems -q
 
 test-faults: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile tests/faults -q

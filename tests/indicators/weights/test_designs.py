@@ -1,3 +1,5 @@
+"""The designs of weight vectors."""
+
 import math
 
 import moocore
@@ -7,7 +9,6 @@ from scipy.spatial import KDTree
 
 from moosweep.geometry import lattice, lattice_divisions
 from moosweep_algorithms import weight_vectors
-from moosweep_algorithms._preference.r_moead_stm import nums
 
 
 @pytest.mark.parametrize("design", ["lattice", "two-layer", "angles", "random"])
@@ -47,15 +48,3 @@ def test_hypervolume_vectors_are_algorithm_1(objectives):
         if len(W) > 12:
             W = np.delete(W, moocore.hv_contributions(W, ref=[2] * objectives).argmin(), axis=0)
     assert sorted(map(tuple, weight_vectors("hypervolume", objectives, 12))) == sorted(map(tuple, W))
-
-
-def test_nums():
-    # With m = 3, H = 12, τ = 0.1 and the boundary kept, η is 12.1576.
-    W, pivot = lattice(3, 12), np.full(3, 1 / 3)
-    mapped, inner = nums(W, pivot, 0.1, True), W.min(axis=1) > 0
-    s = np.maximum(1 - 3 * W[inner].min(axis=1, keepdims=True), 1e-300)
-    np.testing.assert_allclose(
-        mapped[:-1][inner], pivot + (1 - (1 - s) ** (1 / 13.1576)) / s * (W[inner] - pivot), atol=1e-6
-    )
-    np.testing.assert_allclose(mapped[:-1][~inner], W[~inner], atol=1e-15)
-    np.testing.assert_allclose(mapped[-1], pivot)

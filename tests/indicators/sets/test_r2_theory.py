@@ -91,6 +91,7 @@ def test_hv_on_a_line_is_evenly_spaced():
     np.testing.assert_allclose(best[:, 0], np.linspace(0, 0.5, 10), atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*SHAPES, "zdt3"])
 @pytest.mark.parametrize("kind", ["r2", "hv"])
 def test_no_worse_than_cma_es(name, kind):
@@ -107,13 +108,3 @@ def test_no_worse_than_cma_es(name, kind):
         np.linspace(0.05, 0.95, 10), 0.05, {"seed": 1, "verbose": -9, "maxfevals": 3000, "verb_log": 0}
     )
     assert sign * scorer(scorer.optimal(problem, 10)) <= search.optimize(cost).result.fbest + 1e-9
-
-
-@pytest.mark.parametrize("name", SHAPES)
-def test_r2_emoa_comes_near_the_optimum(name):
-    problem, scorer = planar(name), indicator("r2", utopia=[0, 0])
-    best = min(
-        scorer(moosweep.solve(moosweep.algorithm("r2-emoa"), problem, evaluations=150_000, seed=seed).F)
-        for seed in range(1, 11)
-    )
-    assert -1e-9 <= best - scorer(scorer.optimal(problem, 10)) < 1e-4

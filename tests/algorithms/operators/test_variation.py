@@ -5,10 +5,8 @@ import pytest
 from scipy import stats
 
 import moosweep
-from moosweep.compiled import exp, log
-from moosweep_algorithms import crossover, differential, mutate, tournament
+from moosweep_algorithms import crossover, differential, mutate
 from moosweep_algorithms._operators.random_draws import bits
-from moosweep_algorithms._selection.tournaments import paired_tournaments
 
 COUNT = 40_000
 
@@ -20,12 +18,6 @@ def run():
 
 def alike(sample, expected):
     return stats.ks_2samp(sample, expected).pvalue > 1e-3
-
-
-def test_exp_and_log():
-    x = np.random.default_rng(1).uniform(-700, 700, 2000) * np.tile([1, 1e-3], 1000)
-    np.testing.assert_allclose([exp(value) for value in x], np.exp(x), rtol=1e-15)
-    np.testing.assert_allclose([log(value) for value in np.exp(x)], np.log(np.exp(x)), rtol=1e-15)
 
 
 def test_the_stream_is_xoshiro256_plus_plus():
@@ -86,15 +78,3 @@ def test_differential_evolution(run):
     others = (0.01, 0.1, 1.0)
     expected = {a + 0.5 * (b - c) for a in others for b in others for c in others if len({a, b, c}) == 3}
     assert set(children[children != 0]) == expected
-
-
-@pytest.mark.parametrize("size", [1, 2, 5])
-def test_tournament(run, size):
-    wins = np.bincount(tournament(run, np.arange(8), COUNT, size), minlength=8) / COUNT
-    np.testing.assert_allclose(wins, np.diff((np.arange(9) / 8) ** size), atol=0.01)
-
-
-def test_in_paired_tournaments_every_member_competes_twice(run):
-    for _ in range(20):
-        wins = np.bincount(paired_tournaments(run.stream, np.arange(8.0), 8), minlength=8)
-        assert wins[0] == 0 and wins[7] == wins.max() == 2

@@ -39,11 +39,13 @@ def median_score(study, algorithm, problem, seeds):
     return np.median([score(case.measures[0].indicator, F, front) for F in sets])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "problem", "mean"), published("r2-ibea", "R2-IBEA", "HVR", ["II", "III"]))
 def test_r2_ibea_hypervolume_ratio(algorithm, problem, mean):
     assert median_score("r2-ibea", algorithm, problem, 20) >= mean - 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "problem", "median"),
     [cell for name in ("MOMBI-II", "NSGA-III") for cell in published("mombi2", name, "Delta2", ["2"])],

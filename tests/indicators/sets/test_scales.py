@@ -10,7 +10,7 @@ import pytest
 
 from moosweep import InputError, Notice, Stop, indicator
 from moosweep._registry import registry
-from moosweep_indicators._sets import hypervolume as _hypervolume
+from moosweep_indicators._sets import hypervolume
 from support import on_sphere
 
 LARGEST = sys.float_info.max
@@ -24,7 +24,7 @@ def built(name, **params):
 
 @pytest.fixture
 def always_estimated(monkeypatch):
-    monkeypatch.setattr(_hypervolume, "_AFFORDABLE_SECONDS", -1)
+    monkeypatch.setattr(hypervolume, "_AFFORDABLE_SECONDS", -1)
 
 
 @pytest.mark.parametrize(("objectives", "points"), [(8, 40), (15, 12), (31, 10)])
@@ -44,7 +44,7 @@ def test_r_hv_on_uneven_scales():
     F = on_sphere(np.random.default_rng(1), 125, 8) * scales
     F[0] = 0.3 * scales  # the pivot; it lies on the reference line, so nothing is moved
     F = F[moocore.is_nondominated(F)]
-    assert not _hypervolume._affordable(8, len(F))
+    assert not hypervolume._affordable(8, len(F))
     with pytest.warns(Notice, match="normalise"):
         value = indicator("r-hv", preference=np.zeros(8), worst=1.1 * scales, delta=1e4)(F)
     assert value == pytest.approx(moocore.hypervolume(F, ref=1.1 * scales), rel=0.01)
