@@ -49,7 +49,7 @@ class Elitist(Algorithm):
         """Fill `children`. F is None while some members are infeasible, and only `fitness` may rank them."""
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """Yield X, F and the violations of the survivors, after the first population and after each generation."""
+        """Yield X, F and the violations of the survivors, after the run's first population and each generation."""
         state = self.start(run)
         variation = self._variation(run)
         size = self.population
@@ -114,7 +114,7 @@ class Generational(Genetic, Elitist):
         """The indices of `count` parents among the rows of F, which mate in pairs. By default they win tournaments.
 
         F holds the survivors, and `fitness` is what `survive` gave them. While any of them is infeasible, this is not
-        called, and tournaments put feasibility first.
+        called, and tournaments put feasibility first. Take any random numbers from `run`.
         """
         return tournaments(run.stream, fitness, self.tournament, count)
 

@@ -101,6 +101,7 @@ def add_offspring(pool: Pool, variation: Variation, evaluator: Evaluator, childr
     """A kernel that breeds children from random parents, evaluates them and sorts them into the pool's fronts.
 
     One child is made for each entry of `children`, and its slot is written there. Each costs one evaluation.
+    `variation` and `evaluator` are those that `SteadyState` hands to the stepper's function.
     """
     size, parents = pool.state[_SIZE], pool.scratch[0, :2]
     if size + len(children) > len(pool.members):
@@ -135,7 +136,7 @@ def worst_front(pool: Pool, front: Integers) -> int:
 
 @leaf
 def evict(pool: Pool, slot: int) -> None:
-    """A kernel that frees one of the slots that `worst_front` has just given. No other member's front changes."""
+    """A kernel that frees a `slot` of the `pool` that `worst_front` has just given. No other front changes."""
     if not 0 <= slot < len(pool.ranks) or pool.ranks[slot] != pool.state[_LAST]:
         raise ValueError("evict takes one of the slots that worst_front has just given")
     members, size, place = pool.members, pool.state[_SIZE], 0

@@ -42,8 +42,8 @@ class SteadyState(Genetic):
     def stepper(self, run: Run, pool: Pool) -> Advance:
         """The function `advance(variation, evaluator, evaluations, units)` that makes each generation of this run.
 
-        It must spend exactly `evaluations` through `add_offspring`, and `evict` as many members. `units` holds each
-        objective's range in the population with `normalise`, and ones without it.
+        It must spend exactly `evaluations` through `add_offspring`, and `evict` as many members from the `pool`.
+        `units` holds each objective's range in the population with `normalise`, and ones without it.
         """
 
     def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
@@ -51,7 +51,7 @@ class SteadyState(Genetic):
         yield "population", population_bytes(problem, self.population + self.children_per_step)
 
     def search(self, run: Run) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """Yield X, F and the violations of the members, after the first population and after each generation."""
+        """Yield X, F and the violations of the members, after the run's first population and each generation."""
         X, F, violation = first_population(run, self.population)
         size, m = F.shape
         pool = empty_pool(self.population + self.children_per_step, run.problem.variables, m)

@@ -11,7 +11,7 @@ _MOST_OBJECTIVES = 255  # of moocore's dominance filter
 
 
 def lattice(objectives: int, divisions: int) -> Floats:
-    """All vectors of multiples of 1/divisions that sum to 1 (Scheffé's simplex lattice).
+    """All vectors of `objectives` multiples of 1/divisions that sum to 1 (Scheffé's simplex lattice).
 
     >>> lattice(2, 2).tolist()
     [[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]]
@@ -25,7 +25,7 @@ def lattice(objectives: int, divisions: int) -> Floats:
 
 
 def lattice_size(objectives: int, divisions: int) -> int:
-    """How many vectors that lattice has: C(divisions + objectives - 1, divisions).
+    """How many vectors a lattice has: C(divisions + objectives - 1, divisions).
 
     >>> lattice_size(3, 12)
     91
@@ -34,7 +34,7 @@ def lattice_size(objectives: int, divisions: int) -> int:
 
 
 def lattice_divisions(objectives: int, points: int) -> int:
-    """The divisions of the finest lattice with at most `points` vectors, and at least 1.
+    """The divisions of the finest lattice for `objectives` with at most `points` vectors, and at least 1.
 
     >>> lattice_divisions(3, 100)
     12
@@ -47,6 +47,8 @@ def lattice_divisions(objectives: int, points: int) -> int:
 
 def two_layers(objectives: int, outer: int, inner: int) -> Floats:
     """A lattice of `outer` divisions, then one of `inner` that is shrunk halfway to the centre (Deb and Jain).
+
+    Each vector has `objectives` entries.
 
     >>> two_layers(2, 1, 1).tolist()
     [[0.0, 1.0], [1.0, 0.0], [0.25, 0.75], [0.75, 0.25]]
@@ -149,7 +151,7 @@ def dominated_by(F: Floats, others: Floats) -> Mask:
 
 
 def onto_simplex(points: Floats) -> Floats:
-    """The nearest point of the unit simplex to each row p: max(p - θ, 0), with θ such that the sum is 1.
+    """The nearest point of the unit simplex to each row p of `points`: max(p - θ, 0), with θ such that the sum is 1.
 
     >>> onto_simplex(np.array([[1.0, 0.5], [3.0, 0.0]])).tolist()
     [[0.75, 0.25], [1.0, 0.0]]

@@ -18,8 +18,8 @@ def penalty_limits(F: Floats) -> Floats:
 
     That is far above the ordinary ones, so objectives that are huge by their units are left alone.
 
-    >>> penalty_limits(np.array([[1, 2, 3e25, 1e30], [2, 1e30, 4e25, 1e30]])).tolist()
-    [1e+20, 1e+20, 4e+34, 1e+20]
+    >>> penalty_limits(np.array([[1, 2, 3e25, 1e30], [2, 1e30, 4e25, 1e30]]))
+    array([1.e+20, 1.e+20, 4.e+34, 1.e+20])
     """
     limits = np.full(F.shape[1], LEAST_PENALTY)
     for k in np.flatnonzero(np.abs(F).max(axis=0, initial=0) > LEAST_PENALTY / _GAP):

@@ -30,7 +30,7 @@ def evaluate_one(evaluator: Evaluator, x: Floats, f: Floats) -> float:
     """A kernel that spends one evaluation: it writes the minimised objectives of `x` to `f`, and returns the violation.
 
     `x` has an entry for each variable, within the bounds, and `f` one for each objective. The violation is 0 where `x`
-    is feasible. The caller keeps to the budget.
+    is feasible. The `evaluator` counts the evaluation, and the caller keeps to the budget.
     """
     call_objective(evaluator.address, x, f, evaluator.settings)
     evaluator.tally[0] += 1
@@ -56,6 +56,7 @@ def penalty_violation(f: Floats, limits: Floats) -> float:
 def evaluate_with_penalty(evaluator: Evaluator, x: Floats, f: Floats) -> float:
     """As `evaluate_one`, but a design with a penalty, such as 1e30, gets a violation of at least `PENALTY_VIOLATION`.
 
-    What counts as a penalty is judged by the run's first call of `run.evaluate`, so make that before.
+    The arguments are those of `evaluate_one`. What counts as a penalty is judged by the run's first call of
+    `run.evaluate`, so make that before.
     """
     return evaluate_one(evaluator, x, f) or penalty_violation(f, evaluator.tally[LIMITS:])

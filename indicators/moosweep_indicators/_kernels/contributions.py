@@ -75,6 +75,9 @@ def exclusive_volumes(F: Floats, reference: Floats, inverses: Floats) -> Floats:
 
 
 def ray_inverses(objectives: int, rays: int, rng: np.random.Generator) -> Floats:
-    """For `exclusive_volumes`: the reciprocals of `rays` random positive unit vectors, with a column for each."""
+    """For `exclusive_volumes`: the reciprocals of `rays` positive unit vectors that `rng` draws.
+
+    The result has a row for each of the `objectives`, and a column for each ray.
+    """
     directions = np.abs(rng.standard_normal((objectives, rays))) + 1e-12
     return np.asarray(np.sqrt(np.square(directions).sum(axis=0)) / directions)

@@ -34,7 +34,9 @@ def _add_afresh(matrix: Floats, x: int, alive: Mask, rate: float) -> tuple[float
 def remove_worst(matrix: Floats, kappa: float, keep: int) -> tuple[Integers, Floats]:
     """A kernel that drops the member with the least -Σ_y exp(-I[y, x]/κ), rates the rest anew, and stops at `keep`.
 
-    `matrix` holds a binary indicator I[y, x] for all pairs, and its diagonal is overwritten. `keep` is at least 1.
+    `matrix` holds a binary indicator I[y, x] for all pairs, and its diagonal is overwritten. κ is `kappa`,
+    which is positive, and `keep` is at least 1.
+
     Returns the survivors' indices and their fitness -log Σ_y exp(-I[y, x]/κ), which orders them alike and cannot
     overflow, since each sum is held relative to its largest term.
 

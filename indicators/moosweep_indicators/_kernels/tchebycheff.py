@@ -22,6 +22,8 @@ def tchebycheff(f: Floats, columns: Floats, utopia: Floats, out: Floats) -> None
 def utilities(F: Floats, columns: Floats, utopia: Floats) -> Floats:
     """A kernel for `tchebycheff` of every row of F: a table with a row for each point and a column for each weight.
 
+    `columns` and `utopia` are as for `tchebycheff`.
+
     >>> utilities(np.array([[2.0, 4.0]]), np.array([[1.0, 0.5], [0.0, 0.5]]), np.zeros(2)).tolist()
     [[2.0, 2.0]]
     """

@@ -58,7 +58,7 @@ def volume(F: Floats, reference: Floats) -> float:
 
 
 def volume_in_unit_cube(F: Floats) -> float:
-    """The hypervolume at (1, …, 1) of points from the unit cube, which may have up to 31 objectives.
+    """The hypervolume at (1, …, 1) of the rows of F, which lie in the unit cube and have up to 31 objectives.
 
     It is exact where that takes about two seconds or less, and otherwise a deterministic estimate along moocore's
     evenly spread directions, which suit that cube as it is.

@@ -48,13 +48,13 @@ Weights = Annotated[Choice, PlainValidator(_choice)]
 
 
 def check_weights(choice: Choice, objectives: int) -> None:
-    """Raise InputError if the value of a `Weights` parameter holds vectors for another number of objectives."""
+    """Raise InputError if `choice`, the value of a `Weights` parameter, has vectors for other `objectives`."""
     if not isinstance(choice, str) and len(choice[0]) != objectives:
         raise InputError(f"the weight vectors have {len(choice[0])} entries for {objectives} objectives")
 
 
 def weight_vectors(choice: Choice, objectives: int, count: int) -> Floats:
-    """`count` vectors of a design, with a row for each that sums to 1. The user's own are returned as they are.
+    """`count` vectors of a design, as rows of `objectives` entries that sum to 1. The user's own are left as they are.
 
     `choice` is the value of a `Weights` parameter: lattice, two-layer, angles, hypervolume, random, or rows of numbers.
 
