@@ -22,7 +22,20 @@ def solve(
     stop: Stop | None = None,
     checkpoints: int = 1,
 ) -> Result:
-    """Run an algorithm once, without Ray. The numbers are those of the same run in a sweep."""
+    """Run an algorithm once, without Ray. The numbers are those of the same run in a sweep.
+
+    Args:
+        algorithm, problem: as from `moosweep.algorithm` and `moosweep.problem`, or your own, or pymoo's.
+        evaluations, generations: the budget, as one of the two. The first population counts as a generation.
+        seed: all randomness flows from it.
+        stop: a rule that may end the run early.
+        checkpoints: how many fronts to keep, at even shares of the budget. The last is the result.
+
+    >>> import moosweep
+    >>> result = solve(moosweep.algorithm("nsga2"), moosweep.problem("zdt1"), generations=5, checkpoints=5)
+    >>> result.evaluations, [spent for spent, F in result.history]
+    (500, [100, 200, 300, 400])
+    """
     algorithm = adopted("algorithm", algorithm)
     problem = adopted("problem", problem)
     if not isinstance(algorithm, Algorithm) or not isinstance(problem, Problem):

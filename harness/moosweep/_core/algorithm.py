@@ -33,7 +33,7 @@ class Preparation(abc.ABC):
 
     @abc.abstractmethod
     def combine(self, parts: Sequence[Any]) -> dict[str, Any]:
-        """The result, as JSON data. Its optional key "curves" maps names to series of numbers to track."""
+        """The result as JSON data, from the shards' `parts` in order. A key "curves" names series for MLflow to plot."""
 
 
 class Algorithm(abc.ABC):
@@ -48,11 +48,14 @@ class Algorithm(abc.ABC):
         return self
 
     def prepare(self, problem: Problem) -> Mapping[str, Preparation]:
-        """Offline work by name. The results arrive in `run.prepared` under the same names."""
+        """The offline work that this problem needs, by name. Each result arrives in `run.prepared` under its name."""
         return {}
 
     def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
-        """The bytes of a run's large arrays, each with the parameters that it grows with."""
+        """For each large array of a run on this problem: the parameters that it grows with, and its bytes.
+
+        A run that would not fit into memory is refused before it starts.
+        """
         yield from ()
 
     @property
@@ -61,5 +64,5 @@ class Algorithm(abc.ABC):
         return bool(getattr(self, "normalise", False))
 
     def notice_on_scales(self, low: Floats, extent: Floats) -> str | None:
-        """A notice with a remedy, if the settings do not suit a front of these least values and these ranges."""
+        """A notice with a remedy, if the settings do not suit a front that starts at `low` and spans `extent`."""
         return None

@@ -31,7 +31,10 @@ _ENOUGH = 5  # solutions to show a range
 class Result:
     """The non-dominated feasible members of a run's last population, in the problem's own signs.
 
-    `seconds` leaves out compilation. `history` holds the evaluations spent and F at each earlier checkpoint.
+    Attributes:
+        X, F: the solutions and their objectives, one a row.
+        evaluations, seconds: what the run spent. The time leaves out compilation.
+        history: the evaluations spent and F at each earlier checkpoint.
     """
 
     X: Floats

@@ -22,7 +22,13 @@ _Value = TypeVar("_Value")
 
 
 class Front:
-    """A reference front with every objective minimised, and whatever indicators have derived from it."""
+    """A reference front with every objective minimised, and whatever indicators have derived from it.
+
+    Attributes:
+        points: one a row.
+        ideal, nadir: the least and the largest value of each objective.
+        project: moves objective vectors onto the true front, if the problem can; else None.
+    """
 
     def __init__(self, points: Floats, project: Callable[[Floats], Floats] | None = None) -> None:
         if not points.size:
@@ -34,7 +40,7 @@ class Front:
         self._derived: dict[Hashable, Any] = {}
 
     def derived(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
-        """Compute something once for all the sets that are scored against this front."""
+        """What `compute` returns. It is called once for each `key`, however many sets meet this front."""
         if key not in self._derived:
             self._derived[key] = compute()
         value: _Value = self._derived[key]
@@ -67,7 +73,10 @@ def _notify(*notices: str | None, stacklevel: int) -> None:
 
 
 class Indicator(abc.ABC):
-    """A score for a set of points. Subclasses are frozen dataclasses whose fields are its parameters."""
+    """A score for a set of points. Subclasses are frozen dataclasses whose fields are its parameters.
+
+    A subclass writes `measure` and sets `larger_is_better`. Users call the indicator itself, which checks its input.
+    """
 
     larger_is_better: ClassVar[bool] = False
 
@@ -78,21 +87,21 @@ class Indicator(abc.ABC):
 
     @abc.abstractmethod
     def measure(self, F: Floats, front: Front | None) -> float:
-        """Score F, which is minimised, finite, non-dominated and not empty. NaN stands for no score."""
+        """Score F against the front. F is minimised, finite, non-dominated and not empty. NaN stands for no score."""
 
     def method(self, front: Front | None) -> dict[str, Any]:
-        """What lies behind the score besides the parameters, as JSON data: its scaling, its reference point."""
+        """What lies behind scores against this front, such as the scaling and the reference point, as JSON data."""
         return {}
 
     def check(self, objectives: int, points: int, sets: int) -> None:  # noqa: B027
-        """Raise ValueError if that many sets of that size cannot be scored."""
+        """Raise ValueError if this many `sets`, each of this many `points` and `objectives`, cannot be scored."""
 
     def scaling_box(self, front: Front | None) -> tuple[Floats, Floats] | None:
-        """The points that are scaled to 0 and to 1, for indicators that scale."""
+        """The points that are scaled to 0 and to 1 with this front, for indicators that scale."""
         return None
 
     def optimal_points(self, front: Front, count: int, continuous: bool) -> Floats:
-        """The `count` points of a two-objective front that score best, for indicators that can tell."""
+        """The `count` points of a two-objective front that score best; if it is `continuous`, between its rows too."""
         raise InputError("optimal distributions are known for r2 and hv only")
 
     def __call__(
@@ -106,7 +115,9 @@ class Indicator(abc.ABC):
         """Score a set, after dropping its dominated points and the front's. An empty set has no score: NaN.
 
         Args:
+            F: the set, one point a row.
             front: the reference front, or a problem, which also says what is maximised.
+            maximise: a flag for all objectives, or one for each.
             others: the sets of other algorithms, for the indicators that compare.
         """
         points = checked_points(F, "the set")
@@ -120,7 +131,7 @@ class Indicator(abc.ABC):
     def contributions(
         self, F: ArrayLike, front: ArrayLike | Problem | None = None, *, maximise: bool | Sequence[bool] | None = None
     ) -> Floats:
-        """How much worse the set would score without each of its points."""
+        """How much worse F would score without each of its points. `front` and `maximise` are as for a score."""
         points = checked_points(F, "the set")
         indicator, reference, signs, best = self._setting(points, front, maximise)
         points *= signs
@@ -133,7 +144,10 @@ class Indicator(abc.ABC):
     def optimal(
         self, front: ArrayLike | Problem, count: int, *, maximise: bool | Sequence[bool] | None = None
     ) -> Floats:
-        """The optimal μ-distribution, with μ = `count`: anywhere on a problem's front, or among given points."""
+        """The optimal μ-distribution, with μ = `count`: anywhere on a problem's front, or among given points.
+
+        `front` and `maximise` are as for a score, with two objectives.
+        """
         points = front.front(1_000_000) if isinstance(front, Problem) else checked_points(front, "the front")
         if points.shape[1] != 2:
             raise InputError(f"optimal distributions need two objectives, not {points.shape[1]}")
@@ -208,26 +222,31 @@ class Comparison(Indicator):
 
     @abc.abstractmethod
     def compare(self, F: Floats, others: Sequence[Floats], front: Front | None) -> float:
-        """Score F beside the other sets, any of which may be empty."""
+        """Score F against the front, beside the `others`, any of which may be empty."""
 
     def measure(self, F: Floats, front: Front | None) -> float:
+        """Score F against the front, with no other set beside it."""
         return self.compare(F, (), front)
 
 
 class Fitness(abc.ABC):
-    """A value for each member of a population; larger is better. Subclasses are frozen dataclasses.
-
-    `reference` is a point that every member dominates. `normalised` says that F was scaled to [0, 1].
-    """
+    """A value for each member of a population; larger is better. Subclasses are frozen dataclasses."""
 
     @abc.abstractmethod
     def values(self, F: Floats, reference: Floats, normalised: bool, rng: np.random.Generator) -> Floats:
-        """The fitness of each row of F."""
+        """The fitness of each row of F, which is minimised.
+
+        `reference` is a point that every row dominates, and `normalised` says that F was scaled to [0, 1]. Any
+        randomness must come from `rng`.
+        """
 
     def truncate(
         self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: np.random.Generator
     ) -> tuple[Integers, Floats]:
-        """Remove the worst row and rate the rest anew until `keep` are left; return them and their fitness."""
+        """Remove the worst row and rate the rest anew until `keep` are left; return their places and fitness.
+
+        The other arguments are those of `values`.
+        """
         alive = np.arange(len(F))
         while True:
             fitness = self.values(F[alive], reference, normalised, rng)

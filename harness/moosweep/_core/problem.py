@@ -24,7 +24,10 @@ def _evaluate_rows(address: int, settings: Floats, X: Floats, F: Floats) -> None
 
 
 class CompiledObjectives:
-    """An `evaluate` made from a kernel `objective(x, f, settings)` that writes the objectives of x to f."""
+    """An `evaluate` made from a kernel `objective(x, f, settings)` that writes the objectives of x to f.
+
+    `objectives` is their number, and `settings` holds the numbers that the kernel is given with each solution.
+    """
 
     def __init__(
         self, objective: Callable[[Floats, Floats, Floats], None], objectives: int, settings: ArrayLike = ()
@@ -55,6 +58,10 @@ class Problem:
         front: the true front, as points or as a function from a wanted number of points to about that many.
         samples: further samples of the front by name, each a function of no arguments.
         project: moves objective vectors onto the true front, so that a small part can be sampled densely.
+
+    >>> problem = Problem(lambda X: np.column_stack([X[:, 0] ** 2, (X[:, 0] - 2) ** 2]), [-5], [5], objectives=2)
+    >>> problem.evaluate([[0.0], [3.0]]).tolist()
+    [[0.0, 4.0], [9.0, 1.0]]
     """
 
     def __init__(
@@ -100,7 +107,7 @@ class Problem:
         return parts_of(self).objectives_of(self._solutions(X))
 
     def violation(self, X: ArrayLike) -> Floats:
-        """The sum of each row's positive constraint values: 0 where it is feasible."""
+        """For each row of X, the sum of its positive constraint values: 0 where it is feasible."""
         solutions = self._solutions(X)
         if self._constraints is None or not len(solutions):
             return np.zeros(len(solutions))

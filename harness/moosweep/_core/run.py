@@ -110,7 +110,7 @@ class Run:
         return self.budget - int(self._tally[0])
 
     def sample(self, count: int) -> Floats:
-        """Solutions drawn uniformly within the bounds."""
+        """`count` solutions, drawn uniformly within the bounds."""
         lower, upper = self.problem.lower, self.problem.upper
         return np.minimum(lower + self.rng.random((count, len(lower))) * (upper - lower), upper)
 

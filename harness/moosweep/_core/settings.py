@@ -35,7 +35,7 @@ Points = Annotated[Rows, _IN_OBJECTIVE_SPACE]
 
 
 def located(path: str | Path, info: ValidationInfo) -> Path:
-    """Inside a pydantic validator: a path as the user meant it, relative to the sweep file."""
+    """A parameter's `path` as the user meant it, relative to the sweep file. `info` is a pydantic validator's."""
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / Path(path).expanduser()
 

@@ -192,8 +192,8 @@ def register_indicator(
 ) -> Decorator:
     """Register an `Indicator` dataclass, or a function `(F, front, …)` that returns a score.
 
-    A function may leave `front` out, and gives its direction in `larger_is_better`. The other arguments are those of
-    `register_algorithm`.
+    A function may leave `front` out, and gives its direction in `larger_is_better`.
+    The other arguments are those of `register_algorithm`.
     """
     about = about_of(display, source, tags, departures, checked_against)
     wrapper = _RisingFunctionIndicator if larger_is_better else None
@@ -234,26 +234,42 @@ def _build(kind: Kind, name: str, params: Mapping[str, Any]) -> Any:
 
 
 def algorithm(name: str, /, **params: Any) -> Algorithm:
-    """The registered algorithm of this name, with checked parameters."""
+    """The registered algorithm of this name. Its `params` are checked, and the others keep their defaults.
+
+    >>> algorithm("NSGA-II", population=40).population
+    40
+    """
     return _build("algorithm", name, params)  # type: ignore[no-any-return]
 
 
 def problem(name: str, /, **params: Any) -> Problem:
-    """The registered problem of this name."""
+    """The registered problem of this name, with these `params`.
+
+    >>> problem("dtlz2", objectives=5)
+    <Problem of 14 variables and 5 objectives>
+    """
     return _build("problem", name, params)  # type: ignore[no-any-return]
 
 
 def indicator(name: str, /, **params: Any) -> Indicator:
-    """The registered indicator of this name. Call it on a set of points."""
+    """The registered indicator of this name, with these `params`. Call it on a set of points.
+
+    >>> indicator("hv", reference=[4, 4])([[1, 3], [3, 1]])
+    5.0
+    """
     return _build("indicator", name, params)  # type: ignore[no-any-return]
 
 
 def fitness(name: str, /, **params: Any) -> Fitness:
-    """The registered fitness indicator of this name."""
+    """The registered fitness indicator of this name, with these `params`."""
     return _build("fitness", name, params)  # type: ignore[no-any-return]
 
 
 def describe(value: object) -> tuple[str, dict[str, Any]]:
-    """The name and the parameters, as JSON data, from which a registered object was built."""
+    """The name and the parameters, as JSON data, from which `value` was built.
+
+    >>> describe(problem("zdt1"))
+    ('zdt1', {'variables': 30})
+    """
     built = how_built(value)
     return (built.entry.name, plain(built.settings)) if built else (type(value).__name__, {})

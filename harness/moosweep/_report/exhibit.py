@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A part of a study that its paper shows as a figure: the picture, the numbers behind it, or both."""
+    """A part of a study that its paper shows as a figure: the picture, the numbers behind it, or both.
+
+    `name` names its files, and `caption` stands under it on the page.
+    """
 
     name: str
     caption: str

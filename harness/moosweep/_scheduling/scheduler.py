@@ -17,7 +17,7 @@ from moosweep._registry.user_code.variables import packed
 from moosweep._scheduling.batches import Batch, Failure, Outcome
 from moosweep._scheduling.context import Context, installed_code
 from moosweep._scheduling.jobs import MOST_ITEMS, Job, pickled
-from moosweep._scheduling.ray.cancellation import recall
+from moosweep._scheduling.ray.cancellation import cancel_tasks
 from moosweep._scheduling.ray.capacity import Capacity
 from moosweep._scheduling.ray.cluster import connected, is_running
 from moosweep._scheduling.worker import perform
@@ -71,8 +71,8 @@ class Scheduler(contextlib.ExitStack):
 
     def _start(self) -> None:
         self._borrowed = is_running()
-        if self._borrowed:  # leaving a cluster ends our tasks, so only those on the caller's Ray need calling back
-            self.callback(self._recall)
+        if self._borrowed:  # leaving a cluster ends our tasks, so only those on the caller's Ray need cancelling
+            self.callback(self._cancel)
         self._elastic = self.enter_context(connected(self._address, self._workers, self._gpus))
         self._capacity = Capacity(self._elastic, self._refused, self._say)
         self._tick()
@@ -99,12 +99,12 @@ class Scheduler(contextlib.ExitStack):
             self._tasks[key] = ray.remote(max_retries=0, enable_task_events=False, **options)(perform)
         return self._tasks[key]
 
-    def _recall(self) -> None:
+    def _cancel(self) -> None:
         """Only a task that no node can hold is safe to cancel."""
         import ray
 
         if self._flying and self._capacity:
-            recall(self._context.key, list(self._flying))
+            cancel_tasks(self._context.key, list(self._flying))
             for reference in self._capacity.unfit({own: batch.job.options for own, batch in self._flying.items()}):
                 ray.cancel(reference)
 

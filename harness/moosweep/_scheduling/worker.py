@@ -11,7 +11,7 @@ from moosweep._registry.user_code import uses
 from moosweep._scheduling.batches import Batch, Outcome, attempts, gathered
 from moosweep._scheduling.context import Context
 from moosweep._scheduling.isolation import isolated
-from moosweep._scheduling.ray.cancellation import RecalledError, recallable
+from moosweep._scheduling.ray.cancellation import SweepStoppedError, cancellable
 
 _loaded: dict[str, Context] = {}
 
@@ -20,8 +20,8 @@ def perform(context_key: str, context: list[Any], batch: Batch, careful: bool, o
     """The one Ray task. `context` holds a reference, which each worker fetches once."""
     with (
         _ending_on_sigterm(),
-        contextlib.suppress(RecalledError),
-        recallable(context_key) if on_callers_ray else contextlib.nullcontext(),
+        contextlib.suppress(SweepStoppedError),
+        cancellable(context_key) if on_callers_ray else contextlib.nullcontext(),
     ):
         return _perform(context_key, context, batch, careful)
     return Outcome()  # which nobody waits for
