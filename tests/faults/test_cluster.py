@@ -128,13 +128,24 @@ def test_nodes_join_and_vanish_in_mid_sweep(cluster, steered, control, tmp_path)
     assert_mlflow_agrees(out)
 
 
+def test_a_node_whose_moosweep_has_other_modules_is_refused(cluster, steered, tmp_path):
+    write(tmp_path / "older" / "moosweep" / "__init__.py", "")
+    with (
+        cluster.worker(PYTHONPATH=str(tmp_path / "older")),
+        cluster.driver(steered[0], tmp_path / "out", "--no-tracking") as driver,
+    ):
+        assert driver.wait(PATIENCE) == 2, driver.stderr.read()
+        assert "has other code than the driver in moosweep," in driver.stderr.read()
+    assert moosweep.load(tmp_path / "out").failures().empty
+
+
 def test_training_a_job_and_a_node_with_other_code(cluster, steered, tmp_path):
     other = shutil.copytree(
         Path(moosweep_problems.__file__).parent,
         tmp_path / "other" / "moosweep_problems",
         ignore=shutil.ignore_patterns("__pycache__"),
     )
-    with (other / "_zdt.py").open("a") as file:
+    with (other / "__init__.py").open("a") as file:
         file.write("# changed\n")
     job = shutil.copytree(steered[0].parent, tmp_path / "job", ignore=shutil.ignore_patterns("undisturbed"))
     # Only the node with other code has room for two CPUs, so the runs go there, whatever Ray prefers.

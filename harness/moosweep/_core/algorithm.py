@@ -33,7 +33,7 @@ class Preparation(abc.ABC):
 
     @abc.abstractmethod
     def combine(self, parts: Sequence[Any]) -> dict[str, Any]:
-        """The result as JSON data, from the shards' `parts` in order. A key "curves" names series for MLflow to plot."""
+        """The result as JSON data, from the shards' `parts` in order. MLflow plots the series under "curves"."""
 
 
 class Algorithm(abc.ABC):

@@ -59,9 +59,6 @@ class Outcome:
     seconds: float = 0.0
     made: Any = None
     failures: dict[int, Failure] = field(default_factory=dict)
-    node: str = ""
-    node_id: str = ""
-    refusal: str = ""
     used: Sequence[Use] = ()
 
 

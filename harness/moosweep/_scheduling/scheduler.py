@@ -2,7 +2,9 @@
 
 import collections
 import contextlib
+import functools
 import itertools
+import pickle
 import sys
 import time
 import uuid
@@ -20,7 +22,7 @@ from moosweep._scheduling.jobs import MOST_ITEMS, Job, pickled
 from moosweep._scheduling.ray.cancellation import cancel_tasks
 from moosweep._scheduling.ray.capacity import Capacity
 from moosweep._scheduling.ray.cluster import connected, is_running
-from moosweep._scheduling.worker import perform
+from moosweep._scheduling.worker import perform, task
 
 _SHORTEST, _LONGEST = 0.3, 1.2  # seconds of work in a batch
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
@@ -96,7 +98,7 @@ class Scheduler(contextlib.ExitStack):
 
         if (key := repr(options)) not in self._tasks:
             # Ray would retry a task that ran out of memory for ever, so retries are ours.
-            self._tasks[key] = ray.remote(max_retries=0, enable_task_events=False, **options)(perform)
+            self._tasks[key] = ray.remote(max_retries=0, enable_task_events=False, **options)(task())
         return self._tasks[key]
 
     def _cancel(self) -> None:
@@ -161,8 +163,8 @@ class Scheduler(contextlib.ExitStack):
         sent = Batch(
             job.key, job.payload, job.gather, batch.items, job.timeout, max(int(options.get("num_cpus", 1)), 1)
         )
-        context = self._context.key, [self._context_reference]
-        self._flying[self._task(options).remote(*context, sent, batch.crashes > 0, self._borrowed)] = batch
+        call = functools.partial(perform, self._context.key, sent, batch.crashes > 0, self._borrowed)
+        self._flying[self._task(options).remote(pickle.dumps(call), [self._context_reference])] = batch
 
     def _collect(self, timeout: float) -> bool:
         import ray
@@ -171,12 +173,13 @@ class Scheduler(contextlib.ExitStack):
         for reference in ready:
             batch = self._flying.pop(reference)
             try:
-                outcome: Outcome = ray.get(reference)
+                outcome = ray.get(reference)
             except ray.exceptions.RayError as error:
                 self._recover(batch, error)
                 continue
-            if outcome.refusal:
-                self._refuse(outcome)
+            if not isinstance(outcome, Outcome):
+                self._refuse(*outcome)
+                outcome = Outcome()
             elif not batch.crashes:
                 batch.job.seconds_each = outcome.seconds / outcome.attempted
             if outcome.attempted < len(batch.items):
@@ -188,12 +191,12 @@ class Scheduler(contextlib.ExitStack):
             batch.job.deliver(batch.items, outcome)
         return bool(ready)
 
-    def _refuse(self, outcome: Outcome) -> None:
+    def _refuse(self, node: str, node_id: str, other: Sequence[str]) -> None:
         import ray
 
-        if outcome.node_id not in self._refused:
-            self._refused[outcome.node_id] = outcome.refusal
-            self._say(f"{outcome.refusal}, so it gets no work")
+        if node_id not in self._refused:
+            self._refused[node_id] = f"the node {node} has other code than the driver in {', '.join(other)}"
+            self._say(f"{self._refused[node_id]}, so it gets no work")
         usable = [node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]
         if all(node["NodeID"] in self._refused for node in usable):
             raise InputError(

@@ -1,29 +1,52 @@
 """What runs in a Ray worker."""
 
 import contextlib
+import pickle
 import signal
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from moosweep._registry.user_code import uses
 from moosweep._scheduling.batches import Batch, Outcome, attempts, gathered
-from moosweep._scheduling.context import Context
+from moosweep._scheduling.context import Context, installed_code
 from moosweep._scheduling.isolation import isolated
 from moosweep._scheduling.ray.cancellation import SweepStoppedError, cancellable
 
 _loaded: dict[str, Context] = {}
 
 
-def perform(context_key: str, context: list[Any], batch: Batch, careful: bool, on_callers_ray: bool) -> Outcome:
-    """The one Ray task. `context` holds a reference, which each worker fetches once."""
+def task() -> Callable[[bytes, list[Any]], Any]:
+    """The one Ray task. It is sent by value, so it also starts on a node whose moosweep has other modules, or none."""
+    ours = installed_code()["moosweep"]
+
+    def start(call: bytes, context: list[Any]) -> Any:
+        """Returns an Outcome, or else the node's name and id with the packages in which it differs from the driver."""
+        import ray
+
+        node_id = ray.get_runtime_context().get_node_id()
+        node = f"{socket.gethostname()}/{node_id[:8]}"
+        try:
+            from moosweep._scheduling.context import installed_code as code_here
+        except ImportError:
+            return node, node_id, ["moosweep"]
+        result = pickle.loads(call)(context, node) if code_here().get("moosweep") == ours else ["moosweep"]
+        return (node, node_id, result) if isinstance(result, list) else result
+
+    return start
+
+
+def perform(
+    context_key: str, batch: Batch, careful: bool, on_callers_ray: bool, context: list[Any], node: str
+) -> Outcome | list[str]:
+    """`context` holds a reference, which each worker fetches once."""
     with (
         _ending_on_sigterm(),
         contextlib.suppress(SweepStoppedError),
         cancellable(context_key) if on_callers_ray else contextlib.nullcontext(),
     ):
-        return _perform(context_key, context, batch, careful)
+        return _perform(context_key, context, batch._replace(node=node), careful)
     return Outcome()  # which nobody waits for
 
 
@@ -49,26 +72,22 @@ def _ending_on_sigterm() -> Iterator[None]:
         signal.signal(signal.SIGTERM, rays)
 
 
-def _perform(context_key: str, context: list[Any], batch: Batch, careful: bool) -> Outcome:
+def _perform(context_key: str, context: list[Any], batch: Batch, careful: bool) -> Outcome | list[str]:
     import ray
 
-    node_id = ray.get_runtime_context().get_node_id()
-    node = f"{socket.gethostname()}/{node_id[:8]}"
     if context_key not in _loaded:
         fetched: Context = ray.get(context[0])
         if other := fetched.differences():
-            refusal = f"the node {node} has other code than the driver in {', '.join(other)}"
-            return Outcome(node=node, node_id=node_id, refusal=refusal)
+            return other
         fetched.enter()
         _loaded.clear()
         _loaded[context_key] = fetched
     with uses.recording() as used:
         if careful or batch.timeout:
-            outcome = gathered(isolated(_loaded[context_key], batch._replace(node=node), used), batch.gather)
+            outcome = gathered(isolated(_loaded[context_key], batch, used), batch.gather)
         else:
             work = batch.loaded()
             with batch.surroundings():
-                outcome = gathered(attempts(work, batch.items, node, batch.seconds), batch.gather)
-    outcome.node, outcome.node_id = node, node_id
+                outcome = gathered(attempts(work, batch.items, batch.node, batch.seconds), batch.gather)
     outcome.used = [use for use in used if use.how == "start" or Path(use.file).is_file()]
     return outcome
