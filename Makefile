@@ -11,20 +11,25 @@ LOWEST := .venv-lowest
 ON_LOWEST = NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(WRAP)
 # The fault tests whose outcome Ray's version can change.
 ON_RAY := tests/faults/test_cluster.py tests/faults/test_driver_faults.py tests/faults/test_embedded_ray.py
+NO_CLUSTERS := --ignore tests/faults --ignore tests/recipes
 # What the nodes install in the test of `ray up`.
 WHEELS := build/wheels
 
-.PHONY: demo test test-slow test-faults test-recipes test-lowest test-faults-lowest test-browser lint bench install wheels
+.PHONY: demo test test-all test-slow test-faults test-recipes test-lowest test-faults-lowest test-browser lint catalogue bench install wheels
 
 demo: $(VENV)/.user
 	$(WRAP) $(BIN)/moosweep run examples/demo.yaml --out results/demo
 	@echo "To use these commands, first run:       source $(BIN)/activate"
 
 test: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser and not slow" --ignore tests/faults --ignore tests/recipes -q
+	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser and not slow" $(NO_CLUSTERS) -q
+
+test-all: test test-slow test-faults test-lowest
+	@# The recipes spend much of their time waiting for Slurm.
+	$(MAKE) -j 2 --output-sync test-recipes test-faults-lowest test-browser
 
 test-slow: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 2 -m slow tests/harness tests/algorithms tests/indicators tests/problems -q
+	$(WRAP) $(BIN)/pytest -n 2 -m slow $(NO_CLUSTERS) -q
 
 test-faults: $(VENV)/.dev
 	$(WRAP) $(BIN)/pytest -n 2 --dist loadfile tests/faults -q
@@ -47,8 +52,12 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+catalogue: $(VENV)/.user
+	$(BIN)/python docs/make_catalogue.py
+
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/plugin.py
 
 install: $(VENV)/.dev
 

@@ -86,3 +86,14 @@ def test_links_lead_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text(encoding="utf-8"), re.MULTILINE)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings], f"{path.name}: {anchor}"
+
+
+def test_the_architecture_page_names_real_files_and_every_layer():
+    packages = [
+        path for home in ("harness", "algorithms", "indicators", "problems") for path in (ROOT / home).glob("moosweep*")
+    ]
+    named = set(re.findall(r"`(_[\w/.]+|[\w/]+\.py)`", page("architecture")))
+    assert not [
+        name for name in named if not (ROOT / name).exists() and not any(any(own.rglob(name)) for own in packages)
+    ]
+    assert {path.parent.name for own in packages for path in own.glob("_*/__init__.py")} <= named
