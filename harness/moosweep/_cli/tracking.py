@@ -75,5 +75,5 @@ def ui(
         signal.signal(getattr(signal, number, signal.SIGTERM), signal.default_int_handler)
     with serving(target, free_port(port)) as (address, process):
         print(f"Open {address}/{page}", flush=True)
-        say("The links above the table compare the algorithms on each problem. Renderer Ctrl-C to stop")
+        say("The links above the table compare the algorithms on each problem. Press Ctrl-C to stop")
         raise typer.Exit(min(abs(watcher.watch(process, say)), 1))
