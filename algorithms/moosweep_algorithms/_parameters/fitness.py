@@ -30,15 +30,14 @@ FitnessChoice = Annotated[Fitness | str, PlainValidator(as_fitness)]
 
 
 def fitness_memory(operators: Iterable[Fitness], size: int, objectives: int) -> tuple[str, int]:
-    """Of operators that take turns, as far as they state it."""
+    """Of operators that take turns."""
     needs = (
         ("population or samples" if hasattr(item, "samples") else "population", item.bytes_to_rate(size, objectives))
         for item in operators
-        if hasattr(item, "bytes_to_rate")
     )
     return max(needs, key=lambda need: need[1], default=("population", 0))
 
 
 def notice_on_fitness(operators: Iterable[Fitness], extent: Floats) -> str | None:
-    units = filter(None, (getattr(operator, "suited_front_width", None) for operator in operators))
+    units = filter(None, (operator.suited_front_width for operator in operators))
     return next(filter(None, (off_scale(extent, "the constant of the fitness", unit=unit) for unit in units)), None)

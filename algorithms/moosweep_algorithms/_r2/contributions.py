@@ -10,7 +10,7 @@ from moosweep_algorithms._operators.random_draws import Stream, draw_below
 _BLOCK = 8  # weights to a vector; their indices are unsigned below, so that the loops vectorise from any start
 
 
-class Ledger(NamedTuple):
+class Utilities(NamedTuple):
     """Each slot's utilities, stored once, and each weight's best two among the slots entered."""
 
     U: Floats
@@ -20,20 +20,20 @@ class Ledger(NamedTuple):
     entered: Integers
 
 
-def empty_ledger(slots: int, weights: int) -> Ledger:
+def empty_utilities(slots: int, weights: int) -> Utilities:
     best, second = np.full((2, weights), np.inf)
-    return Ledger(np.zeros((slots, weights)), best, second, np.zeros(weights, np.int64), np.zeros(slots, np.int64))
+    return Utilities(np.zeros((slots, weights)), best, second, np.zeros(weights, np.int64), np.zeros(slots, np.int64))
 
 
 @leaf
-def clear(ledger: Ledger) -> None:
-    ledger.best[:], ledger.second[:], ledger.entered[:] = np.inf, np.inf, 0
+def clear(table: Utilities) -> None:
+    table.best[:], table.second[:], table.entered[:] = np.inf, np.inf, 0
 
 
 @leaf
-def _compete(ledger: Ledger, slot: int, start: int, end: int) -> None:
-    row = ledger.U[slot]
-    best, second, owner = ledger.best, ledger.second, ledger.owner
+def _compete(table: Utilities, slot: int, start: int, end: int) -> None:
+    row = table.U[slot]
+    best, second, owner = table.best, table.second, table.owner
     for w in range(np.uint64(start), np.uint64(end)):
         value, so_far = row[w], best[w]
         owner[w] += (slot - owner[w]) * (value < so_far)
@@ -41,55 +41,55 @@ def _compete(ledger: Ledger, slot: int, start: int, end: int) -> None:
 
 
 @leaf
-def _enter(ledger: Ledger, slot: int) -> None:
-    _compete(ledger, slot, 0, len(ledger.best))
-    ledger.entered[slot] = 1
+def _enter(table: Utilities, slot: int) -> None:
+    _compete(table, slot, 0, len(table.best))
+    table.entered[slot] = 1
 
 
 @leaf
-def _rank_anew(ledger: Ledger, start: int, end: int) -> None:
+def _rank_anew(table: Utilities, start: int, end: int) -> None:
     """Find the best two for a stretch of weights."""
-    ledger.best[start:end] = np.inf
-    ledger.second[start:end] = np.inf
-    ledger.owner[start:end] = 0
-    for slot in range(len(ledger.entered)):
-        if ledger.entered[slot]:
-            _compete(ledger, slot, start, end)
+    table.best[start:end] = np.inf
+    table.second[start:end] = np.inf
+    table.owner[start:end] = 0
+    for slot in range(len(table.entered)):
+        if table.entered[slot]:
+            _compete(table, slot, start, end)
 
 
 @leaf
-def strike(ledger: Ledger, slot: int) -> None:
+def remove(table: Utilities, slot: int) -> None:
     """Take a slot out, and look anew at only the blocks of weights for which it was among the best two."""
-    ledger.entered[slot] = 0
-    row, second = ledger.U[slot], ledger.second
+    table.entered[slot] = 0
+    row, second = table.U[slot], table.second
     for start in range(0, len(row), _BLOCK):
         end, placed = min(start + _BLOCK, len(row)), False
         for w in range(np.uint64(start), np.uint64(end)):
             placed |= row[w] <= second[w]
         if placed:
-            _rank_anew(ledger, start, end)
+            _rank_anew(table, start, end)
 
 
 @leaf
-def least_loss(ledger: Ledger, front: Integers, stream: Stream, loss: Floats) -> int:
+def least_loss(table: Utilities, front: Integers, stream: Stream, loss: Floats) -> int:
     """The slot of the front without which R2 rises least; of equals, a random one."""
     loss[:] = -1.0
     for slot in front:
         loss[slot] = 0.0
     strangers = 0
     for slot in range(len(loss)):
-        strangers += ledger.entered[slot] * (loss[slot] < 0)
+        strangers += table.entered[slot] * (loss[slot] < 0)
     if strangers:
-        clear(ledger)
+        clear(table)
     for slot in front:
-        if not ledger.entered[slot]:
-            _enter(ledger, slot)
-    owner, total = ledger.owner[0], 0.0
-    for w in range(len(ledger.best)):  # neighbouring weights mostly share their owner
-        if ledger.owner[w] != owner:
+        if not table.entered[slot]:
+            _enter(table, slot)
+    owner, total = table.owner[0], 0.0
+    for w in range(len(table.best)):  # neighbouring weights mostly share their owner
+        if table.owner[w] != owner:
             loss[owner] += total
-            owner, total = ledger.owner[w], 0.0
-        total += ledger.second[w] - ledger.best[w]
+            owner, total = table.owner[w], 0.0
+        total += table.second[w] - table.best[w]
     loss[owner] += total
     chosen, ties = front[0], 0
     for slot in front:

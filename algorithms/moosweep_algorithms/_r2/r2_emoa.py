@@ -15,7 +15,7 @@ from moosweep_algorithms._operators.variation import Variation
 from moosweep_algorithms._parameters.genetic import Count, Rate, Size
 from moosweep_algorithms._parameters.scale_notices import far_from_origin
 from moosweep_algorithms._parameters.weights import Weighted
-from moosweep_algorithms._r2.contributions import Ledger, clear, empty_ledger, least_loss, strike
+from moosweep_algorithms._r2.contributions import Utilities, clear, empty_utilities, least_loss, remove
 from moosweep_indicators import tchebycheff
 
 SOURCE = 'Brockhoff, Wagner and Trautmann, "R2 Indicator Based Multiobjective Search", 2015'
@@ -34,7 +34,7 @@ def _lower(utopia: Floats, pool: Pool, slots: Integers) -> bool:
 @kernel
 def _advance(
     pool: Pool,
-    ledger: Ledger,
+    table: Utilities,
     size: int,
     utopia: Floats,
     follows: bool,
@@ -53,15 +53,15 @@ def _advance(
         everyone = pool.members[: size + len(new)]
         stale |= follows and _lower(utopia, pool, everyone if stale else new)
         for slot in everyone if stale else new:
-            tchebycheff(pool.F[slot], columns, utopia, ledger.U[slot])
+            tchebycheff(pool.F[slot], columns, utopia, table.U[slot])
         if stale:
-            clear(ledger)
+            clear(table)
             stale = False
         for _ in new:
             worst = worst_front(pool, front)
-            slot = least_loss(ledger, front[:worst], stream, loss) if worst > 1 else front[0]
-            if ledger.entered[slot]:
-                strike(ledger, slot)
+            slot = least_loss(table, front[:worst], stream, loss) if worst > 1 else front[0]
+            if table.entered[slot]:
+                remove(table, slot)
             evict(pool, slot)
 
 
@@ -115,7 +115,7 @@ class R2EMOA(Weighted, SteadyState):
 
     def stepper(self, run: Run, pool: Pool) -> Advance:
         columns = self._vectors(run).T.copy()
-        ledger = empty_ledger(len(pool.members), columns.shape[1])
+        table = empty_utilities(len(pool.members), columns.shape[1])
         utopia = np.array(self.utopia or [1e300 if self.normalise else 0.0] * len(columns), dtype=np.float64)
         first = run.spent
 
@@ -123,6 +123,6 @@ class R2EMOA(Weighted, SteadyState):
             stale = self.normalise or run.spent == first
             scaled = columns / units[:, None] if self.normalise else columns
             step = (run.stream, variation, evaluator, evaluations)
-            _advance(pool, ledger, self.population, utopia, not self.utopia, scaled, stale, *step)
+            _advance(pool, table, self.population, utopia, not self.utopia, scaled, stale, *step)
 
         return advance

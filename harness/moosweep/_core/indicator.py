@@ -253,3 +253,12 @@ class Fitness(abc.ABC):
             if len(alive) <= keep:
                 return alive, fitness
             alive = np.delete(alive, np.argmin(fitness))
+
+    def bytes_to_rate(self, members: int, objectives: int) -> int:
+        """The memory that rating this many `members` with this many `objectives` takes, if it is large."""
+        return 0
+
+    @property
+    def suited_front_width(self) -> float | None:
+        """The width of front that a constant in the fitness is made for. A very different one gets a notice."""
+        return None
