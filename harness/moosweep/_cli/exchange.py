@@ -5,27 +5,7 @@ from typing import Annotated
 
 import typer
 
-from moosweep._cli.options import (
-    Blank,
-    Columns,
-    Decimal,
-    Directory,
-    FrontColumns,
-    FrontDecimal,
-    FrontFile,
-    FrontHeader,
-    FrontIndex,
-    Header,
-    Index,
-    Maximise,
-    NoTracking,
-    Out,
-    TrackingUri,
-    names_from,
-    objective_numbers,
-    opened,
-    reading,
-)
+from moosweep._cli import options
 from moosweep._cli.printing import print_comparison, print_failures, quoted, say
 from moosweep._cli.tracking import catch_up
 from moosweep._core.errors import InputError, StorageError
@@ -34,7 +14,7 @@ from moosweep._system.wording import counted, suggestion
 
 def import_(
     sources: Annotated[list[Path], typer.Argument(metavar="SOURCE...", help="Front files, or folders of them.")],
-    out: Out,
+    out: options.Out,
     algorithm: Annotated[
         str | None, typer.Option(metavar="LABEL", help="Default: from the file, or its or its folder's name.")
     ] = None,
@@ -42,20 +22,20 @@ def import_(
         str | None, typer.Option(metavar="LABEL", help="Default: from the file, or jMetal's folder.")
     ] = None,
     indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Score by this too. Repeatable.")] = None,
-    front: FrontFile = None,
+    front: options.FrontFile = None,
     evaluations: Annotated[int | None, typer.Option(min=1, help="What each run spent.")] = None,
-    maximise: Maximise = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    index: Index = None,
-    header: Header = None,
-    blank: Blank = None,
-    front_columns: FrontColumns = None,
-    front_decimal: FrontDecimal = None,
-    front_index: FrontIndex = None,
-    front_header: FrontHeader = None,
-    tracking_uri: TrackingUri = None,
-    no_tracking: NoTracking = False,
+    maximise: options.Maximise = None,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    index: options.Index = None,
+    header: options.Header = None,
+    blank: options.Blank = None,
+    front_columns: options.FrontColumns = None,
+    front_decimal: options.FrontDecimal = None,
+    front_index: options.FrontIndex = None,
+    front_header: options.FrontHeader = None,
+    tracking_uri: options.TrackingUri = None,
+    no_tracking: options.NoTracking = False,
 ) -> None:
     """Bring another tool's runs into a results folder, and score them like its own."""
     from moosweep._exchange.import_rows import Request
@@ -69,16 +49,16 @@ def import_(
         sources,
         algorithm,
         problem,
-        names_from(indicator),
+        options.names_from(indicator),
         front,
-        objective_numbers(maximise),
+        options.objective_numbers(maximise),
         evaluations,
-        reading(columns, decimal, index, header, blank),
-        reading(front_columns, front_decimal, front_index, front_header),
+        options.reading(columns, decimal, index, header, blank),
+        options.reading(front_columns, front_decimal, front_index, front_header),
     )
     target = None if no_tracking else Target.chosen(location, tracking_uri)
     import_runs(request, location, Progress())
-    analysis = opened(out)
+    analysis = options.opened(out)
     if target:
         try:
             catch_up(analysis, target, pictures=False)
@@ -90,7 +70,7 @@ def import_(
 
 
 def export(
-    directory: Directory,
+    directory: options.Directory,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write.")],
     layout: Annotated[
         str,
@@ -103,4 +83,4 @@ def export(
 
     if layout.lower() not in LAYOUTS:
         raise InputError(f"there is no format '{layout}'; {suggestion(layout, LAYOUTS)}")
-    print(f"Wrote {counted(write(opened(directory), out, layout.lower()), 'run')} to {out}")
+    print(f"Wrote {counted(write(options.opened(directory), out, layout.lower()), 'run')} to {out}")

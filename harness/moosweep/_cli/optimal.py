@@ -6,19 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moosweep._cli.options import (
-    Columns,
-    Decimal,
-    Header,
-    Index,
-    Params,
-    Plugins,
-    ProblemParams,
-    indicators_from,
-    load_plugins,
-    params_from,
-    reading,
-)
+from moosweep._cli import options
 from moosweep._cli.printing import print_table, say
 from moosweep._core.errors import InputError
 
@@ -29,13 +17,13 @@ def optimal(
     ],
     points: Annotated[int, typer.Option("--points", "--mu", min=1, max=1000, help="μ, how many to place.")] = 10,
     indicator: Annotated[list[str] | None, typer.Option(metavar="NAME", help="r2 or hv. Default: both.")] = None,
-    param: Params = None,
-    problem_param: ProblemParams = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    index: Index = None,
-    header: Header = None,
-    plugin: Plugins = None,
+    param: options.Params = None,
+    problem_param: options.ProblemParams = None,
+    columns: options.Columns = None,
+    decimal: options.Decimal = None,
+    index: options.Index = None,
+    header: options.Header = None,
+    plugin: options.Plugins = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The plot, as .png, .pdf or .svg.")] = Path("optimal.png"),
 ) -> None:
     """Find and plot the μ points of a two-objective front that an indicator scores best."""
@@ -48,24 +36,23 @@ def optimal(
     from moosweep._report.figures import front_plots, style
     from moosweep._store.folder import Folder
 
-    load_plugins(plugin)
+    options.load_plugins(plugin)
     if out.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--out must end in .png, .pdf or .svg, not '{out.suffix}'")
     basis: Any
     if Path(front).is_file() or Path(front).suffix:
         with on_command_line():
-            contents = read_front(Path(front), replace(reading(columns, decimal, index, header), objectives=2))
+            contents = read_front(Path(front), replace(options.reading(columns, decimal, index, header), objectives=2))
         say(f"Read {summaries([contents])[0]}")
         basis = whole = contents.points
         names, maximise = contents.names or ("f1", "f2"), contents.maximise or (False, False)
     else:
         entry = registry.active().find("problem", front)
-        basis = entry.build(
-            {**({"objectives": 2} if "objectives" in entry.parameters else {}), **params_from(problem_param)}
-        ).value
+        two = {"objectives": 2} if "objectives" in entry.parameters else {}
+        basis = entry.build({**two, **options.params_from(problem_param)}).value
         whole, names, maximise = basis.front(), basis.names, basis.maximise
     sets = {}
-    for name, scorer in indicators_from(indicator or ["r2", "hv"], params_from(param)).items():
+    for name, scorer in options.indicators_from(indicator or ["r2", "hv"], options.params_from(param)).items():
         best = scorer.optimal(basis, points, maximise=maximise)
         label = f"{name} = {scorer(best, basis, maximise=maximise):.9g}"
         sets[label] = best

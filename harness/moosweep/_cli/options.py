@@ -12,6 +12,7 @@ from moosweep._system.wording import suggestion
 if TYPE_CHECKING:
     from moosweep._analysis.folder import Analysis
     from moosweep._formats.options import Options
+    from moosweep._registry.user_code.files import PluginFile
 
 _OUT = "The results folder, or an s3:// address."
 Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results folder, or an s3:// address.")]
@@ -104,7 +105,7 @@ def params_from(pairs: Sequence[str] | None) -> dict[str, Any]:
     return params
 
 
-def load_plugins(paths: Sequence[str] | None) -> list[Any]:
+def load_plugins(paths: Sequence[str] | None) -> list["PluginFile"]:
     from moosweep._registry import registry
     from moosweep._registry.user_code.files import PluginFile
 

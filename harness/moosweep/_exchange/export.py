@@ -20,7 +20,7 @@ Runs = list[dict[Any, Any]]
 _PLAIN_NAME = re.compile(r"[^\W\d][\w ()/.-]*")
 
 
-def path_names(labels: Sequence[str]) -> dict[str, str]:
+def _path_names(labels: Sequence[str]) -> dict[str, str]:
     """Labels as single path components, readable where they can be."""
     names: dict[str, str] = {}
     for label in labels:
@@ -87,7 +87,7 @@ def export(analysis: Analysis, out: Path, layout: str) -> int:
     if out.exists() and (not out.is_dir() or (any(out.iterdir()) and not (out / INDEX).is_file())):
         raise InputError(f"{out} is neither new, empty nor an earlier export; choose another folder")
     target = Folder(out)
-    algorithms, problems = path_names(analysis.algorithms), path_names(analysis.problems)
+    algorithms, problems = _path_names(analysis.algorithms), _path_names(analysis.problems)
     index = []
     for _, cell in analysis.runs(fronts=True).groupby(["algorithm", "problem"], sort=False):
         algorithm, problem = cell.iloc[0][["algorithm", "problem"]]

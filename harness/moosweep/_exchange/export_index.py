@@ -13,10 +13,11 @@ from moosweep._core.errors import InputError
 from moosweep._exchange.foreign_run import ForeignRun
 from moosweep._formats.contents import Contents
 from moosweep._formats.encoding import read_text
-from moosweep._formats.options import DoubtError, Options, own_names
+from moosweep._formats.options import DoubtError, Options
 from moosweep._formats.reader import read
 from moosweep._formats.readers import jmetal
 from moosweep._formats.spreadsheet import unguarded
+from moosweep._formats.vocabulary import own_names
 from moosweep.compiled import Floats
 
 INDEX = "runs.csv"

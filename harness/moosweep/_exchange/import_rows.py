@@ -13,10 +13,11 @@ from moosweep._core.geometry import nondominated
 from moosweep._core.points import mostly_dominated, signs_of
 from moosweep._core.problem import Problem
 from moosweep._exchange.foreign_run import ForeignRun
-from moosweep._exchange.layouts import Search
-from moosweep._formats.contents import placement
+from moosweep._exchange.search import Search
+from moosweep._formats.contents import first_of, placement
 from moosweep._formats.fronts import read_front
-from moosweep._formats.options import Options, on_command_line, own_names
+from moosweep._formats.options import Options, maximised_flags, on_command_line
+from moosweep._formats.vocabulary import own_names
 from moosweep._registry import registry
 from moosweep._registry.ids.identity import plain
 from moosweep._store.imports import ImportedCell, ImportedProblem, Imports
@@ -52,7 +53,7 @@ class ImportRows:
         problems, cells = (previous.problems, previous.cells) if previous else ([], [])
         self.known = {own.label: _Objectives(own.objectives, own.maximise) for own in problems}
         self.native = {(cell.algorithm, cell.problem) for cell in cells if not cell.imported}
-        self.search = Search(request.algorithm, request.problem, [request.front] if request.front else [])
+        self.search = Search(request.algorithm, request.problem, request.front)
         self.replaced = 0
         self._taken: dict[tuple[str, str, int], Path] = {}
         self._first_files: dict[str, Path] = {}  # of the problems that this import brings
@@ -60,8 +61,8 @@ class ImportRows:
 
     def make(self) -> list[RunRow]:
         self.search.look(self.request.sources, self._options)
-        runs = [replace(run, problem=self._label(run.problem)) for run in self.search.runs]
-        runs.sort(key=lambda run: not run.F.size)  # an empty set may not show how many objectives there are
+        # An empty set may not show how many objectives there are.
+        runs = sorted(self.search.runs, key=lambda run: not run.F.size)
         for run in sorted(runs, key=lambda run: (not run.F.shape[1], not run.maximise, not run.names)):
             if self._label(run.problem) not in self.known:
                 self._add_problem(run)
@@ -71,11 +72,7 @@ class ImportRows:
         return [self._row(run) for run in runs]
 
     def account(self) -> list[str]:
-        notices = [
-            f"Note: {first}" + f" (and likewise {counted(len(more), 'more run')})" * bool(more)
-            for first, *more in self._notices.values()
-        ]
-        return [*self.search.account(), *notices]
+        return [*self.search.account(), *(f"Note: {first_of(alike, 'run')}" for alike in self._notices.values())]
 
     def _label(self, problem: str) -> str:
         """jMetal's ZDT1 is the sweep's zdt1."""
@@ -88,12 +85,11 @@ class ImportRows:
         return replace(self.request.reading, objectives=known.names if known else None)
 
     def _add_problem(self, run: ForeignRun) -> None:
-        label, objectives, asked = run.problem, run.F.shape[1], self.request.maximise
+        label, objectives = run.problem, run.F.shape[1]
         if not objectives:
             raise InputError(f"{run.file}: the file is empty")
-        if not set(asked) <= set(range(1, objectives + 1)):
-            raise InputError(f"--maximise counts objectives from 1 to {objectives}")
-        maximise = list(run.maximise or [i + 1 in asked for i in range(objectives)])
+        asked = maximised_flags(self.request.maximise, objectives)
+        maximise = list(run.maximise or asked)
         name, params, problem = (None, {}, None) if any(maximise) else _registered(label, objectives)
         names = own_names(problem.names) if problem else run.names
         self.imports.problems.append(

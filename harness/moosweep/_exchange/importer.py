@@ -1,6 +1,7 @@
 """Bringing other tools' runs into a results folder, to be scored like ours."""
 
 import copy
+from collections.abc import Sequence
 
 from moosweep._exchange.import_rows import ImportRows, Request
 from moosweep._formats.options import on_command_line
@@ -25,11 +26,10 @@ from moosweep._system.wording import counted
 
 def import_runs(request: Request, location: Location, progress: Progress) -> None:
     """Everything is read and checked before anything is written."""
-    _Importer(request, location).check()
+    _checked(request, location)
     with location.lock(progress.say):
-        importer = _Importer(request, location)
-        checked, rows = importer.check()
-        for line in importer.rows.account():
+        maker, rows, checked = _checked(request, location)
+        for line in maker.account():
             progress.say(line)
         store = Store(location)
         store.repair()
@@ -40,8 +40,8 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
         succession = Succession(checked, location) if checked else None
         if succession:
             succession.store()  # first, so that a study which this displaces keeps its own imports
-        write_json(location, IMPORTS, importer.imports.to_json())
-        replaced = f", of which {importer.rows.replaced} replace earlier ones" if importer.rows.replaced else ""
+        write_json(location, IMPORTS, maker.imports.to_json())
+        replaced = f", of which {maker.replaced} replace earlier ones" if maker.replaced else ""
         progress.say(f"Imported {counted(len(rows), 'run')}{replaced}")
         if checked is None or succession is None:
             progress.say("This sweep is made of Python objects: run its script again to score them")
@@ -52,36 +52,30 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
         appender.flush()
 
 
-class _Importer:
-    def __init__(self, request: Request, location: Location) -> None:
-        self.request, self.location = request, location
-        self.previous = read_record(Manifest, location, MANIFEST)
-        if self.previous and self.previous.earlier:
-            raise earlier.unchangeable(location)
-        self.imports = read_imports(location)
-        self.rows = ImportRows(request, str(location), self.previous, self.imports)
+def _checked(request: Request, location: Location) -> tuple[ImportRows, list[RunRow], Plan | None]:
+    """The rows, and the plan of the folder's sweep with them. A sweep of Python objects cannot be planned here."""
+    previous = read_record(Manifest, location, MANIFEST)
+    if previous and previous.earlier:
+        raise earlier.unchangeable(location)
+    maker = ImportRows(request, str(location), previous, read_imports(location))
+    with on_command_line():
+        rows = maker.make()
+    if previous and previous.sweep.data is None:
+        return maker, rows, None
+    return maker, rows, plan(_document(previous, location, request.indicators), maker.imports, read_ledger(location))
 
-    def check(self) -> tuple[Plan | None, list[RunRow]]:
-        with on_command_line():
-            rows = self.rows.make()
-        if self.previous and self.previous.sweep.data is None:
-            return None, rows
-        return plan(self._document(), self.imports, read_ledger(self.location)), rows
 
-    def _document(self) -> Document:
-        """The folder's sweep, or an empty one, with the indicators that were asked for."""
-        if self.previous is None:
-            name = str(self.location).replace("\\", "/").rstrip("/").rpartition("/")[2] or "imported"
-            indicators = {"indicators": list(self.request.indicators)} if self.request.indicators else {}
-            return Document({"name": name, "algorithms": [], "problems": [], **indicators})
-        document = stored_document(self.previous)
-        data = {spelled(key): value for key, value in copy.deepcopy(document.data).items()}
-        labels = [measure.label for measure in self.previous.problems[0].indicators]
-        listed = data.get("indicators", labels) or []
-        extra = [name for name in self.request.indicators if name not in labels]
-        document.data = {
-            **data,
-            "name": self.previous.name,
-            "indicators": [*(listed if isinstance(listed, list) else [listed]), *extra],
-        }
-        return document
+def _document(previous: Manifest | None, location: Location, indicators: Sequence[str]) -> Document:
+    """The folder's sweep, or an empty one, with the indicators that were asked for."""
+    if previous is None:
+        name = str(location).replace("\\", "/").rstrip("/").rpartition("/")[2] or "imported"
+        asked = {"indicators": list(indicators)} if indicators else {}
+        return Document({"name": name, "algorithms": [], "problems": [], **asked})
+    document = stored_document(previous)
+    data = {spelled(key): value for key, value in copy.deepcopy(document.data).items()}
+    labels = [measure.label for measure in previous.problems[0].indicators]
+    listed = data.get("indicators", labels) or []
+    listed = listed if isinstance(listed, list) else [listed]
+    extra = [name for name in indicators if name not in labels]
+    document.data = {**data, "name": previous.name, "indicators": [*listed, *extra]}
+    return document

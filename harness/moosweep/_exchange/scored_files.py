@@ -14,11 +14,11 @@ from moosweep._core.errors import InputError, Notice
 from moosweep._core.indicator import Comparison, Indicator
 from moosweep._core.points import signs_of, without_dominated
 from moosweep._core.problem import Problem
-from moosweep._formats.contents import Contents, PointSet, in_words, summaries
+from moosweep._formats.contents import Contents, PointSet, first_of, in_words, summaries
 from moosweep._formats.fronts import read_front
-from moosweep._formats.options import Options, on_command_line, own_names
+from moosweep._formats.options import Options, maximised_flags, on_command_line
 from moosweep._formats.reader import read_together
-from moosweep._system.wording import counted
+from moosweep._formats.vocabulary import own_names
 from moosweep.compiled import Floats
 
 
@@ -62,16 +62,12 @@ class ScoredFiles:
             self._note(str(front), notice)
 
     def account(self) -> list[str]:
-        return [
-            *summaries(self.files),
-            *(f"the front {line}" for line in summaries([self.front] if self.front else [])),
-        ]
+        fronts = summaries([self.front]) if self.front else []
+        return [*summaries(self.files), *(f"the front {line}" for line in fronts)]
 
-    def notices(self) -> Iterator[str]:
+    def notices(self) -> list[str]:
         """Those that differ only in their figures come once."""
-        for by_place in self._notices.values():
-            (place, notice), *more = by_place.items()
-            yield f"{place}: {notice}" + f" (and likewise {counted(len(more), 'more set')})" * bool(more)
+        return [first_of(by_place.values(), "set") for by_place in self._notices.values()]
 
     def rows(self, name: str, indicator: Indicator) -> Iterator[dict[str, Any]]:
         turns = [list(_turns(file.sets)) for file in self.files]
@@ -80,7 +76,7 @@ class ScoredFiles:
             for members, turn in zip(file.sets, own, strict=True):
                 rivals[turn].append(members)
         for file, own in zip(self.files, turns, strict=True):
-            problems = list(dict.fromkeys(members.keys.get("problem", "") for members in file.sets))
+            problems = file.distinct("problem")
             if len(problems) > 1 and indicator.needs_front:
                 self._note(str(file.path), f"the sets of {in_words(problems)} are all scored against one front")
             for number, (members, turn) in enumerate(zip(file.sets, own, strict=True), 1):
@@ -95,10 +91,8 @@ class ScoredFiles:
 
     def _flags(self, objectives: int) -> list[bool] | None:
         """What is maximised: by the user's word, else by the files'. None leaves it to the problem."""
-        if not set(self.maximised) <= set(range(1, objectives + 1)):
-            raise InputError(f"--maximise counts objectives from 1 to {objectives}")
         if self.maximised:
-            return [i + 1 in self.maximised for i in range(objectives)]
+            return maximised_flags(self.maximised, objectives)
         stated = {tuple(file.maximise): str(file.path) for file in self._all() if file.maximise}
         if stated and self.problem:
             stated.setdefault(self.problem.maximise, "the problem")
@@ -121,7 +115,7 @@ class ScoredFiles:
     def _note(self, place: str, notice: str | None) -> None:
         if notice:
             worded = notice.replace("that maximise", "that --maximise")
-            self._notices[re.sub(r"\d[\d,.]*", "", notice)].setdefault(place, worded)
+            self._notices[re.sub(r"\d[\d,.]*", "", notice)].setdefault(place, f"{place}: {worded}")
 
 
 def _turns(sets: Sequence[PointSet]) -> Iterator[tuple[str, int]]:

@@ -16,7 +16,7 @@ _NUMBER = re.compile(rf"[+-]?({'|'.join([_PLAIN, *_GROUPED.values(), _SPACED])})
 _MISSING = re.compile(r"n/?a|<na>|null|none|missing|#.*[!?A]", _FLAGS)
 _QUANTITY = re.compile(r"(?!\d\d?\.\d\d?\.\d\d)[^\w#]{0,3}\d[\d., ]*(e[+-]?\d+)?\D*", re.IGNORECASE)
 _LONGEST = 400
-_EITHER = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ",."}
+_DECIMALS_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def is_number(cell: str) -> bool:
@@ -33,8 +33,8 @@ def is_quantity(cell: str) -> bool:
     return is_number(cell) or (len(cell) < _LONGEST and _QUANTITY.fullmatch(cell) is not None)
 
 
-def may_be_thousands(cell: str, mark: str = ",") -> bool:
-    return _EITHER[mark].fullmatch(cell) is not None
+def may_be_thousands(cell: str) -> bool:
+    return _DECIMALS_OR_THOUSANDS.fullmatch(cell) is not None
 
 
 def shown_decimal(cells: Iterable[str]) -> Decimal | None:

@@ -1,6 +1,6 @@
 """What a read took from a file, and what it left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -41,6 +41,10 @@ class Contents:
     @property
     def points(self) -> Floats:
         return np.vstack([members.F for members in self.sets])
+
+    def distinct(self, key: str) -> list[str]:
+        """The different cells that its sets have under a key such as "problem", with "" for sets that lack it."""
+        return list(dict.fromkeys(members.keys.get(key, "") for members in self.sets))
 
     def in_order(self, names: Sequence[str]) -> "Contents":
         """With its objectives in the order of these names, if they are its own."""
@@ -88,12 +92,12 @@ def summaries(files: Sequence[Contents]) -> list[str]:
     for place, contents in enumerate(files):
         groups.setdefault((contents.account(), place * (len(files) <= _MOST_FILES_APART)), []).append(contents)
     return [
-        f"{group[0].path}{f' and {len(group) - 1:,} more' * (len(group) > 1)}: {extent(group)}; {account}"
+        f"{group[0].path}{f' and {len(group) - 1:,} more' * (len(group) > 1)}: {_extent(group)}; {account}"
         for (account, _), group in groups.items()
     ]
 
 
-def extent(files: Sequence[Contents]) -> str:
+def _extent(files: Sequence[Contents]) -> str:
     sets = [members for contents in files for members in contents.sets]
     return f"{counted(len(sets), 'set')}, {counted(sum(len(members.F) for members in sets), 'point')}"
 
@@ -101,3 +105,14 @@ def extent(files: Sequence[Contents]) -> str:
 def in_words(names: Sequence[str]) -> str:
     """Names from a file, listed for a message."""
     return listed(map(printable, names), _MOST_LISTED)
+
+
+def first_of(notices: Iterable[str], noun: str) -> str:
+    """One line for notices of one kind, each of which is about a `noun`."""
+    first, *more = notices
+    return f"{first} (and likewise {counted(len(more), f'more {noun}')})" if more else first
+
+
+def with_noun(noun: str, names: Sequence[str]) -> str:
+    """'sheet a', or 'sheets a and b'."""
+    return f"{noun}{'s' * (len(names) > 1)} {in_words(names)}"

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from moosweep._formats.table import Table
-from moosweep._system.wording import counted
 from moosweep.compiled import Floats, Mask
 
 Rule = tuple[str, float]  # a relation, and the bound on its right
@@ -24,4 +23,4 @@ def keep_feasible(table: Table, values: Floats, rules: Sequence[Rule]) -> None:
     feasible = np.ones(len(table), bool)
     for column, (relation, bound) in zip(values.T, rules, strict=True):
         feasible &= RELATIONS[relation](column, bound)
-    table.keep(feasible, counted(int((~feasible).sum()), "infeasible solution"))
+    table.keep(feasible, "infeasible solution")

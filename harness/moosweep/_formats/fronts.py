@@ -31,7 +31,7 @@ def read_front(path: Path, own: Options, *, problem: Problem | None = None, runs
         if is_header is None:
             raise
         contents = read(path, replace(options, header=True)) if is_header else contents
-    problems = list(dict.fromkeys(members.keys["problem"] for members in contents.sets if "problem" in members.keys))
+    problems = list(filter(None, contents.distinct("problem")))
     if len(problems) > 1:
         raise InputError(f"{path}: a front belongs to one problem, and this file has {in_words(problems)}")
     return replace(contents, sets=[PointSet(contents.points)], remarks_on_sets=())

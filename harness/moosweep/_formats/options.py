@@ -49,7 +49,7 @@ class Options:
 
     @property
     def names(self) -> Sequence[str]:
-        """The objectives' own names. f1, f2, … only count them."""
+        """The names to look for in a header. f1, f2, … only count the objectives, but y2, y1 choose columns."""
         names = self.objectives if isinstance(self.objectives, Sequence) else ()
         return () if all(name == f"f{i}" for i, name in enumerate(names, 1)) else names
 
@@ -68,10 +68,11 @@ class Options:
         return None if option in self.shared else getattr(self, option)
 
 
-def own_names(names: Sequence[str]) -> tuple[str, ...]:
-    """The names, unless they are only numbered, as f1 and f2 are."""
-    numbered = all(re.fullmatch(r"(f|obj|objective|values|v|var|x|y)?[ _.]?\d+", name.lower()) for name in names)
-    return () if numbered else tuple(names)
+def maximised_flags(maximised: Sequence[int], objectives: int) -> list[bool]:
+    """A flag for each objective, from the numbers that were given to --maximise."""
+    if not set(maximised) <= set(range(1, objectives + 1)):
+        raise InputError(f"--maximise counts objectives from 1 to {objectives}")
+    return [i + 1 in maximised for i in range(objectives)]
 
 
 class NoPointsError(InputError):

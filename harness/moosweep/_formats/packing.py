@@ -17,7 +17,7 @@ from moosweep._formats.options import NoPointsError
 from moosweep._formats.table import printable
 
 MOST_BYTES = 256 * 2**20
-SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _MOST_LAYERS = 3
 _COMPRESSIONS: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
     rb"\x1f\x8b": ("gzip", gzip.open),
@@ -38,14 +38,6 @@ _REFUSED = {
     rb".{257}ustar(\0|  \0)": "a tar archive; unpack it first",
     rb"%PDF-": f"a PDF document; {_AS_CSV}",
 }
-
-
-class TooLargeError(InputError):
-    def __init__(self, path: Path) -> None:
-        super().__init__(
-            f"{path}: this unpacks to more than the limit of {MOST_BYTES // 2**20} MiB; "
-            "a file of plain text or a .npy file has no limit"
-        )
 
 
 @contextlib.contextmanager
@@ -89,7 +81,10 @@ def unpacked(data: bytes, path: Path) -> bytes | zipfile.ZipFile:
 
 def check_size(size: int, path: Path) -> None:
     if size > MOST_BYTES:
-        raise TooLargeError(path)
+        raise InputError(
+            f"{path}: this unpacks to more than the limit of {MOST_BYTES // 2**20} MiB; "
+            "a file of plain text or a .npy file has no limit"
+        )
 
 
 def _archive(data: bytes, path: Path) -> zipfile.ZipFile:
@@ -111,4 +106,4 @@ def _archive(data: bytes, path: Path) -> zipfile.ZipFile:
 
 def plain_name(path: Path) -> Path:
     """The path without the suffix of its compression."""
-    return path.with_suffix("") if path.suffix.lower() in SUFFIXES else path
+    return path.with_suffix("") if path.suffix.lower() in _SUFFIXES else path

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from moosweep._formats.contents import in_words
+from moosweep._formats.contents import in_words, with_noun
 from moosweep._formats.options import DoubtError, Options
 from moosweep._formats.table import folded
 
@@ -35,4 +35,4 @@ def evident_parts(path: Path, kind: str, names: Sequence[str]) -> list[str]:
 
 def parts_left_out(kind: str, names: Sequence[str], taken: Sequence[str]) -> list[str]:
     others = [name for name in names if name not in taken]
-    return [f"the {kind}{'s' * (len(others) > 1)} {in_words(others)}"] if others else []
+    return [f"the {with_noun(kind, others)}"] if others else []

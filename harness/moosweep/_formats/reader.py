@@ -8,9 +8,9 @@ from pathlib import Path
 from moosweep._core.errors import InputError
 from moosweep._formats import vocabulary
 from moosweep._formats.columns import objective_columns
-from moosweep._formats.contents import Contents, in_words
+from moosweep._formats.contents import Contents, with_noun
 from moosweep._formats.encoding import NotTextError, decoded, read_bytes
-from moosweep._formats.options import Blank, Columns, Decimal, DoubtError, NoPointsError, Options, own_names
+from moosweep._formats.options import Blank, Columns, Decimal, DoubtError, NoPointsError, Options
 from moosweep._formats.packing import unpacked
 from moosweep._formats.readers import (
     coco,
@@ -42,19 +42,34 @@ def read_sets(
     blank: Blank | None = None,
     columns: Columns | None = None,
 ) -> list[Floats]:
-    """The sets of points in a file, one point a row. The format is found from the content.
+    r"""The sets of points in a file, each as a matrix with one point a row and one objective a column.
+
+    The format is found from the content. It may be delimited text, an Excel workbook, JSON, a NumPy or MATLAB file, or
+    the output of COCO, IOHprofiler, the MOEA Framework, Optuna or Platypus, and it may be compressed. Values keep their
+    signs, and dominated points stay in.
 
     The last five options are needed only where the file is ambiguous, and the error then names the one to give. Its
     attribute `in_sweep` is the same error in the words of a sweep file, where the options are keys beside `file`.
 
     Args:
+        path: the file.
         objectives: how many there must be, or their names. A header with these names, or else with f1, f2, …,
             picks and orders the columns.
-        decimal: the decimal mark.
+        decimal: the decimal mark, "point" or "comma".
         index: whether the first column numbers the rows.
         header: whether a first row of 0, 1, … names the columns.
-        blank: whether an empty or comment line between rows splits sets, or is skipped.
+        blank: "split" if an empty or comment line between rows ends a set, and "skip" if it means nothing.
         columns: the objectives' columns, by name or by number from 1. The name of a sheet or an array may come first.
+
+    Raises:
+        InputError: if the file cannot be read, is ambiguous, or has an objective that is no finite number.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = Path(folder, "runs.csv")
+    ...     _ = file.write_text("seed,mass,cost\n1,2,30\n1,3,20\n2,4,10\n")
+    ...     [points.tolist() for points in read_sets(file, objectives=["cost", "mass"])]
+    [[[30.0, 2.0], [20.0, 3.0]], [[10.0, 4.0]]]
     """
     contents = read(Path(path), Options(objectives, columns, decimal, index, header, blank))
     return [members.F for members in contents.sets]
@@ -118,11 +133,9 @@ def _contents(path: Path, table: Table, options: Options) -> Contents:
     used = {*objectives, *key_columns(table, objectives).values()}
     others = [column for column in range(len(table.columns)) if column not in used]
     if others := [column for column in others if (table.names and table.names[column]) or not table.is_empty(column)]:
-        table.left_out.insert(
-            0, f"column{'s' * (len(others) > 1)} {in_words([table.title(column) for column in others])}"
-        )
+        table.left_out.insert(0, with_noun("column", [table.title(column) for column in others]))
     if table.names:
-        table.remarks += dict.fromkeys(filter(None, (_consequence(table, column) for column in others)))
+        table.remarks += dict.fromkeys(filter(None, (_caveat(table, column) for column in others)))
     senses = dict(zip(table.objectives or (), table.maximise, strict=False))
     maximise = [senses.get(column, False) for column in objectives]
     return Contents(
@@ -140,7 +153,7 @@ def _contents(path: Path, table: Table, options: Options) -> Contents:
     )
 
 
-def _consequence(table: Table, column: int) -> str | None:
+def _caveat(table: Table, column: int) -> str | None:
     """What may surprise about leaving out a column."""
     key = table.keys[column]
     if vocabulary.GROUPING.fullmatch(key) and len(set(table.texts(column))) > 1:
@@ -158,7 +171,11 @@ def _names(table: Table, objectives: Sequence[int]) -> Sequence[str]:
     """The header's names for the objectives, if they can serve as such."""
     names = [table.names[column] for column in objectives] if table.names else []
     usable = len(set(filter(None, names))) == len(objectives) and "".join(names).isprintable()
-    return own_names(names) if usable and not table.names_are_remark and not iohprofiler.recognises(table) else ()
+    return (
+        vocabulary.own_names(names)
+        if usable and not table.names_are_remark and not iohprofiler.recognises(table)
+        else ()
+    )
 
 
 def read_together(files: Sequence[tuple[Path, Options]]) -> list[Contents | InputError]:

@@ -10,7 +10,6 @@ import numpy as np
 from moosweep._core.errors import InputError
 from moosweep._formats import vocabulary
 from moosweep._formats.contents import PointSet, in_words
-from moosweep._formats.moocore_sets import starts_after_gaps
 from moosweep._formats.options import Options
 from moosweep._formats.table import Table
 from moosweep._system.wording import counted
@@ -39,14 +38,14 @@ def leave_out_summaries(table: Table) -> None:
         end -= 1
     # A word that also stands among the points is a value, such as a method of averaging.
     if end < len(table) and not any(vocabulary.SUMMARY.fullmatch(cell.lower()) for own in labels for cell in own[:end]):
-        table.keep(np.arange(len(table)) < end, f"{counted(len(table) - end, 'row')} of totals or means at the end")
+        table.keep(np.arange(len(table)) < end, "row", " of totals or means at the end")
 
 
 def sets_of(table: Table, objectives: Sequence[int], options: Options) -> list[PointSet]:
     F, X = table.numbers(objectives, options), _variables(table, objectives)
     keys = key_columns(table, objectives)
     cells = {key: _labels(table, column, key) for key, column in keys.items()}
-    gaps = [] if keys.keys() & {"seed", "run", "set"} else starts_after_gaps(table, options)
+    gaps = [] if keys.keys() & {"seed", "run", "set"} else _starts_after_gaps(table, options)
     if keys:
         table.remarks_on_sets.append(
             f"sets are told apart by {in_words([table.names[column] for column in keys.values()])}"
@@ -57,6 +56,33 @@ def sets_of(table: Table, objectives: Sequence[int], options: Options) -> list[P
             for labels, rows in _groups(cells, start, stop):
                 sets.append(PointSet(F[rows], None if X is None else X[rows], labels, block.labels, block.evaluations))
     return sets
+
+
+def _starts_after_gaps(table: Table, options: Options) -> list[int]:
+    """The rows that start a new set."""
+    if not table.gaps:
+        return []
+    if (options.overruling("blank") or _meaning_of_gaps(table, options)) == "split":
+        return [gap.row for gap in table.gaps]
+    table.remarks_on_sets.append(f"{counted(len(table.gaps), 'gap')} between rows did not end a set (see --blank)")
+    return []
+
+
+def _meaning_of_gaps(table: Table, options: Options) -> str:
+    """moocore, eaf and PISA end a set with an empty or comment line. In a spreadsheet, an empty row means nothing."""
+    texts = {gap.text for gap in table.gaps}
+    has_header = bool(table.names) and not table.names_are_remark
+    if "#" in texts:
+        return "split"
+    if remark := next((gap for gap in table.gaps if gap.text in ("%", "/")), None):
+        cause = f"{table.source}:{remark.line}: this comment may end a set or mean nothing"
+    elif any(texts) or has_header:
+        return "skip"
+    elif table.separator in (None, "\t"):
+        return "split"
+    else:
+        cause = f"{table.source}:{table.gaps[0].line}: this empty line may end a set or mean nothing"
+    return str(table.answer(options, "blank", cause))
 
 
 def _variables(table: Table, objectives: Sequence[int]) -> Floats | None:

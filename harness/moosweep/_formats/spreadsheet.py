@@ -19,10 +19,10 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(frame: "pd.DataFrame", header: bool = True) -> str:
+def csv_text(frame: "pd.DataFrame") -> str:
     """Text is quoted, and numbers keep every digit."""
     import pandas as pd
 
     texts = {name: frame[name].map(guarded) for name in frame.columns if not pd.api.types.is_numeric_dtype(frame[name])}
     safe = frame.assign(**texts).rename(columns=guarded)
-    return safe.to_csv(index=False, header=header, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    return safe.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")

@@ -10,6 +10,7 @@ import numpy as np
 from moosweep._core.errors import InputError
 from moosweep._formats import cells
 from moosweep._formats.options import Decimal, DoubtError, Options
+from moosweep._system.wording import counted
 from moosweep.compiled import Floats, Mask
 
 Column = Floats | Sequence[str]
@@ -100,8 +101,8 @@ class Table:
         values = self.plain_numbers(column)
         return values is not None and bool((values % 1 == 0).all())
 
-    def keep(self, rows: Mask, others: str) -> None:
-        """Leave out all other rows, which `others` describes."""
+    def keep(self, rows: Mask, noun: str, reason: str = "") -> None:
+        """Leave out all other rows, and note them as so many of `noun`, followed by the `reason`."""
         if rows.all():
             return
         before = np.concatenate([[0], np.cumsum(rows)]).tolist()
@@ -114,7 +115,7 @@ class Table:
         self.gaps = [Gap(before[gap.row], gap.line, gap.text) for gap in self.gaps]
         for block in self.blocks:
             block.start = before[block.start]
-        self.left_out.append(others)
+        self.left_out.append(counted(int((~rows).sum()), noun) + reason)
 
     def numbers(self, columns: Sequence[int], options: Options) -> Floats:
         """These columns as a matrix. The first cell that is no finite number is an error."""

@@ -39,6 +39,17 @@ def numbered_objectives(names: Sequence[str]) -> list[tuple[int, int]]:
     return []
 
 
+def own_names(names: Sequence[str]) -> tuple[str, ...]:
+    """The names, unless they are only numbered, as f1 and f2 are."""
+    numbered = all(re.fullmatch(r"(f|obj|objective|values|v|var|x|y)?[ _.]?\d+", name.lower()) for name in names)
+    return () if numbered else tuple(names)
+
+
+def numbered_names(**counts: int) -> list[str]:
+    """x1, f1, f2 for x=1 and f=2: the header of a format that has none."""
+    return [f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)]
+
+
 def is_bookkeeping(name: str) -> bool:
     """Whether a column of this name tells rows or runs apart."""
     return bool(name) and (name in RUN_KEYS or any(kind.fullmatch(name) for kind in (INDEX, LABEL, COUNTER)))

@@ -7,6 +7,7 @@ from moosweep._core.errors import InputError
 from moosweep._formats.options import NoPointsError
 from moosweep._formats.table import Block, Table
 from moosweep._formats.text.delimited import fill
+from moosweep._formats.vocabulary import numbered_names
 from moosweep._system.wording import counted
 
 _HEADER = re.compile(r"%\s*f(unction)? eval\w*\s*\|\s*((?P<objectives>\d{1,4}) objectives)?")
@@ -37,17 +38,10 @@ def read(source: str, lines: Sequence[str]) -> Table:
                 raise NoPointsError(f"{source}: this is COCO's log of one value; the points are in archive/*.adat")
         elif spent := _SPENT.match(line):
             table.blocks[-1].evaluations = int(spent[1])
-    if not rows:
-        raise NoPointsError(f"{source}: there is no row of numbers in this file")
-    table.lines = list(rows)
-    fill(table, list(rows.values()))
+    fill(table, rows)
     width = len(table.columns)
     if width <= objectives:
         raise InputError(f"{table.place()}: {counted(width, 'value')} for a counter and {objectives} objectives")
     table.objectives, table.variables = list(range(1, objectives + 1)), list(range(objectives + 1, width))
-    table.names = [
-        "evaluations",
-        *(f"f{i + 1}" for i in range(objectives)),
-        *(f"x{i + 1}" for i in range(len(table.variables))),
-    ]
+    table.names = ["evaluations", *numbered_names(f=objectives, x=len(table.variables))]
     return table

@@ -11,9 +11,10 @@ from collections.abc import Mapping, Sequence
 from moosweep._core.errors import InputError
 from moosweep._formats.cells import is_number
 from moosweep._formats.feasibility import Rule, keep_feasible
-from moosweep._formats.options import DoubtError, NoPointsError, Options
+from moosweep._formats.options import DoubtError, Options
 from moosweep._formats.table import Block, Table
 from moosweep._formats.text.delimited import fill
+from moosweep._formats.vocabulary import numbered_names
 from moosweep._system.wording import counted
 from moosweep.compiled import Floats
 
@@ -51,9 +52,8 @@ def read(source: str, lines: Sequence[str], options: Options) -> Table:
         elif line:
             is_property = line.startswith("//")
             if closed or (is_property and table.blocks[-1].start < len(rows)):
-                table.blocks.append(
-                    Block(len(rows), {"problem": settings["Problem"]} if settings.get("Problem") else {})
-                )
+                labels = {"problem": settings["Problem"]} if settings.get("Problem") else {}
+                table.blocks.append(Block(len(rows), labels))
             closed = False
             if not is_property:
                 rows[number] = line
@@ -61,10 +61,7 @@ def read(source: str, lines: Sequence[str], options: Options) -> Table:
                 table.blocks[-1].evaluations = int(spent[1])
         elif not closed and table.blocks[-1].start < len(rows):
             closed = True
-    if not rows:
-        raise NoPointsError(f"{source}: there is no row of numbers in this file")
-    table.lines = list(rows)
-    fill(table, list(rows.values()))
+    fill(table, rows)
     _lay_out(table, settings, options)
     spending = [block.evaluations or 0 for block in table.blocks]
     if len(spending) > 1 and all(0 < earlier < later for earlier, later in itertools.pairwise(spending)):
@@ -90,8 +87,7 @@ def _lay_out(table: Table, settings: Mapping[str, str], options: Options) -> Non
         parts = f"{counted(variables or 0, 'variable')} and {counted(objectives, 'objective')}"
         raise InputError(f"{table.place()}: {counted(width, 'value')} for {parts}")
     table.variables, table.objectives = list(range(start)), list(range(start, start + objectives))
-    counts = {"x": start, "f": objectives, "g": constraints or 0}
-    table.names = [f"{letter}{i + 1}" for letter, count in counts.items() for i in range(count)]
+    table.names = numbered_names(x=start, f=objectives, g=constraints or 0)
     table.maximise = tuple("Maximize" in settings.get(f"Objective.{i + 1}.Definition", "") for i in range(objectives))
     if constraints:
         _drop_infeasible(table, settings, table.numbers(range(start + objectives, width), options))

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from moosweep._core.errors import InputError
 from moosweep._formats import vocabulary
-from moosweep._formats.contents import in_words
+from moosweep._formats.contents import in_words, with_noun
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.packing import parsing
 from moosweep._formats.parts import evident_parts, named_parts, parts_left_out
-from moosweep._formats.table import Block, Column, Table, folded
+from moosweep._formats.table import Block, Column, Table, folded, printable
 
 MAGIC = b"\x93NUMPY"
 Array = NDArray[Any]
@@ -99,7 +99,7 @@ def tables_of(
         tables[0].objectives = list(range(len(taken)))
     else:
         taken = taken or evident_parts(path, kind, [name for name in arrays if name not in vectors] or vectors)
-        tables = [table_of(f"{path}[{in_words([name])}]", arrays[name]) for name in taken]
-        tables[0].format = f"the {kind}{'s' * (len(taken) > 1)} {in_words(taken)}"
+        tables = [table_of(f"{path}[{printable(name)}]", arrays[name]) for name in taken]
+        tables[0].format = f"the {with_noun(kind, taken)}"
     tables[0].left_out += parts_left_out(kind, everything, taken)
     return tables, rest

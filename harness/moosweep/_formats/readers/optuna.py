@@ -7,7 +7,6 @@ import numpy as np
 from moosweep._core.errors import InputError
 from moosweep._formats.options import Options
 from moosweep._formats.table import Table, folded, printable
-from moosweep._system.wording import counted
 
 _VALUES = re.compile(r"values(_.+)?")
 
@@ -33,11 +32,11 @@ def annotate(table: Table, options: Options) -> None:
         complete = np.array([state.upper().endswith("COMPLETE") for state in table.texts(keys.index("state"))])
     else:
         complete = np.array(list(map(any, zip(*map(table.texts, values), strict=True))))
-    table.keep(complete, f"{counted(int((~complete).sum()), 'trial')} that did not complete")
+    table.keep(complete, "trial", " that did not complete")
     if "system_attrs_constraints" in keys:
         cells = table.texts(keys.index("system_attrs_constraints"))
         feasible = np.array([_is_feasible(cell, table, row) for row, cell in enumerate(cells)], bool)
-        table.keep(feasible, counted(int((~feasible).sum()), "infeasible trial"))
+        table.keep(feasible, "infeasible trial")
     if not len(table):
         raise InputError(f"{table.source}: none of Optuna's trials is both complete and feasible")
 

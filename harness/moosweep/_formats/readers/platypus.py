@@ -8,6 +8,7 @@ import numpy as np
 from moosweep._core.errors import InputError
 from moosweep._formats.feasibility import RELATIONS, keep_feasible
 from moosweep._formats.table import Block, Table
+from moosweep._formats.vocabulary import numbered_names
 from moosweep.compiled import Floats
 
 _RULE = re.compile(rf"\s*({'|'.join(RELATIONS)})\s*([+-]?\d+\.?\d*(?:[eE][+-]?\d+)?)\s*")
@@ -24,17 +25,13 @@ def read(source: str, data: Any) -> Table:
     if F is None or not F.size:
         raise InputError(f"{source}: the solutions in this JSON file of Platypus's must each have as many objectives")
     X = X if X is not None else np.empty((len(F), 0))
-    names = [f"{letter}{i + 1}" for letter, values in (("f", F), ("x", X)) for i in range(values.shape[1])]
+    names = numbered_names(f=F.shape[1], x=X.shape[1])
     table = Table(source, [*F.T, *X.T], names=names, format="Platypus's solutions", objectives=list(range(F.shape[1])))
     algorithm, problem = (_section(data, key) for key in ("algorithm", "problem"))
-    labels = {key: own["name"] for key, own in (("algorithm", algorithm), ("problem", problem)) if own.get("name")}
+    named = {"algorithm": algorithm.get("name"), "problem": problem.get("name")}
+    labels = {key: str(name) for key, name in named.items() if name and name != "Problem"}  # the base class
     spent = algorithm.get("nfe")
-    table.blocks = [
-        Block(
-            labels={key: str(name) for key, name in labels.items() if name != "Problem"},  # the base class
-            evaluations=spent if isinstance(spent, int) and 0 < spent < 2**63 else None,
-        )
-    ]
+    table.blocks = [Block(0, labels, spent if isinstance(spent, int) and 0 < spent < 2**63 else None)]
     if len(directions := _list(problem, "directions")) == F.shape[1]:
         table.maximise = tuple(direction in ("MAXIMIZE", 1) for direction in directions)
     rules = [

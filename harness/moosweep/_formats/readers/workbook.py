@@ -1,6 +1,7 @@
 """Excel's .xlsx workbooks, which openpyxl reads. Each sheet then goes the way of a CSV file."""
 
 import contextlib
+import functools
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,10 +9,10 @@ from typing import Any
 
 from moosweep._core.errors import InputError
 from moosweep._formats import packing
-from moosweep._formats.contents import in_words
+from moosweep._formats.contents import with_noun
 from moosweep._formats.options import NoPointsError, Options
 from moosweep._formats.parts import evident_parts, named_parts, parts_left_out
-from moosweep._formats.table import Table, folded
+from moosweep._formats.table import Table, folded, printable
 from moosweep._formats.text import delimited
 from moosweep._formats.text.dialect import lines_of, with_labels_unmarked
 from moosweep._formats.text.heading import find_heading
@@ -36,9 +37,9 @@ def read(path: Path, archive: zipfile.ZipFile, options: Options) -> tuple[list[T
         headed = [name for name in tabular if wanted <= set(map(folded, headings[name].names))]
         taken = evident_parts(path, "sheet", headed or tabular)
     tables = [
-        delimited.read_separated(f"{path}[{in_words([name])}]", sheets[name], _SEPARATOR, options) for name in taken
+        delimited.read_separated(f"{path}[{printable(name)}]", sheets[name], _SEPARATOR, options) for name in taken
     ]
-    tables[0].format = f"the sheet{'s' * (len(taken) > 1)} {in_words(taken)}"
+    tables[0].format = f"the {with_noun('sheet', taken)}"
     tables[0].left_out += parts_left_out("sheet", [name for name in sheets if any(sheets[name])], taken)
     return tables, options
 
@@ -54,16 +55,9 @@ def _sheets(path: Path, archive: zipfile.ZipFile) -> dict[str, Sequence[str]]:
     assert archive.fp
     sheets: dict[str, Sequence[str]] = {}
     size = 0
-    with contextlib.ExitStack() as stack:
-        books = [
-            stack.enter_context(
-                contextlib.closing(
-                    openpyxl.load_workbook(archive.fp, read_only=True, data_only=stored, keep_links=False)
-                )
-            )
-            for stored in (True, False)
-        ]
-        for pair in zip(*(book.worksheets for book in books), strict=True):
+    load = functools.partial(openpyxl.load_workbook, archive.fp, read_only=True, keep_links=False)
+    with contextlib.closing(load(data_only=True)) as stored, contextlib.closing(load(data_only=False)) as typed:
+        for pair in zip(stored.worksheets, typed.worksheets, strict=True):
             lines: list[str] = []
             for values, formulas in zip(*map(_rows, pair), strict=True):
                 cells = [_written(value, formula) for value, formula in zip(values, formulas, strict=True)]

@@ -1,7 +1,7 @@
 """Text with one point a line, as a table."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -36,19 +36,19 @@ def read_separated(source: str, lines: Sequence[str], separator: str | None, opt
     wanted = {folded(name) for name in (*options.names, *options.picks) if isinstance(name, str)}
     heading = find_heading(lines, separator, wanted)
     if heading is None:
-        raise NoPointsError(f"{source}: there is no row of numbers in this file")
+        raise _no_rows(source)
     table = Table(source, [], separator=separator)
     heading = _with_numbered_header(table, lines, heading, options)
     rows = _rows(table, lines, heading)
     if not rows:
-        raise NoPointsError(f"{source}: there is no row of numbers in this file")
+        raise _no_rows(source)
     opening = split(rows[0], separator)
     if separator is None and len(heading.names) == len(split(rows[-1], None)):
         opening = opening[: len(heading.names)]  # it is that row which is too long
     table.names = _names(table, heading, opening, options.count)
     table.names_are_remark = heading.is_remark
     # A seed may have more digits than a float holds, and with decimal commas a point marks thousands.
-    fill(table, rows, as_text="seed" in table.keys or options.decimal == "comma")
+    _set_columns(table, rows, as_text="seed" in table.keys or options.decimal == "comma")
     if table.names and (heading.is_remark or separator is None) and _is_a_sentence(table):
         table.names, heading.line = [], None
     skipped = [i + 1 for i in range(heading.first) if not is_gap(lines[i]) and not (table.names and i == heading.line)]
@@ -58,7 +58,19 @@ def read_separated(source: str, lines: Sequence[str], separator: str | None, opt
     return table
 
 
-def fill(table: Table, rows: Sequence[str], as_text: bool = False) -> None:
+def fill(table: Table, rows: Mapping[int, str]) -> None:
+    """Set the table's lines and columns, for a format that finds its rows itself. `rows` go by their line."""
+    if not rows:
+        raise _no_rows(table.source)
+    table.lines = list(rows)
+    _set_columns(table, list(rows.values()))
+
+
+def _no_rows(source: str) -> NoPointsError:
+    return NoPointsError(f"{source}: there is no row of numbers in this file")
+
+
+def _set_columns(table: Table, rows: Sequence[str], as_text: bool = False) -> None:
     """Set the table's columns from the text of its rows, which must be of one length or fit under its names."""
     matrix = None if as_text else _matrix(rows, table.separator)
     if matrix is not None and len(table.names) in (0, matrix.shape[1]):

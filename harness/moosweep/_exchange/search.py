@@ -3,8 +3,7 @@
 import re
 import urllib.parse
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -29,46 +28,34 @@ _NO_POINTS = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class _File:
-    path: Path
-    source: Path
-
-    @property
-    def must_be_read(self) -> bool:
-        return self.path == self.source or jmetal.seed_of(self.path) is not None
-
-
 class Search:
     """`algorithm` and `problem` replace what the paths say, and are needed where these and the files say nothing."""
 
-    def __init__(self, algorithm: str | None, problem: str | None, ignored: Collection[Path] = ()) -> None:
+    def __init__(self, algorithm: str | None, problem: str | None, front: Path | None) -> None:
         self.algorithm, self.problem = algorithm, problem
-        self.ignored = {path.resolve() for path in ignored}
+        self.front = front and front.resolve()  # which may lie among the runs
         self.runs: list[ForeignRun] = []
         self.read: list[Contents] = []
         self.skipped: dict[Path, str] = {}
-        self.notices: list[str] = []
 
     def look(self, sources: Sequence[Path], options_for: Callable[[str | None], Options]) -> None:
         """`options_for` gives the reader's options for the label of a problem."""
-        files: list[_File] = []
+        files: list[tuple[Path, Path]] = []  # each with its source
         for source in sources:
             if not source.exists():
                 raise InputError(f"{source}: no such file or directory")
-            files += [_File(path, source) for path in (self._files_in(source) if source.is_dir() else [source])]
-        results = read_together([(file.path, options_for(self._problem_by_path(file.path))) for file in files])
-        for file, result in zip(files, results, strict=True):
-            self._take(file, result)
+            files += [(path, source) for path in (self._files_in(source) if source.is_dir() else [source])]
+        results = read_together([(path, options_for(self._problem_by_path(path))) for path, _ in files])
+        for (path, source), result in zip(files, results, strict=True):
+            self._take(path, source, result)
         for source in sources:
             if not any(source == run.file or source in run.file.parents for run in self.runs):
                 raise InputError("\n".join([f"{source}: found no front files", *self._skips()]))
-        self._note_pooling()
 
     def account(self) -> list[str]:
         """What was read, what was skipped, and what may have been meant otherwise."""
         read = [f"Read {line}" for line in summaries(self.read)]
-        return [*read, *self._skips(), *(f"Note: {notice}" for notice in self.notices)]
+        return [*read, *self._skips(), *(f"Note: {notice}" for notice in self._pooling_notices())]
 
     def _skips(self) -> list[str]:
         by_cause = defaultdict(list)
@@ -107,7 +94,7 @@ class Search:
             return "not a regular file"
         if path.name == INDEX and is_export(path.parent):
             return "the index of an export, which counts only when its own folder is imported"
-        if path.resolve() in self.ignored:
+        if path.resolve() == self.front:
             return "the reference front"
         if holds := jmetal.other_contents(path):
             return f"{holds}, by the name"
@@ -116,13 +103,13 @@ class Search:
     def _problem_by_path(self, path: Path) -> str | None:
         return self.problem or (jmetal.labels_of(path)["problem"] if jmetal.seed_of(path) else None)
 
-    def _take(self, file: _File, result: Contents | InputError) -> None:
-        path, seed = file.path, jmetal.seed_of(file.path)
+    def _take(self, path: Path, source: Path, result: Contents | InputError) -> None:
+        seed = jmetal.seed_of(path)
         if seed and isinstance(result, NoPointsError) and not path.stat().st_size:
             self._take_jmetal(path, seed, None)  # jMetal's way to say that nothing was feasible
         elif isinstance(result, InputError):
             is_broken = _POINTS.fullmatch(plain_name(path).name) and not isinstance(result, NoPointsError)
-            if file.must_be_read or is_broken:
+            if path == source or seed or is_broken:
                 raise result
             cause = str(getattr(result, "cause", result)).removeprefix(str(path))
             self.skipped[path] = re.sub(r"^:(\d+):", r"line \1:", cause).lstrip(": ")
@@ -130,7 +117,7 @@ class Search:
             self._take_jmetal(path, seed, result)
         else:
             self.read.append(result)
-            self.runs += self._loose_runs(result, file.source)
+            self.runs += self._loose_runs(result, source)
 
     def _take_jmetal(self, path: Path, seed: int, contents: Contents | None) -> None:
         labels = jmetal.labels_of(path)
@@ -146,9 +133,8 @@ class Search:
 
     def _loose_runs(self, contents: Contents, source: Path) -> Iterator[ForeignRun]:
         path = contents.path
-        given = {"algorithm": self.algorithm, "problem": self.problem}
-        for key in filter(given.get, given):
-            if len(named := list(dict.fromkeys(members.keys.get(key, "") for members in contents.sets))) > 1:
+        for key, label in (("algorithm", self.algorithm), ("problem", self.problem)):
+            if label and len(named := contents.distinct(key)) > 1:
                 raise InputError(f"{path}: --{key} would pool the {key}s {in_words(named)} of this file; leave it out")
         by_name = urllib.parse.unquote(plain_name(path).stem)
         for members, seed in zip(contents.sets, _seeds(contents.sets), strict=True):
@@ -168,20 +154,20 @@ class Search:
                 file_label="" if self.algorithm else by_name,
             )
 
-    def _note_pooling(self) -> None:
+    def _pooling_notices(self) -> Iterator[str]:
         folders = defaultdict(set)
         for run in self.runs:
             if run.algorithm == run.file_label:
                 folders[run.algorithm].add(run.file.parent)
         if shared := [label for label, own in folders.items() if len(own) > 1]:
-            self.notices.append(
+            yield (
                 f"files of one name in different folders count as one algorithm ({in_words(shared)}); "
                 "to keep them apart, import each folder with its own --algorithm"
             )
         for key, label in (("algorithm", self.algorithm), ("problem", self.problem)):
             named = {{**members.labels, **members.keys}.get(key) for contents in self.read for members in contents.sets}
             if label and len(own := sorted(filter(None, named))) > 1:
-                self.notices.append(f"the files name {counted(len(own), key)} ({in_words(own)}), all taken as {label}")
+                yield f"the files name {counted(len(own), key)} ({in_words(own)}), all taken as {label}"
 
 
 def _seeds(sets: Sequence[PointSet]) -> list[int | None]:
