@@ -63,13 +63,13 @@ def factory_for(kind: str, name: str) -> tuple[str, Callable[..., Any]]:
         _check_taken(source, {**sizes, **options})
         return _problem(source)
 
-    if kind == "algorithm" and key not in _ALGORITHMS:
-        raise InputError(f"pymoo has no algorithm '{name}' that can be run by name; {suggestion(key, _ALGORITHMS)}")
-    if kind not in ("algorithm", "problem"):
+    if kind == "problem":
+        return f"pymoo:{name.lower()}", problem
+    if kind != "algorithm":
         raise InputError("only algorithms and problems can come from pymoo")
-    factory = algorithm if kind == "algorithm" else problem
-    known_as = f"pymoo:{key if kind == 'algorithm' else name.lower()}"
-    return known_as, factory
+    if key not in _ALGORITHMS:
+        raise InputError(f"pymoo has no algorithm '{name}' that can be run by name; {suggestion(key, _ALGORITHMS)}")
+    return f"pymoo:{key}", algorithm
 
 
 def adapted(kind: str, value: Any) -> Any:

@@ -18,17 +18,13 @@ from moosweep._system.wording import suggestion
 if TYPE_CHECKING:
     from moosweep._registry.entry import Entry, Kind
 
+_WHAT = "algorithms, problems, indicators, fitness, studies, or one name."
+_TAG = "Only the items with this tag. Repeatable."
+
 
 def list_(
-    what: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[KIND or NAME]", help="algorithms, problems, indicators, fitness, studies, or one name."
-        ),
-    ] = None,
-    tag: Annotated[
-        list[str] | None, typer.Option("--tag", metavar="TAG", help="Only the items with this tag. Repeatable.")
-    ] = None,
+    what: Annotated[str | None, typer.Argument(metavar="[KIND or NAME]", help=_WHAT)] = None,
+    tag: Annotated[list[str] | None, typer.Option("--tag", metavar="TAG", help=_TAG)] = None,
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:

@@ -34,8 +34,6 @@ def check(
         for name, state, why in outcomes(entry):
             print(f"  {state:8}{name}{f': {why}' if why else ''}", flush=True)
             states.append(state)
-    print(
-        f"\n{counted(len(states), 'check')}: {states.count('ok')} ok, {states.count('skipped')} skipped, "
-        f"{states.count('failed')} failed"
-    )
+    tally = ", ".join(f"{states.count(state)} {state}" for state in ("ok", "skipped", "failed"))
+    print(f"\n{counted(len(states), 'check')}: {tally}")
     raise typer.Exit(int("failed" in states))

@@ -21,6 +21,7 @@ from moosweep._system.origins import user_place
 from moosweep.compiled import Floats
 
 Check = Callable[[], None]
+_PREFERENCES = np.array([[0.3, 0.9], [0.9, 0.3]])  # far apart, and just inside the unit circle
 
 
 class RefusedError(Exception):
@@ -38,11 +39,20 @@ def _built(entry: Entry, objectives: int = 2, /, **params: Any) -> Any:
     try:
         return entry.build({**needed, **own}).value
     except SettingError as error:
-        if own or any(
-            parameter.default is REQUIRED for name, parameter in entry.parameters.items() if name not in needed
-        ):
+        defaults = [parameter.default for name, parameter in entry.parameters.items() if name not in needed]
+        if own or any(default is REQUIRED for default in defaults):
             raise RefusedError(str(error)) from None
         raise
+
+
+def _with_preferences(entry: Entry, **params: Any) -> list[Any]:
+    _require("preference" in entry.parameters, "it has no parameter named preference")
+    return [_built(entry, preference=point.tolist(), **params) for point in _PREFERENCES]
+
+
+def _tag_checks(entry: Entry, by_tag: Mapping[str, Check]) -> dict[str, Check]:
+    """Those of the tags that the item has. Without the tag, an item may refuse such a case."""
+    return {f"lives up to its tag {tag}": check for tag, check in by_tag.items() if tag in tags_of(entry)}
 
 
 def _bowls(X: Floats, objectives: int = 2) -> Floats:
@@ -68,23 +78,18 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
 
     def run(problem: Problem, population: int = 12, evaluations: int = 250, seed: int = 1) -> Any:
         result = solve(fit(problem, population)[0], problem, evaluations=evaluations, seed=seed)
-        _require(
-            ((problem.lower <= result.X) & (problem.upper >= result.X)).all(), "it yields solutions outside the bounds"
-        )
-        _require(
-            np.allclose(problem.evaluate(result.X), result.F, rtol=1e-9), "the F that it yields is not that of its X"
-        )
+        X, F = result.X, result.F
+        _require(((problem.lower <= X) & (problem.upper >= X)).all(), "it yields solutions outside the bounds")
+        _require(np.allclose(problem.evaluate(X), F, rtol=1e-9), "the F that it yields is not that of its X")
         return result
 
-    def budget() -> None:
-        for population, evaluations in ((92, 1000), (12, 5), (12, 13)):
+    def spends_budget() -> None:
+        for population, budget in ((92, 1000), (12, 5), (12, 13)):
             seen: list[int] = []
             problem = _toy(functools.partial(_counted, seen))
-            solve(fit(problem, population)[0], problem, evaluations=evaluations)
-            _require(
-                sum(seen) == evaluations,
-                f"it made {sum(seen)} evaluations of a budget of {evaluations}; use run.evaluate for all",
-            )
+            solve(fit(problem, population)[0], problem, evaluations=budget)
+            made = sum(seen)
+            _require(made == budget, f"it made {made} evaluations of a budget of {budget}; use run.evaluate for all")
 
     def repeatable() -> None:
         first, other, again = (run(_toy(), seed=seed) for seed in (10, 9, 10))
@@ -97,10 +102,8 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
         for members in algorithm.search(Run(problem, 6 * population, 1, prepared)):
             _require(np.isfinite(members[0]).all() and np.isfinite(members[1]).all(), "it yields NaN")
             if "population" in entry.parameters:
-                _require(
-                    len(members[0]) == population,
-                    f"it yields {len(members[0])} members for a population of {population}",
-                )
+                size = len(members[0])
+                _require(size == population, f"it yields {size} members for a population of {population}")
 
     def degenerate() -> None:
         for evaluate in (
@@ -120,13 +123,30 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
         result = run(problem)
         _require(not problem.violation(result.X).any(), "it reports infeasible solutions as feasible")
         _require(len(result.X), "it loses every feasible solution; rank by run.violation(X) first")
-        _require(
-            not len(run(_toy(constraints=lambda X: np.ones(len(X)))).F), "it reports infeasible solutions as feasible"
-        )
+        impossible = _toy(constraints=lambda X: np.ones(len(X)))
+        _require(not len(run(impossible).F), "it reports infeasible solutions as feasible")
 
+    def accepts(problem: Problem) -> None:
+        algorithm = _built(entry, problem.objectives)
+        try:
+            fitted(algorithm, problem)
+        except ValueError as error:
+            raise ContractError(f"it refuses such a problem: {error}") from None
+
+    def follows_preference() -> None:
+        algorithms = _with_preferences(entry, population=20)
+        sets = [solve(algorithm, Variant().problem(), evaluations=2000, seed=1).F for algorithm in algorithms]
+        first, second = (np.median(F[:, 0] - F[:, 1]) for F in sets)
+        _require(first < second, "its result does not move toward the preference")
+
+    by_tag: dict[str, Check] = {
+        "constraints": lambda: accepts(_toy(constraints=lambda X: 0.5 - X[:, :1])),
+        "many-objectives": lambda: accepts(_toy(lambda X: _bowls(X, 6), 6)),
+        "preference": follows_preference,
+    }
     trials = Trials(lambda problem, **params: fit(problem, **params)[0], entry.parameters)
     return {
-        "spends its budget exactly": budget,
+        "spends its budget exactly": spends_budget,
         "repeats with its seed": repeatable,
         "keeps an odd population": lambda: keeps_size(_toy(), 7),
         "keeps a population that is no lattice size": lambda: keeps_size(_toy(lambda X: _bowls(X, 3), 3), 17),
@@ -138,6 +158,7 @@ def _algorithm_checks(entry: Entry) -> Mapping[str, Check]:
         "takes shifted objectives, or gives a notice": lambda: trials.as_good_or_noticed(SHIFTED),
         "takes the largest penalty": trials.unspoiled_by_penalties,
         "spoils few runs": trials.seldom_spoiled,
+        **_tag_checks(entry, by_tag),
     }
 
 
@@ -148,10 +169,8 @@ def _problem_checks(entry: Entry) -> Mapping[str, Check]:
         F, violation = problem.evaluate(X), problem.violation(X)
         _require(np.array_equal(F, problem.evaluate(X)), "the same solutions got different objectives")
         _require(np.array_equal(violation, problem.violation(X)), "the same solutions got different constraint values")
-        _require(
-            np.allclose(F, np.vstack([problem.evaluate(x) for x in X])),
-            "a solution's objectives depend on the others in its batch",
-        )
+        one_by_one = np.vstack([problem.evaluate(x) for x in X])
+        _require(np.allclose(F, one_by_one), "a solution's objectives depend on the others in its batch")
 
     def at_bounds() -> None:
         problem = _built(entry)
@@ -167,12 +186,20 @@ def _problem_checks(entry: Entry) -> Mapping[str, Check]:
         points = points * parts_of(problem).signs
         _require(nondominated(points).all(), "points of the front dominate each other")
         found = problem.evaluate(X[problem.violation(X) <= 0]) * parts_of(problem).signs + 1e-6 * np.ptp(points, axis=0)
-        _require(
-            nondominated(np.vstack([points, found]))[: len(points)].all(),
-            "a random solution dominates a point of the front",
-        )
+        unbeaten = nondominated(np.vstack([points, found]))[: len(points)]
+        _require(unbeaten.all(), "a random solution dominates a point of the front")
 
-    return {"evaluates consistently": evaluates, "evaluates at its bounds": at_bounds, "has a sound front": front}
+    def has_constraints() -> None:
+        _require(_built(entry).constrained, "it has no constraints")
+
+    def has_many() -> None:
+        problem = _built(entry, objectives=4)
+        if problem.objectives < 4 and entry.parameters and "objectives" not in entry.parameters:
+            raise RefusedError("it has no parameter named objectives")
+        _require(problem.objectives >= 4, f"it has only {problem.objectives} objectives")
+
+    always = {"evaluates consistently": evaluates, "evaluates at its bounds": at_bounds, "has a sound front": front}
+    return always | _tag_checks(entry, {"constraints": has_constraints, "many-objectives": has_many})
 
 
 def _indicator_checks(entry: Entry) -> Mapping[str, Check]:
@@ -187,23 +214,31 @@ def _indicator_checks(entry: Entry) -> Mapping[str, Check]:
     def ordered() -> None:
         F = lattice(2, 9) + 0.01
         _require(scored(F) == scored(F), "the same set got two scores")
-        _require(
-            math.isclose(scored(F), scored(F[::-1]), rel_tol=1e-9, abs_tol=1e-12),
-            "the score depends on the order of the rows",
-        )
+        same = math.isclose(scored(F), scored(F[::-1]), rel_tol=1e-9, abs_tol=1e-12)
+        _require(same, "the score depends on the order of the rows")
 
     def direction() -> None:
         gain = scored(lattice(2, 20)) - scored(lattice(2, 20) + 0.12)
         larger = _built(entry).larger_is_better
-        _require(
-            (gain if larger else -gain) >= -1e-9,
-            f"a set that is dominated scores better; should larger_is_better be {not larger}?",
-        )
+        advantage = gain if larger else -gain
+        _require(advantage >= -1e-9, f"a set that is dominated scores better; should larger_is_better be {not larger}?")
+
+    def scores_many() -> None:
+        value = _built(entry, 6)(lattice(6, 2) + 0.01, lattice(6, 6), others=[lattice(6, 2) + 0.15])
+        _require(math.isfinite(value), f"it gave {value} for six objectives")
+
+    def rewards_preference() -> None:
+        front = lattice(2, 200) * 1.2
+        sets = [front[np.abs(front - point).max(axis=1) < 0.1] for point in _PREFERENCES]
+        for indicator, (near, far) in zip(_with_preferences(entry), (sets, sets[::-1]), strict=True):
+            gain = indicator(near, front) - indicator(far, front)
+            _require(gain > 0 if indicator.larger_is_better else gain < 0, "a set at the preference scores no better")
 
     return {
         "gives a finite score": finite,
         "repeats, in any row order": ordered,
         "agrees with its direction": direction,
+        **_tag_checks(entry, {"many-objectives": scores_many, "preference": rewards_preference}),
     }
 
 
@@ -213,13 +248,10 @@ def _fitness_checks(entry: Entry) -> Mapping[str, Check]:
         for F in (rng(1).random((20, 2)), rng(2).random((20, 5)), np.zeros((6, 3))):
             reference = np.full(F.shape[1], 2.0)
             values = fitness.values(F, reference, True, rng(3))
-            _require(
-                values.shape == (len(F),) and not np.isnan(values).any(),
-                "it must give one number, not NaN, for each row",
-            )
-            _require(
-                np.array_equal(values, fitness.values(F, reference, True, rng(3))), "the same rows got different values"
-            )
+            complete = values.shape == (len(F),) and not np.isnan(values).any()
+            _require(complete, "it must give one number, not NaN, for each row")
+            again = fitness.values(F, reference, True, rng(3))
+            _require(np.array_equal(values, again), "the same rows got different values")
             kept, left = fitness.truncate(F, 4, reference, True, rng(3))
             _require(len(set(kept)) == len(left) == 4, "truncate must keep as many different rows as it is asked to")
 
@@ -231,59 +263,6 @@ def _fitness_checks(entry: Entry) -> Mapping[str, Check]:
     return {"rates every row": rates, "prefers a dominating row": direction}
 
 
-def _promises(entry: Entry) -> Mapping[str, Check]:
-    """What the tags of this kind of item promise. Without the tag, an item may refuse such a case."""
-    ends = np.array([[0.3, 0.9], [0.9, 0.3]])  # two preferences, just inside the unit circle
-
-    def accepts(problem: Problem) -> None:
-        algorithm = _built(entry, problem.objectives)
-        try:
-            fitted(algorithm, problem)
-        except ValueError as error:
-            raise ContractError(f"it refuses such a problem: {error}") from None
-
-    def steered(**params: Any) -> list[Any]:
-        _require("preference" in entry.parameters, "it has no parameter named preference")
-        return [_built(entry, preference=end.tolist(), **params) for end in ends]
-
-    def follows() -> None:
-        sets = [solve(one, Variant().problem(), evaluations=2000, seed=1).F for one in steered(population=20)]
-        first, second = (np.median(F[:, 0] - F[:, 1]) for F in sets)
-        _require(first < second, "its result does not move toward the preference")
-
-    def rewards() -> None:
-        front = lattice(2, 200) * 1.2
-        sets = [front[np.abs(front - end).max(axis=1) < 0.1] for end in ends]
-        for indicator, (near, far) in zip(steered(), (sets, sets[::-1]), strict=True):
-            gain = indicator(near, front) - indicator(far, front)
-            _require(gain > 0 if indicator.larger_is_better else gain < 0, "a set at the preference scores no better")
-
-    def scores_many() -> None:
-        value = _built(entry, 6)(lattice(6, 2) + 0.01, lattice(6, 6), others=[lattice(6, 2) + 0.15])
-        _require(math.isfinite(value), f"it gave {value} for six objectives")
-
-    def has_many() -> None:
-        problem = _built(entry, objectives=4)
-        if problem.objectives < 4 and entry.parameters and "objectives" not in entry.parameters:
-            raise RefusedError("it has no parameter named objectives")
-        _require(problem.objectives >= 4, f"it has only {problem.objectives} objectives")
-
-    promises: dict[tuple[str, str], Check] = {
-        ("algorithm", "constraints"): lambda: accepts(_toy(constraints=lambda X: 0.5 - X[:, :1])),
-        ("algorithm", "many-objectives"): lambda: accepts(_toy(lambda X: _bowls(X, 6), 6)),
-        ("algorithm", "preference"): follows,
-        ("problem", "constraints"): lambda: _require(_built(entry).constrained, "it has no constraints"),
-        ("problem", "many-objectives"): has_many,
-        ("indicator", "many-objectives"): scores_many,
-        ("indicator", "preference"): rewards,
-    }
-    return {
-        f"lives up to its tag {tag}": check
-        for (kind, tag), check in promises.items()
-        if kind == entry.kind and tag in tags_of(entry)
-    }
-
-
 def checks(entry: Entry) -> Mapping[str, Check]:
     suites = {
         "algorithm": _algorithm_checks,
@@ -291,7 +270,7 @@ def checks(entry: Entry) -> Mapping[str, Check]:
         "indicator": _indicator_checks,
         "fitness": _fitness_checks,
     }
-    return {**suites[entry.kind](entry), **_promises(entry)} if entry.kind in suites else {}
+    return suites[entry.kind](entry) if entry.kind in suites else {}
 
 
 def outcomes(entry: Entry) -> Iterator[tuple[str, str, str]]:

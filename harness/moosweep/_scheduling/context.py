@@ -41,7 +41,7 @@ class Context:
         serving.set_variables(self.variables)
         registry.discover()
         for bundle in self.bundles:
-            uses.listen()
+            uses.install_audit_hook()
             serving.serve(bundle)
         with registry.layer():
             for plugin in self.plugins:

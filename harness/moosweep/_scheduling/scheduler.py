@@ -186,7 +186,7 @@ class Scheduler(contextlib.ExitStack):
                 rest = batch.items[outcome.attempted :]
                 size = self._size(batch.job)
                 self._again += [_Batch(batch.job, rest[i : i + size], batch.crashes) for i in range(0, len(rest), size)]
-            if outcome.used and self._ledger.hear(outcome.used):
+            if outcome.used and self._ledger.record_uses(outcome.used):
                 self._on_learning()
             batch.job.deliver(batch.items, outcome)
         return bool(ready)

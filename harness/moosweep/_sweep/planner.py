@@ -40,7 +40,7 @@ def plan(source: Source, imports: Imports | None = None, ledger: Ledger | None =
     ledger = ledger or Ledger()
     with registry.layer(), planning(ledger, source.folder), serving.for_planning(), uses.recording() as used:
         checked = _Planner(source, imports or read_imports(None), ledger).plan()
-    ledger.hear(used)
+    ledger.record_uses(used)
     return checked
 
 

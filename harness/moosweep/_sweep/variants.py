@@ -47,7 +47,7 @@ class Variant:
         if self.ready is not None:
             return self.ready, identity(Built(self.entry, {}, self.ready), ready=True)
         if not is_library(self.entry.definition.__module__):
-            uses.listen()
+            uses.install_audit_hook()
         try:
             built = self.entry.build(self.params, document.folder)
         except SettingError as error:

@@ -130,7 +130,7 @@ class Fingerprint:
         if not self._is_own(function, scope.get("__name__") or function.__module__ or "__main__"):
             return [function.__qualname__, cells]
         self.files.add(function.__code__.co_filename)
-        codes = list(_nested(function.__code__))
+        codes = list(nested_code(function.__code__))
         self.imports.update((scope.get("__package__") or "", name) for code in codes for name in _imports(code))
         names = sorted({name for code in codes for name in code.co_names} - {"__file__", "__name__"})
         self.names.update(names)
@@ -194,11 +194,11 @@ def _set_attributes(state: Mapping[str, Any]) -> dict[str, Any]:
     return {name: state[name] for name in sorted(state) if state[name] is not None and state[name] is not False}
 
 
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
+            yield from nested_code(constant)
 
 
 def _imports(code: types.CodeType) -> Iterator[str]:

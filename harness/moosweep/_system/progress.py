@@ -21,10 +21,7 @@ class Progress:
             stderr=True, quiet=not shown, markup=False, highlight=False, emoji=False, soft_wrap=True
         )
         self._bar: Any = None
-        self._title = ""
-        self._total = 0
-        self._done = 0
-        self._failed = 0
+        self._title, self._total, self._done, self._failed = "", 0, 0, 0
         self._printed = 0.0
 
     def say(self, message: str) -> None:

@@ -114,7 +114,6 @@ class CellScores:
         for column in POINT.names or ():
             points[column] = points[column][order]
         last = np.ones(filled, bool)
-        last[:-1] = (points["run"][1:] != points["run"][:-1]) | (
-            points["evaluations"][1:] != points["evaluations"][:-1]
-        )
+        run, spent = points["run"], points["evaluations"]
+        last[:-1] = (run[1:] != run[:-1]) | (spent[1:] != spent[:-1])
         return points if last.all() else points[last]

@@ -78,10 +78,9 @@ def inputs_of(
         return None
     bundle = Bundle(plugin.bundle.root if plugin else _script_folder())
     bundle.imports_by_name = bool(live.names & IMPORTERS or (plugin and plugin.bundle.imports_by_name))
-    _fill(bundle, live, folder)
-    inputs = Inputs(
-        [plugin.bundle, bundle] if plugin else [bundle], code_files=set(live.files), variables=live.variables
-    )
+    _add_live_code(bundle, live, folder)
+    bundles = [plugin.bundle, bundle] if plugin else [bundle]
+    inputs = Inputs(bundles, code_files=set(live.files), variables=live.variables)
     if installed:
         _add_checkout(bundle, entry.definition.__module__)
         inputs.hashed[_REVISION] = str(entry.revision)
@@ -97,7 +96,7 @@ def inputs_of(
     if inputs.hashed.keys() == {_REVISION} and not inputs.watched:
         return None
     if inputs.code_files:
-        uses.listen()
+        uses.install_audit_hook()
     return inputs
 
 
@@ -106,7 +105,7 @@ def _script_folder() -> Path:
     return (here / script).parent if script and not is_system_file(str(here / script)) else here
 
 
-def _fill(bundle: Bundle, live: Fingerprint, folder: Path) -> None:
+def _add_live_code(bundle: Bundle, live: Fingerprint, folder: Path) -> None:
     bundle.libraries = {module.partition(".")[0] for module in live.homes if is_library(module)}
     bundle.builds = {(kind, text) for kind in live.names & BUILDERS for text in live.texts}
     for name in sorted(live.importable):
@@ -141,9 +140,8 @@ def _add_corrections(inputs: Inputs, entry: Entry, definition: Any) -> None:
     """The revisions of the installed things that it derives from, or builds by name."""
     names = {name.lower() for part in inputs.bundles for kind, name in part.builds if kind == entry.kind}
     for other in registry.active().entries(entry.kind):
-        used = other.definition in getattr(definition, "__mro__", ()) or names & {
-            name.lower() for name in (other.name, *other.aliases)
-        }
+        spellings = {name.lower() for name in (other.name, *other.aliases)}
+        used = other.definition in getattr(definition, "__mro__", ()) or names & spellings
         if other.revision > 1 and used and is_library(other.definition.__module__) and not other.digest:
             inputs.hashed[f"the revision of {other.name}"] = str(other.revision)
             inputs.corrected = True

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from moosweep._system.fingerprint import nested_code
 from moosweep._system.origins import is_library
 from moosweep.compiled._jit import Lazy
 
@@ -87,13 +88,9 @@ def _function_parts(function: types.FunctionType) -> Any:
             cells.append(None)
     if is_library(function.__module__):
         return [function.__qualname__, cells]
-    used = {name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__}
+    names = {name for code in nested_code(function.__code__) for name in code.co_names}
+    used = {name: function.__globals__[name] for name in names if name in function.__globals__}
     return [function.__code__, function.__defaults__, function.__kwdefaults__, cells, used]
-
-
-def _names(code: types.CodeType) -> set[str]:
-    nested = [_names(part) for part in code.co_consts if isinstance(part, types.CodeType)]
-    return set(code.co_names).union(*nested)
 
 
 def _class_parts(kind: type) -> Any:

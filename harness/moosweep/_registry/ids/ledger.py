@@ -92,9 +92,8 @@ class Ledger:
         group = self.editions.setdefault(key, [])
         found = next((edition for edition in group if not edition.differences(inputs, self._digest_of)), None)
         if found is None:
-            found = self._adopted(name, inputs, old_revision) or Edition(
-                name, digest(inputs.hashed), dict(inputs.hashed)
-            )
+            adopted = self._adopted(name, inputs, old_revision)
+            found = adopted or Edition(name, digest(inputs.hashed), dict(inputs.hashed))
             while any(edition.revision == found.revision for edition in group):
                 found.revision = digest(found.revision)
             group.append(found)
@@ -148,7 +147,7 @@ class Ledger:
             self._digests[key] = content_digest(file)
         return self._digests[key]
 
-    def hear(self, uses: Iterable[Use]) -> bool:
+    def record_uses(self, uses: Iterable[Use]) -> bool:
         """Take in what runs were seen to use. Returns whether there is more to store."""
         before = self._size()
         for use in sorted(set(uses) - self._heard, key=lambda use: use.how == "read"):

@@ -46,7 +46,7 @@ class PluginFile:
 
     def load(self) -> None:
         """Run the file, from its own folder if that holds these very sources and else from a copy."""
-        uses.listen()
+        uses.install_audit_hook()
         loaded[self.digest] = self
         module = sys.modules[self.module] = types.ModuleType(self.module)
         with serving.importing(self.bundle) as served, registry.from_file(self.digest):

@@ -91,7 +91,7 @@ STARTED = time.time()
 
 
 def serve(bundle: Bundle) -> Served:
-    served = Served(bundle, None if _is_in_place(bundle) else _unpacked(bundle))
+    served = Served(bundle, None) if _is_in_place(bundle) else _unpacked(bundle)
     _finder.modules.update(dict.fromkeys(bundle.modules, served))
     if _finder not in sys.meta_path:
         sys.meta_path.insert(0, _finder)
@@ -185,14 +185,13 @@ def _content(bundle: Bundle, *more: str) -> str:
     return hashlib.sha256(repr([*sorted(bundle.digests().items()), *more]).encode()).hexdigest()[:16]
 
 
-def _unpacked(bundle: Bundle) -> Path:
-    copy = Served(bundle, Path(_scratch().name, _content(bundle)))
+def _unpacked(bundle: Bundle) -> Served:
+    served = Served(bundle, Path(_scratch().name, _content(bundle)))
     for file, content in bundle.shipped.items():
-        copy.place(file).parent.mkdir(parents=True, exist_ok=True)
-        copy.place(file).write_bytes(content)
-        copy.place(file).chmod(0o700)  # it may be a program
-    assert copy.copy
-    return copy.copy
+        served.place(file).parent.mkdir(parents=True, exist_ok=True)
+        served.place(file).write_bytes(content)
+        served.place(file).chmod(0o700)  # it may be a program
+    return served
 
 
 @functools.cache

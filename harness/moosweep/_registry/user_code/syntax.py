@@ -26,7 +26,7 @@ class Syntax:
         for node in ast.walk(tree):
             for block in (getattr(node, name, None) for name in ("body", "orelse", "finalbody")):
                 if isinstance(block, list):
-                    block[:] = [line for line in block if not _is_remark(line)]
+                    block[:] = [line for line in block if not _is_docstring_or_pass(line)]
         self.digest = hashlib.sha256(ascii(list(_tokens(tree))).encode()).hexdigest()[:16]
         if not script:
             for line in tree.body:
@@ -43,7 +43,7 @@ class Syntax:
         }
 
 
-def _is_remark(line: ast.AST) -> bool:
+def _is_docstring_or_pass(line: ast.AST) -> bool:
     return isinstance(line, ast.Pass) or (isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant))
 
 

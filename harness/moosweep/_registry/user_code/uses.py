@@ -32,9 +32,9 @@ _is_system_file = functools.lru_cache(4096)(is_system_file)
 
 
 @functools.cache
-def listen() -> None:
+def install_audit_hook() -> None:
     """A hook cannot be removed, so it is added only once there is code of the user's."""
-    sys.addaudithook(_hear)
+    sys.addaudithook(_on_audit_event)
 
 
 @contextlib.contextmanager
@@ -48,7 +48,7 @@ def recording() -> Iterator[set[Use]]:
         _recordings.pop()
 
 
-def _hear(event: str, arguments: tuple[Any, ...]) -> None:
+def _on_audit_event(event: str, arguments: tuple[Any, ...]) -> None:
     if event in _EVENTS and _recordings:
         with contextlib.suppress(Exception):  # it would be raised in the user's code
             uses, outermost = _recordings[-1]

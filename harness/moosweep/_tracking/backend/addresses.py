@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from urllib.parse import quote, unquote
 
+from moosweep._system.origins import version_of
 from moosweep._system.secrets import masked
 
 _LOGIN = re.compile(r"(?<=://)[^/\s]*@")
@@ -34,9 +35,7 @@ def is_database(uri: str) -> bool:
 @functools.cache
 def _paths_are_escaped() -> bool:
     """SQLAlchemy reads %20 in a database's name as a space from 2.1 on, and before that as it stands."""
-    import importlib.metadata
-
-    return tuple(map(int, re.findall(r"\d+", importlib.metadata.version("sqlalchemy"))[:2])) >= (2, 1)
+    return tuple(map(int, re.findall(r"\d+", version_of("sqlalchemy"))[:2])) >= (2, 1)
 
 
 def sqlite_file(uri: str) -> Path | None:

@@ -13,7 +13,7 @@ from moosweep._tracking.backend.database import make_ready
 from moosweep._tracking.backend.target import QUIET, Target
 
 # Unless the user has set them. MLflow's own would wait four minutes for a server that is down.
-_PATIENCE = {
+_RETRY_SETTINGS = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "3",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
@@ -27,7 +27,7 @@ class TrackingError(StorageError):
 @contextlib.contextmanager
 def connected(target: Target) -> Iterator[Any]:
     """An MlflowClient, for one process at a time, since two would each make the runs that both find missing."""
-    os.environ.update({**_PATIENCE, **os.environ, **QUIET})
+    os.environ.update({**_RETRY_SETTINGS, **os.environ, **QUIET})
     from mlflow import MlflowClient
 
     try:

@@ -21,7 +21,7 @@ def make_ready(target: Target) -> None:
     if not target.database.exists():
         _create(target.database)
     if not target.locks:
-        _outlast_lock(Path(f"{target.database}.lock"))
+        _remove_stale_lock(Path(f"{target.database}.lock"))
     if target.is_own:
         relocate_artifacts(target)
 
@@ -46,7 +46,7 @@ def _create(database: Path) -> None:
             copy.unlink(missing_ok=True)
 
 
-def _outlast_lock(lock: Path) -> None:
+def _remove_stale_lock(lock: Path) -> None:
     """Without file locks SQLite makes a folder for each transaction, and a process that is killed leaves it."""
     with contextlib.suppress(FileNotFoundError):
         made, since = lock.stat().st_mtime, time.monotonic()

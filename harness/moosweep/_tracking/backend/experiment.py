@@ -10,7 +10,7 @@ from typing import Any
 
 from moosweep._tracking.backend.entries import COUNT, Metric, Record
 from moosweep._tracking.backend.markdown import DESCRIPTION, merged
-from moosweep._tracking.backend.resending import resent
+from moosweep._tracking.backend.retries import with_retries
 from moosweep._tracking.backend.tables import NewRun, insert
 from moosweep._tracking.backend.target import Target
 
@@ -41,18 +41,13 @@ class Tracked:
             wanted.get(key) == mark or (mark.startswith(COUNT) and key in record.counts)
             for key, mark in self.marks.items()
         )
-        return (
-            kept and self.unmarked.isdisjoint(record.series) and (self.status != "FAILED" or record.status == "FAILED")
-        )
+        recovered = self.status == "FAILED" and record.status != "FAILED"
+        return kept and self.unmarked.isdisjoint(record.series) and not recovered
 
     @property
     def users_tags(self) -> dict[str, str]:
         ours = ("moosweep.", "mlflow.")
         return {key: value for key, value in self.tags.items() if key == DESCRIPTION or not key.startswith(ours)}
-
-
-def _now() -> int:
-    return int(time.time() * 1000)
 
 
 class Experiment:
@@ -112,7 +107,7 @@ class Experiment:
         self.writing_seconds += time.process_time() - start
 
     def _put_all(self, records: Sequence[Record]) -> None:
-        now, new = _now(), {}
+        now, new = int(time.time() * 1000), {}
         for record in records:
             old = self.runs.get(record.key)
             if old and old.can_become(record):
@@ -129,7 +124,7 @@ class Experiment:
             return
         for record, tags in new.values():
             start, self._may_have_twins = now - record.milliseconds, True
-            made = resent(self.client.create_run, self.id, start, tags, record.name).info.run_id
+            made = with_retries(self.client.create_run, self.id, start, tags, record.name).info.run_id
             self.runs[record.key] = Tracked(made, tags, "RUNNING", start)
             self._update(record, now)
 
@@ -166,7 +161,7 @@ class Experiment:
 
     def delete_tag(self, key: str) -> None:
         try:
-            resent(self.client.delete_experiment_tag, self.id, key)
+            with_retries(self.client.delete_experiment_tag, self.id, key)
         except Exception as error:
             if not _has_code(error, "RESOURCE_DOES_NOT_EXIST", "ENDPOINT_NOT_FOUND"):  # sent twice, or an old server
                 raise
@@ -199,9 +194,7 @@ def _has_code(error: Exception, *codes: str) -> bool:
 def _found_or_made(client: Any, target: Target, name: str) -> Any:
     """A deleted experiment keeps its name and refuses runs, so the next free name is taken."""
     artifacts = target.artifacts.as_uri() if target.database else None
-    attempt = 0
-    while True:
-        attempt += 1
+    for attempt in itertools.count(1):
         candidate = name if attempt == 1 else f"{name} ({attempt})"
         found = client.get_experiment_by_name(candidate)
         if found and found.lifecycle_stage == "active" and _left_behind(found, target):
@@ -210,7 +203,7 @@ def _found_or_made(client: Any, target: Target, name: str) -> Any:
         if found is None:
             tags = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens on its GenAI view
             try:
-                return client.get_experiment(resent(client.create_experiment, candidate, artifacts, tags))
+                return client.get_experiment(with_retries(client.create_experiment, candidate, artifacts, tags))
             except Exception as error:
                 if not _has_code(error, "RESOURCE_ALREADY_EXISTS"):
                     raise

@@ -33,7 +33,7 @@ class Target:
     @classmethod
     def chosen(cls, location: Location, uri: str | None, limit: int = CHILD_LIMIT) -> Self:
         given = uri or os.environ.get("MLFLOW_TRACKING_URI") or None
-        if given and _is_a_slip(given):
+        if given and _is_mistyped(given):
             shown = without_secrets(given if "://" in given else f"://{given}").removeprefix("://")
             raise InputError(
                 f"the tracking URI '{shown}' is neither a server (http://HOST:PORT) nor a database (sqlite:///FILE)"
@@ -81,7 +81,7 @@ class Target:
         return name[:240]
 
 
-def _is_a_slip(uri: str) -> bool:
+def _is_mistyped(uri: str) -> bool:
     """A host without its scheme, or a folder, which MLflow takes only by request. MLflow judges all others."""
     if re.fullmatch(r"([^/]*@)?[\w.-]+:\d+(/.*)?", uri):
         return True
