@@ -194,7 +194,9 @@ def _has_code(error: Exception, *codes: str) -> bool:
 def _found_or_made(client: Any, target: Target, name: str) -> Any:
     """A deleted experiment keeps its name and refuses runs, so the next free name is taken."""
     artifacts = target.artifacts.as_uri() if target.database else None
-    for attempt in itertools.count(1):
+    attempt = 0
+    while True:
+        attempt += 1
         candidate = name if attempt == 1 else f"{name} ({attempt})"
         found = client.get_experiment_by_name(candidate)
         if found and found.lifecycle_stage == "active" and _left_behind(found, target):
