@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
@@ -28,19 +29,20 @@ def list_(
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show what is registered: every name, a line an item, or one item in full."""
+    """Show what is registered, with a line an item, or one item in full."""
     load_plugins(plugin)
     kinds = [kind for kind, heading in HEADINGS.items() if what is None or what.lower() in (kind, heading)]
     entries = _tagged(registered(kinds) if kinds else _named(str(what)), tag or [])
     records = list(map(record_of, entries))
-    width = min(max(shutil.get_terminal_size().columns, 40), 100)
+    screen = shutil.get_terminal_size()
+    width = min(max(screen.columns, 40), 100)
     if as_json:
         print(json.dumps(list(map(asdict, records)), indent=1))
     elif not records:
         print("Nothing is registered that matches all of that.")
     elif not kinds:
         print("\n\n".join(listing.detail(record, width) for record in records))
-    elif what or tag:
+    elif what or tag or not sys.stdout.isatty() or len(records) + 2 * len(kinds) <= screen.lines:
         print(listing.lines(records, width, headed=not what))
     else:
         print(listing.overview(records, _known_tags(), width))

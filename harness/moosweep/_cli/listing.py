@@ -15,7 +15,7 @@ _HINTS = (
 
 
 def overview(records: Sequence[Record], tags: Sequence[str], width: int) -> str:
-    """Every name, by kind."""
+    """Every name by kind, for a terminal that is too short for a line an item."""
     groups = {heading: [record.name for record in group] for heading, group in _by_kind(records)}
     blocks = [_filled(names, width, heading.ljust(12), "  ") for heading, names in (groups | {"tags": tags}).items()]
     return "\n\n".join([*filter(None, blocks), "\n".join(_cut(hint, width) for hint in _HINTS)])

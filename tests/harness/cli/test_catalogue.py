@@ -1,9 +1,11 @@
 """`moosweep list`, the records behind it, and the manual's catalogue."""
 
+import contextlib
 import json
 import os
 import re
 import runpy
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -61,8 +63,33 @@ def test_list_shows_parameters_defaults_and_sources():
     assert "kappa=0.005" in cli("list", "R2-IBEA").stdout
 
 
-def test_the_bare_command_names_everything_on_one_screen():
+def on_terminal(rows):
+    """The lines that the bare command prints on a terminal of this height."""
+    reader, writer = os.openpty()
+    with (
+        os.fdopen(reader, encoding="utf-8") as screen,
+        ThreadPoolExecutor() as threads,
+        os.fdopen(writer, "w", encoding="utf-8") as terminal,
+        contextlib.redirect_stdout(terminal),
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setenv("COLUMNS", "80")
+        patch.setenv("LINES", str(rows))
+        shown = threads.submit(lambda: "".join(iter(screen.readline, "the end\n")))
+        app(["list"], standalone_mode=False)
+        print("the end", flush=True)
+        return shown.result().splitlines()
+
+
+def test_the_bare_command_has_a_line_an_item_in_a_pipe_and_on_a_tall_terminal():
     lines = listed()
+    items = [re.split(" {2,}", line)[:2] for line in lines if line and not line.isupper()]
+    assert items == [[record.name, record.display] for record in RECORDS]
+    assert on_terminal(len(lines) + 1) == lines != on_terminal(len(lines))
+
+
+def test_the_bare_command_names_everything_on_one_screen():
+    lines = on_terminal(24)
     assert len(lines) <= 30 and "moosweep list NAME" in lines[-1]
     assert {word for record in RECORDS for word in (record.name, *record.tags)} <= set(" ".join(lines).split())
 
@@ -71,7 +98,7 @@ def test_130_problems_still_fit_and_are_in_the_order_of_their_numbers():
     added = [f"suite{number}" for number in range(1, 131 - len(names("problem")))]
     for name in added:
         moosweep.register_problem(name)(lambda: square())
-    assert len(listed()) <= 45
+    assert len(on_terminal(24)) <= 45
     assert [line.split()[0] for line in listed("problems") if line.startswith("suite")] == added
 
 
@@ -192,6 +219,7 @@ def test_odd_text_keeps_within_the_layout(columns):
     for arguments in ([], ["odd"], ["--tag", ODD]):
         text = "".join(listed(*arguments, columns=columns))
         assert "[bold]多目的最適化" in text and text.isprintable()
+    assert all(line.isprintable() and cell_len(line) <= 80 for line in on_terminal(24))
     assert as_json("odd")[0]["display"] == ODD
 
 
