@@ -9,7 +9,7 @@ import pytest
 
 from support import PATIENCE, assert_same_results, write
 
-UNTESTED = "from moosweep._execution import internals\nray_internals.TESTED = {'2.0.0'}\n"
+UNTESTED = "from moosweep._scheduling.ray import internals\ninternals.TESTED = {'2.0.0'}\n"
 PROBE = """
 import json, os, subprocess
 import numpy as np, threadpoolctl

@@ -62,6 +62,7 @@ def test_it_prints_a_table_and_stays_on_loopback(first):
     assert not (folder / "home" / ".ray").exists() and len(list(folder.iterdir())) == 3
 
 
+@pytest.mark.slow
 def test_one_worker_two_workers_and_solve_agree(first, tmp_path):
     folder, out, *_ = first
     assert (
@@ -103,6 +104,7 @@ def test_mlflow_mirrors_the_store_even_when_moved(first, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_train(first, tmp_path):
     cli("train", "--out", tmp_path / "a.json", "--populations", 600, "--workers", 1)
     assert (

@@ -36,6 +36,7 @@ def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     assert not [name for name in kernels if name.startswith(("zdt._zdt1", "dtlz", "variation", "matrices", "removal"))]
 
 
+@pytest.mark.slow
 def test_a_change_to_a_called_kernel_in_another_file_is_seen(tmp_path):
     head = "from moosweep.compiled import leaf\n"
     write(tmp_path / "outer.py", head + "from inner import value\n@leaf\ndef twice(): return 2 * value()\n")
@@ -47,6 +48,7 @@ def test_a_change_to_a_called_kernel_in_another_file_is_seen(tmp_path):
 @pytest.mark.parametrize(
     ("imported", "used"), [("from inner import OFFSET", "OFFSET"), ("import inner", "inner.TABLE[0]")]
 )
+@pytest.mark.slow
 def test_a_change_to_a_constant_in_another_file_is_seen(tmp_path, imported, used):
     write(
         tmp_path / "outer.py", f"from moosweep.compiled import kernel\n{imported}\n@kernel\ndef get(): return {used}\n"
@@ -98,6 +100,7 @@ def test_a_kernel_that_needs_its_own_lock_compiles(tmp_path):
     assert python("from nested import *; print(halved(12, 2), after(after(same))(1))", tmp_path) == "3.0 3"
 
 
+@pytest.mark.slow
 def test_machine_code_that_another_writer_left_under_a_number_is_not_used(tmp_path):
     """As when two nodes fill one cache at once on a disk without locks."""
     write(tmp_path / "nested.py", NESTED)

@@ -45,6 +45,7 @@ def test_what_export_writes_import_reads_back_exactly(source, tmp_path, layout):
         assert "\"'=cmd" in (tmp_path / "export" / "scores.csv").read_text()
 
 
+@pytest.mark.slow
 def test_jmetal_layouts_join_a_sweep(tmp_path):
     out, data = tmp_path / "out", tmp_path / "study" / "data"
     sweep(out, indicators=["igd", "coverage"])

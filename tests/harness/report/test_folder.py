@@ -1,5 +1,6 @@
 """A report touches no file but its own, and `ui` needs no right to write."""
 
+import errno
 import json
 import os
 import warnings
@@ -79,7 +80,7 @@ def test_an_interrupted_report_does_not_stand_in_the_way_of_the_next(tmp_path, m
 
     def full(self, name, data):
         if name == "index.html":
-            raise OSError("no space left")
+            raise OSError(errno.ENOSPC, "no space left")
         put(self, name, data)
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="no space left"):

@@ -104,7 +104,7 @@ def test_a_merge_that_is_cut_short_shows_no_row_twice(out):
 
 def test_a_second_writer_is_refused_and_a_dead_one_does_not_block(out, monkeypatch):
     script = (
-        "import sys, time\nfrom moosweep._store.location import locate\nwith locate(sys.argv[1]).lock():\n "
+        "import sys, time\nfrom moosweep._store.locate import locate\nwith locate(sys.argv[1]).lock():\n "
         "print(flush=True); time.sleep(3000)"
     )
     with started([sys.executable, "-c", script, out], stdout=subprocess.PIPE) as holder:

@@ -50,6 +50,10 @@ class Tracked:
         return {key: value for key, value in self.tags.items() if key == DESCRIPTION or not key.startswith(ours)}
 
 
+def _now() -> int:
+    return int(time.time() * 1000)
+
+
 class Experiment:
     """The runs of one owner, which is a results folder. `runs` holds them by their records' keys."""
 
@@ -107,7 +111,7 @@ class Experiment:
         self.writing_seconds += time.process_time() - start
 
     def _put_all(self, records: Sequence[Record]) -> None:
-        now, new = int(time.time() * 1000), {}
+        now, new = _now(), {}
         for record in records:
             old = self.runs.get(record.key)
             if old and old.can_become(record):
