@@ -11,7 +11,7 @@ import moosweep
 
 PACKAGE = Path(__file__).parents[1] / "examples" / "plugin-package"
 SETTINGS = {"population": 100, "normalise": True}
-EVALUATIONS, ROUNDS, TARGET = 30_000, 9, 1.5
+EVALUATIONS, ROUNDS = 30_000, 9
 
 
 def timed(algorithm, problem, seed):
@@ -24,7 +24,7 @@ def main():
     sys.path.append(str(PACKAGE))
     importlib.import_module("moosweep_example")
     pair = [moosweep.algorithm(name, **SETTINGS) for name in ("sms-emoa", "example-sms-emoa")]
-    print(f"Median CPU time of {ROUNDS} warm runs of {EVALUATIONS:,} evaluations, in turns. The target is {TARGET}.\n")
+    print(f"Median CPU time of {ROUNDS} warm runs of {EVALUATIONS:,} evaluations, in turns.\n")
     print("| problem | objectives | built-in | plug-in | ratio | same fronts |\n" + "|---" * 6 + "|")
     for name in ("zdt1", "dtlz2"):
         problem = moosweep.problem(name)
