@@ -1,6 +1,7 @@
-"""Environment variables and attributes that hold for one block."""
+"""Environment variables, attributes and the collection of garbage, changed for one block."""
 
 import contextlib
+import gc
 import os
 from collections.abc import Iterator, Mapping
 
@@ -30,4 +31,13 @@ def replaced(owner: object, **attributes: object) -> Iterator[None]:
         for name, value in attributes.items():
             stack.callback(setattr, owner, name, getattr(owner, name))
             setattr(owner, name, value)
+        yield
+
+
+@contextlib.contextmanager
+def garbage_kept() -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        if gc.isenabled():
+            gc.disable()
+            stack.callback(gc.enable)
         yield

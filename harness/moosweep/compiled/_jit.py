@@ -5,7 +5,6 @@ Nothing here imports numba until a kernel is first called, so that a sweep file 
 
 import contextlib
 import functools
-import gc
 import hashlib
 import sys
 import time
@@ -16,6 +15,7 @@ from typing import Any
 from moosweep._system.filelock import exclusive
 from moosweep._system.fingerprint import Fingerprint
 from moosweep._system.origins import installed_packages, is_built_in, is_library, working_folder
+from moosweep._system.overrides import garbage_kept
 
 
 class CompileClock:
@@ -124,9 +124,7 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     def compile_once(signature: tuple[Any, ...]) -> Any:
         with compile_clock.running(), contextlib.ExitStack() as stack:
             working_folder()  # numba fails without one
-            if gc.isenabled():  # numba's imports and passes make many objects, and little garbage
-                gc.disable()
-                stack.callback(gc.enable)
+            stack.enter_context(garbage_kept())  # numba's imports and passes make many objects, and little garbage
             if cache:
                 stack.enter_context(_filling(function, cache))
             if _is_built_in(function):  # or a call with a constant compiles the kernel a second time

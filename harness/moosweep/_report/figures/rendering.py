@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from moosweep._core.errors import StorageError
 from moosweep._report.figures.style import rendered
+from moosweep._system.overrides import garbage_kept
 
 KINDS = ("png", "pdf")
 Keep = Callable[[list[bytes]], str]
@@ -41,7 +42,7 @@ class Renderer(contextlib.ExitStack):
             done.set_result(keep(rendered(figure, KINDS)))
             return done
         settings = {key: mpl.rcParams[key] for key in mpl.rcParams if key != "backend"}
-        return self._threads.submit(self._ask, pickle.dumps((figure, settings)), self._idle.get(), keep)
+        return self._threads.submit(self._ask, pickled((figure, settings)), self._idle.get(), keep)
 
     def _ask(self, order: bytes, child: subprocess.Popen[bytes], keep: Keep) -> str:
         assert child.stdin and child.stdout
@@ -54,6 +55,12 @@ class Renderer(contextlib.ExitStack):
         finally:
             self._idle.put(child)
         return keep(files)
+
+
+def pickled(drawing: object) -> bytes:
+    """Collecting a dead transform changes a dictionary of its live children, which Matplotlib may be walking."""
+    with garbage_kept():
+        return pickle.dumps(drawing)
 
 
 def _end(child: subprocess.Popen[bytes]) -> None:
