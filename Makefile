@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL ?= $(BIN)/python -m pip install --quiet
+INSTALL ?= sh .ci/install $(BIN)/python
 # A command to put before everything that starts Ray or MLflow, such as one that cuts off the network.
 WRAP ?=
 # A command to put before the tests of the recipes, such as one that starts a Slurm. Without a Slurm, those on it skip.
@@ -14,6 +14,8 @@ ON_RAY := tests/faults/test_cluster.py tests/faults/test_driver_faults.py tests/
 NO_CLUSTERS := --ignore tests/faults --ignore tests/recipes
 # What the nodes install in the test of `ray up`.
 WHEELS := build/wheels
+# The tests start Python hundreds of times, and each start would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-all test-slow test-faults test-recipes test-lowest test-faults-lowest test-browser lint catalogue bench install wheels
 

@@ -7,7 +7,6 @@ import typer
 from moosweep._cli.catalogue import registered
 from moosweep._cli.options import load_plugins
 from moosweep._core.errors import InputError
-from moosweep._system.origins import installed_packages
 from moosweep._system.wording import counted
 
 
@@ -18,6 +17,7 @@ def check(
 ) -> None:
     """Run the contract suite on the plug-ins in a file."""
     from moosweep._conformance.checks import outcomes
+    from moosweep._system.origins import installed_packages
 
     installed = target in installed_packages()
     plugins = load_plugins([] if installed else [target])
