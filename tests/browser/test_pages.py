@@ -135,6 +135,7 @@ def test_from_the_link_to_curves_a_front_and_the_report(moved, page):
         page.goto("about:blank")
         page.goto(link.partition("#")[0] + comparison)
         expect(page.get_by_text("3 matching runs")).to_be_visible()
+        expect(page.get_by_text(re.compile("^R-HV")).first).to_be_attached()  # the display name, over the metric r-hv
         first = page.get_by_test_id("experiment-view-compare-runs-card").first
         expect(first.get_by_role("heading")).to_have_text("IGD-plus")
         curves = first.locator(".js-plotly-plot")

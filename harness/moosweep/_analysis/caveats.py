@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from moosweep._analysis.names import Names, names_in
 from moosweep._core.points import signs_of, without_dominated
 from moosweep._core.scales import flat_notice, flat_objectives, uneven_notice, uneven_ranges
-from moosweep._core.terms import Difference, differences, grouped, worded
+from moosweep._core.terms import Terms, differences, grouped, worded
 from moosweep._store.manifest import StoredProblem
 from moosweep._store.terms import stored_terms
 from moosweep._store.view import View
@@ -26,26 +27,32 @@ class Caveats:
     """Unequal terms, and scores that the objectives' units or a faulty front decide."""
 
     def __init__(self, view: View) -> None:
-        self._view = view
+        self._view, self._labels = view, names_in(view, display=False)
         self._known: dict[str, dict[str, _Findings]] = {}
 
-    def notices(self, indicator: str | None = None, problem: str | None = None) -> list[str]:
-        """Of one indicator or all, on one problem or all. Problems share a notice."""
+    def notices(
+        self, indicator: str | None = None, problem: str | None = None, names: Names | None = None
+    ) -> list[str]:
+        """Of one indicator or all, on one problem or all. Problems share a notice. Without `names`, it has labels."""
+        names = names or self._labels
         problems = list(self._view.problems) if problem is None else [problem]
-        notices = worded([one for place in problems for one in self._differences.get(place, [])])
+        terms = {
+            names.problems[place]: {names.algorithms[label]: own for label, own in self._terms.get(place, {}).items()}
+            for place in problems
+        }
+        notices = worded(differences(terms))
         for label in self._view.measures if indicator is None else [indicator]:
             found: dict[_Wording, dict[str, str]] = {}
             for place in problems:
                 for words, figures in self._findings(place).get(label, {}).items():
                     if figures:
-                        found.setdefault(words, {})[place] = figures
-            notices += [words(label, grouped(figures, "; ")) for words, figures in found.items()]
+                        found.setdefault(words, {})[names.problems[place]] = figures
+            notices += [words(names.indicators[label], grouped(figures, "; ")) for words, figures in found.items()]
         return list(dict.fromkeys(notices))
 
     @functools.cached_property
-    def _differences(self) -> dict[str, list[Difference]]:
-        view = self._view
-        return {problem: differences({problem: own}) for problem, own in stored_terms(view, view.cells).items()}
+    def _terms(self) -> dict[str, dict[str, Terms]]:
+        return stored_terms(self._view, self._view.cells)
 
     def _findings(self, problem: str) -> dict[str, _Findings]:
         """By indicator. There are none until the problem's front is stored."""

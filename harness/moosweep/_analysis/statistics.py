@@ -64,8 +64,8 @@ class Statistics:
             key: group.to_numpy() for key, group in own.groupby(["problem", "algorithm"])["value"]
         }
         self._sign = -1 if self.larger_is_better else 1
-        self.caveats = analysis.caveats.notices(indicator)
-        self.caveats_on = {problem: analysis.caveats.notices(indicator, problem) for problem in self.problems}
+        self.notices = functools.partial(analysis.caveats.notices, indicator)  # on a problem or all, with labels
+        self.caveats = self.notices(names=self.names)
         self.summary = self._summarised(analysis.status())
         self.complete = (
             self.summary.pivot(index="problem", columns="algorithm", values="rank")

@@ -13,14 +13,20 @@ if TYPE_CHECKING:
     from moosweep._analysis.folder import Analysis
     from moosweep._tracking.backend.target import Target
 
+_DisplayNames = Annotated[
+    bool | None, typer.Option(help="From now on, call a parent NSGA-II on ZDT1, not nsga2 on zdt1.", show_default=False)
+]
 
-def catch_up(analysis: "Analysis", target: "Target", pictures: bool) -> tuple[str, str]:
+
+def catch_up(
+    analysis: "Analysis", target: "Target", pictures: bool, display_names: bool | None = None
+) -> tuple[str, str]:
     """Bring MLflow up to date. Returns the experiment's name, and the address of its parents from the `#` on."""
     from moosweep._tracking.backend.client import connected
     from moosweep._tracking.mirror import REPORT, Mirror
 
     with connected(target) as client:
-        mirror = Mirror(client, target, analysis)
+        mirror = Mirror(client, target, analysis, display_names)
         if pictures:
             mirror.experiment.put(REPORT)  # first, so that descriptions can link to it
         mirror.catch_up()
@@ -41,10 +47,15 @@ def _opened_with_target(directory: str, tracking_uri: str | None, track_limit: i
     return analysis, target
 
 
-def track(directory: Directory, tracking_uri: TrackingUri = None, track_limit: TrackLimit = CHILD_LIMIT) -> None:
+def track(
+    directory: Directory,
+    tracking_uri: TrackingUri = None,
+    track_limit: TrackLimit = CHILD_LIMIT,
+    display_names: _DisplayNames = None,
+) -> None:
     """Bring MLflow up to date with the results, front plots and report included."""
     analysis, target = _opened_with_target(directory, tracking_uri, track_limit)
-    catch_up(analysis, target, pictures=True)
+    catch_up(analysis, target, pictures=True, display_names=display_names)
     print(f"MLflow at {target.shown} is up to date.")
 
 
@@ -53,6 +64,7 @@ def ui(
     port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 5000, or any free port.")] = None,
     tracking_uri: TrackingUri = None,
     track_limit: TrackLimit = CHILD_LIMIT,
+    display_names: _DisplayNames = None,
 ) -> None:
     """Open the results in MLflow, served on this machine only."""
     from moosweep._tracking.backend.addresses import is_database
@@ -65,7 +77,7 @@ def ui(
         free_port(port)  # a port that is in use is refused before the slow part
     watcher = Watcher(analysis.location, target)
     say("Bringing MLflow up to date, with front plots and the report")
-    name, page = catch_up(analysis, target, pictures=True)
+    name, page = catch_up(analysis, target, pictures=True, display_names=display_names)
     del analysis
     if not served:
         web = target.shown.lower().startswith(("http:", "https:"))

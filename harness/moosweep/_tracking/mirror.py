@@ -11,7 +11,7 @@ from moosweep._report.figures.palette import colour_at
 from moosweep._store.prepared import Prepared
 from moosweep._system.digest import digest
 from moosweep._tracking.backend.client import TrackingError, connected
-from moosweep._tracking.backend.entries import Record
+from moosweep._tracking.backend.entries import Record, run_name
 from moosweep._tracking.backend.experiment import Experiment
 from moosweep._tracking.backend.markdown import link
 from moosweep._tracking.backend.target import Target
@@ -22,12 +22,19 @@ from moosweep._tracking.views import ORDER, PROBLEM, Views
 
 Seen = dict[str, tuple[int, int, int]]  # by a parent's key, how much of its cell has been logged
 REPORT = Record("report", "report", {KIND: "report"})
+_RUN_NAME = "mlflow.runName"
 
 
 class Mirror:
-    def __init__(self, client: Any, target: Target, analysis: Analysis) -> None:
+    """`display_names` chooses how the parents are named from now on. None keeps the last choice."""
+
+    def __init__(self, client: Any, target: Target, analysis: Analysis, display_names: bool | None = None) -> None:
         self.analysis, self._view = analysis, analysis.view
         self.experiment = Experiment(client, target, analysis.name, self._view.manifest.id)
+        choice = f"moosweep.display_names.{self.experiment.owner}"
+        if display_names is not None:
+            self.experiment.set_tag(choice, str(display_names))
+        self._display_names = self.experiment.tags.get(choice) == "True"
         self._keys = metric_keys(self._view)
         self._names = names_in(self._view, display=True)
         self.views = Views(self.experiment, self._view, self._keys, self._names)
@@ -73,10 +80,14 @@ class Mirror:
         algorithm, problem = cell.labels
         places = self.analysis.problems.index(problem), self.analysis.algorithms.index(algorithm)
         record = cell.parent(final)
+        plain, shown = record.name, run_name(f"{self._names.algorithms[algorithm]} on {self._names.problems[problem]}")
+        record.name = shown if self._display_names else plain
+        if (run := self.experiment.runs.get(cell.key)) and run.tags.get(_RUN_NAME) in (plain, shown):
+            record.tags[_RUN_NAME] = record.name  # a name that the user gave stays
         record.tags |= {
             ORDER: "{:05}.{:05}".format(*places),
             PROBLEM: digest(problem),
-            "moosweep.display_name": f"{self._names.algorithms[algorithm]} on {self._names.problems[problem]}"[:4000],
+            "moosweep.display_name": shown,
             "mlflow.runColor": colour_at(places[1]),
             "moosweep.notices": self._notices(problem)[:4000],
         }

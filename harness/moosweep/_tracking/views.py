@@ -12,7 +12,7 @@ from moosweep._tracking.records import CURVES, KIND, PROGRESS
 
 ORDER, PROBLEM = "moosweep.order", "moosweep.problem"
 _TAG, _FIRST = "mlflow.sharedViewState.", "moosweep"
-_MOST_COLUMNS, _MOST_CHARTS = 20, 12  # older servers take 5,000 characters in a tag
+_MOST_COLUMNS, _MOST_CHARTS = 20, 8  # older servers take 5,000 characters in a tag
 
 
 class Views:
@@ -72,24 +72,31 @@ class Views:
         return {"selectedColumns": list(chosen), "columnOrder": list(widths), "columnWidths": widths}
 
     def _charts(self) -> dict[str, Any]:
-        """The indicators come first, in the sweep's order. MLflow adds the other metrics to the closed sections."""
+        """An open section for each indicator, since a chart takes no title. MLflow fills the closed ones itself."""
+        charted = list(self._keys.items())[:_MOST_CHARTS]
         charts: list[dict[str, Any]] = [
             {
                 "uuid": f"chart-{i}",
                 "type": "LINE" if self._curved[label] else "BAR",
-                "metricSectionId": "Indicators",
+                "metricSectionId": f"s{i}",
                 "metricKey": key,
-                "displayName": self._names.indicators[label][:40],
                 "xAxisKey": "step",
                 "scaleType": "linear",
                 "lineSmoothness": 0,
                 "range": {},
             }
-            for i, (label, key) in enumerate(list(self._keys.items())[:_MOST_CHARTS])
+            for i, (label, key) in enumerate(charted)
         ]
+        titles = {f"s{i}": self._names.indicators[label][:30] for i, (label, _) in enumerate(charted)}
         sections = [
-            {"uuid": name, "name": name, "display": first, "isReordered": True, "columns": 1 if first else 3}
-            for name, first in (("Indicators", True), ("Model metrics", False), (CURVES, False))
+            {
+                "uuid": key,
+                "name": name,
+                "display": key in titles,
+                "isReordered": True,
+                "columns": 1 if key in titles else 3,
+            }
+            for key, name in (titles | {"Model metrics": "Model metrics", CURVES: CURVES}).items()
         ]
         return {"compareRunCharts": charts, "compareRunSections": sections, "isAccordionReordered": True}
 

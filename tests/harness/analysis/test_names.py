@@ -8,13 +8,18 @@ import pytest
 
 import moosweep
 from moosweep._analysis.names import names_in
+from moosweep._cli.tracking import catch_up
 from moosweep._store.documents import MANIFEST, write_json
 from moosweep._store.locate import locate
 from moosweep._sweep.planner import plan
 from moosweep._sweep.record import manifest_of
+from moosweep._tracking.backend.client import connected
+from moosweep._tracking.backend.target import Target
+from moosweep._tracking.mirror import Mirror
 from samples import command
-from support import ROOT, opened, write
+from support import ROOT, opened, tracked, write
 
+SHOWN = "NSGA-II on ZDT1"
 PLUGIN = """
 import moosweep
 
@@ -74,13 +79,42 @@ def test_a_plugins_display_name_is_stored_with_its_results(tmp_path):
 
 
 def test_text_shows_them_and_data_keeps_the_labels(stored):
+    manifest = json.loads((stored / MANIFEST).read_text())
+    next(cell for cell in manifest["cells"] if cell["algorithm"] == "nsga2")["params"]["population"] = 500
+    write(stored / MANIFEST, json.dumps(manifest))  # for a notice under the table
     results = moosweep.load(stored)
     plain, shown = (results.table("igd", baseline="nsga2", display_names=flag) for flag in (False, True))
     for text in (str(shown), shown.to_markdown(), shown.to_latex().replace("{-}", "-")):
-        body = text.partition("Note:")[0]
-        assert all(name in body for name in ("NSGA-II", "R2-IBEA", "other", "ZDT1", "IGD")) and "nsga2" not in body
+        body, _, note = text.partition("Note:")
+        assert all(name in body for name in ("NSGA-II", "R2-IBEA", "other", "ZDT1", "IGD"))
+        assert "NSGA-II" in note and "ZDT1" in note and "nsga2" not in text and "zdt1" not in text
     assert "NSGA-II" not in str(plain) and plain.to_csv() == shown.to_csv()
     pd.testing.assert_frame_equal(plain.comparisons, shown.comparisons, check_exact=True)
+
+
+def test_mlflow_takes_them_as_run_names_until_told_otherwise(stored):
+    def names(display_names):
+        catch_up(opened(stored), Target(None, stored), pictures=False, display_names=display_names)
+        client, kinds = tracked(f"sqlite:///{stored}/mlflow.db", moosweep.load(stored).name)
+        return client, {(run.data.params["algorithm"], run.data.params["problem"]): run for run in kinds["parent"]}
+
+    client, first = names(None)
+    client.update_run(first["r2-ibea", "zdt1"].info.run_id, name="my favourite")
+    for choice, expected in ((None, "nsga2 on zdt1"), (True, SHOWN), (None, SHOWN), (False, "nsga2 on zdt1")):
+        parents = names(choice)[1]
+        run = parents["nsga2", "zdt1"]
+        assert (run.info.run_name, run.info.run_id) == (expected, first["nsga2", "zdt1"].info.run_id)
+        assert run.data.tags["moosweep.display_name"] == SHOWN
+        assert parents["r2-ibea", "zdt1"].info.run_name == "my favourite"
+
+
+def test_a_view_of_many_indicators_fits_the_tags_of_older_servers(tmp_path):
+    planned(tmp_path, indicators=["igd-plus", {"name": "delta-p", "grid": {"p": list(range(1, 30))}}])
+    with connected(Target(None, tmp_path)) as client:
+        mirror = Mirror(client, Target(None, tmp_path), opened(tmp_path))
+        mirror.views.save()
+    views = [text for key, text in mirror.experiment.tags.items() if "ViewState" in key]
+    assert len(views) == 2 and all("IGD+" in text and len(text) <= 5000 for text in views)
 
 
 @pytest.mark.parametrize("kind", ["boxes", "convergence", "targets", "fronts", "attainment", "differences", "times"])

@@ -82,7 +82,7 @@ def _matrices(analysis: Analysis, problem: str, names: Names) -> list[grid.Grid]
         title, shown = names.indicators[str(indicator)], [names.algorithms[label] for label in labels]
         entries = ([grid.Entry(grid.number(value, 3)) for value in row] for row in means.to_numpy())
         notes = [f"Mean {title} of each column's algorithm by each row's, seed by seed."]
-        caveats = analysis.caveats.notices(str(indicator), problem)
+        caveats = analysis.caveats.notices(str(indicator), problem, names)
         grids.append(grid.Grid(title, shown, list(zip(shown, entries, strict=True)), notes=notes, caveats=caveats))
     return grids
 
@@ -150,6 +150,7 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
         .groupby(["algorithm", "problem", "indicator"], sort=False)
         .agg(count=("seed", "size"), cause=("cause", "first"))
     )
+    caveats = analysis.caveats.notices()
     page = template("report.html.jinja").render(
         results=analysis,
         names=gallery.names,
@@ -159,7 +160,7 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
         problems=problems,
         totals=analysis.status().drop(columns=["algorithm", "problem"]).sum().to_dict(),
         headlines=[findings.findings(table) for table in tables.values()],
-        caveats=(caveats := analysis.caveats.notices()),
+        caveats=analysis.caveats.notices(names=gallery.names),
         indicators=[
             {"grid": cells, "file": table_names[label], "ranks": picture("ranks", table_names[label], indicator=label)}
             for label, cells in grids.items()

@@ -71,6 +71,6 @@ class Table:
 def csv_with_notices(statistics: Statistics, frame: pd.DataFrame) -> str:
     if not statistics.caveats:
         return csv_text(frame)
-    notices = {problem: ". ".join(own) for problem, own in statistics.caveats_on.items()}
-    whole = ". ".join(statistics.caveats)
+    notices = {problem: ". ".join(statistics.notices(problem)) for problem in statistics.problems}
+    whole = ". ".join(statistics.notices())
     return csv_text(frame.assign(notice=frame["problem"].map(notices) if "problem" in frame else whole))

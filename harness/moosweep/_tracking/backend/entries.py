@@ -32,8 +32,7 @@ class Record:
     description: str = ""
 
     def __post_init__(self) -> None:
-        if len(self.name) > 250:
-            self.name = f"{self.name[:150]}…{self.name[-99:]}"
+        self.name = run_name(self.name)
         self.params = {key: self.params[label][:6000] for label, key in keys_for(self.params).items()}
         self.tags = {key: value[:4000] for key, value in self.tags.items()}
 
@@ -63,6 +62,10 @@ class Record:
             else:
                 points += [Metric(key, float(value), created, int(step)) for step, value in self.series[key]]
         return points
+
+
+def run_name(text: str) -> str:
+    return text if len(text) <= 250 else f"{text[:150]}…{text[-99:]}"
 
 
 def keys_for(labels: Iterable[str], suffixes: Sequence[str] = ()) -> dict[str, str]:
