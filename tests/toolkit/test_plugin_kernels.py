@@ -100,11 +100,13 @@ print(values(mine) == values(uses_all), sum(mine.built.stats.cache_hits.values()
 """
 
 
+@pytest.mark.slow
 def test_a_kernel_that_calls_the_public_kernels_agrees_with_python_and_is_cached(tmp_path):
     write(tmp_path / "mine.py", EVERY_KERNEL)
     assert [last_line("import mine", tmp_path) for _ in range(2)] == ["True 0", "True 1"]
 
 
+@pytest.mark.slow
 def test_a_steady_state_plugin_is_cached(tmp_path):
     source = ROOT / "examples" / "plugin-package" / "moosweep_example" / "steady.py"
     write(tmp_path / "steady.py", source.read_text(encoding="utf-8"))

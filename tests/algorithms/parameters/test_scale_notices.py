@@ -50,6 +50,7 @@ def test_a_constant_that_suits_the_front_gets_no_notice(name, params, remedy, fa
 
 
 @pytest.mark.parametrize("problem", ["zdt3", "zdt4", "zdt6", "dtlz1", "dtlz3", "dtlz7", "wfg1", "wfg4"])
+@pytest.mark.slow
 def test_built_in_problems_get_no_notice_even_far_from_their_fronts(problem):
     for objectives in [2] if problem.startswith("zdt") else [2, 3, 10]:
         built = moosweep.problem(problem, **({} if problem.startswith("zdt") else {"objectives": objectives}))

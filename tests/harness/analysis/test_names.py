@@ -126,6 +126,7 @@ def test_figures_show_them(stored, kind):
     assert "NSGA-II" in texts and "nsga2" not in texts and "igd" not in texts
 
 
+@pytest.mark.slow
 def test_the_report_shows_them_in_files_that_are_named_by_label(stored):
     command("report", stored, "--display-names")
     page = (stored / "report/index.html").read_text()

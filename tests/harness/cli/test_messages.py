@@ -34,6 +34,7 @@ def test_a_forgotten_plugin_file_is_named(tmp_path):
             moosweep.algorithm(name)
 
 
+@pytest.mark.slow
 def test_a_failure_gives_the_line_of_the_users_code(tmp_path):
     plugin, keys = write(tmp_path / "mine.py", PLUGIN), f"{KEYS}plugins: [mine.py]\n"
     with pytest.raises(moosweep.InputError, match=r"KeyError: 'at planning', at .*mine\.py:6$"):

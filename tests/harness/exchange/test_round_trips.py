@@ -26,6 +26,7 @@ def source(tmp_path_factory):
 
 
 @pytest.mark.parametrize("layout", ["csv", "jmetal", "moocore"])
+@pytest.mark.slow
 def test_what_export_writes_import_reads_back_exactly(source, tmp_path, layout):
     cli("export", source, "--out", tmp_path / "export", "--format", layout)
     cli("import", tmp_path / "export", "--out", tmp_path / "again", "--indicator", "igd", "--no-tracking")

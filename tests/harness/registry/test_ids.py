@@ -113,6 +113,7 @@ if sys.argv[1:]:
 
 
 @pytest.mark.parametrize("editable", [True, False])
+@pytest.mark.slow
 def test_a_package_that_is_installed_for_editing_counts_by_its_files(tmp_path, editable):
     code = "import moosweep\nfrom .parts import TOTAL\n@moosweep.register_problem('vendor')\n"
     write(tmp_path / "vendor" / "__init__.py", f"{code}def make(): return moosweep.problem('zdt1')\n")

@@ -224,6 +224,7 @@ def test_a_plugin_file_of_any_name_with_its_neighbours(tmp_path):
     assert "2 runs from earlier versions" in cli("status", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 def test_the_example_plugin_file(tmp_path):
     assert "0 failed" in cli("check", ROOT / "examples" / "my_search.py").stdout
     results = moosweep.run(ROOT / "examples" / "my_search.yaml", tmp_path, tracking=False)
@@ -231,6 +232,7 @@ def test_the_example_plugin_file(tmp_path):
     assert len([name for name in results.prepared("bibea")["ensemble"]["curves"] if name.startswith("error/")]) == 16
 
 
+@pytest.mark.slow
 def test_the_truss_example(tmp_path):
     results = moosweep.run(ROOT / "examples" / "truss.yaml", tmp_path, tracking=False)
     volume, stress = results.reference_front("truss").T

@@ -41,7 +41,7 @@ def s3():
         yield f"?endpoint_override=127.0.0.1:{port}&scheme=http&region=us-east-1"
 
 
-@pytest.fixture(params=["folder", "s3"])
+@pytest.fixture(params=["folder", pytest.param("s3", marks=pytest.mark.slow)])
 def out(request, tmp_path):
     return (
         tmp_path / "out"
@@ -178,6 +178,7 @@ def test_a_damaged_file_is_named_and_restored(out, tmp_path, dataset, harm):
     assert len(location.sizes("damaged")) == 1
 
 
+@pytest.mark.slow
 def test_the_check_finds_any_file_that_a_copy_has_lost_or_spoiled(tmp_path):
     out = shutil.copytree(VERSION_1, tmp_path / "out")
 

@@ -70,6 +70,7 @@ SOLVER = "total = subprocess.check_output([sys.executable, '-S', HERE / ('sol' +
         ({"inside": SOLVER}, "solver.py", "print({})"),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_reruns_what_uses_it_and_nothing_else(tmp_path, capsys, parts, file, text):
     path, found = study(tmp_path, **parts), []
     for total in (1, 1, 100, 1):
@@ -244,6 +245,7 @@ def line(X):
         ("compiled()", "model.TOTAL = 5"),
     ],
 )
+@pytest.mark.slow
 def test_workers_see_what_a_script_has_assigned_in_a_module(tmp_path, monkeypatch, value, assignment):
     """The scratch folder that the module makes stays each process's own."""
     monkeypatch.syspath_prepend(tmp_path)

@@ -54,6 +54,7 @@ def test_corollary_1(seed):
 
 
 @pytest.mark.parametrize("count", [7, 9])
+@pytest.mark.slow
 def test_theorem_1(count):
     weights = lattice(2, 6)
     best = indicator("r2", weights=weights, utopia=[0, 0]).optimal(planar("dtlz2"), count)
