@@ -104,14 +104,14 @@ class Problem:
 
     def evaluate(self, X: ArrayLike) -> Floats:
         """The objectives of each row of X, in the problem's own signs."""
-        return parts_of(self).objectives_of(self._solutions(X))
+        return _objectives_of(self._evaluate, self._solutions(X), len(self._signs), self._vectorised)
 
     def violation(self, X: ArrayLike) -> Floats:
         """For each row of X, the sum of its positive constraint values: 0 where it is feasible."""
         solutions = self._solutions(X)
         if self._constraints is None or not len(solutions):
             return np.zeros(len(solutions))
-        G = parts_of(self).called(self._constraints, "constraints", solutions)
+        G = _called(self._constraints, "constraints", solutions, self._vectorised)
         if G.ndim not in (1, 2) or len(G) != len(solutions):
             raise ContractError(f"constraints returned the shape {G.shape} for {len(solutions)} solutions")
         G = G.reshape(len(solutions), -1)
@@ -174,27 +174,33 @@ class Parts:
         return str(getattr(self.front, "__module__", "")).partition(".")[0] == "moosweep_problems"
 
     def objectives_of(self, X: Floats) -> Floats:
-        if not len(X):
-            return np.empty((0, len(self.signs)))
-        F = self.called(self.evaluate, "evaluate", X)
-        if F.shape != (len(X), len(self.signs)):
-            hint = "; if it takes one solution at a time, pass vectorised=False" if self.vectorised else ""
-            raise ContractError(f"evaluate returned the shape {F.shape}, not {(len(X), len(self.signs))}{hint}")
-        _require_finite(F, X, "evaluate")
-        return F
-
-    def called(self, function: Callable[[Floats], ArrayLike], what: str, X: Floats) -> Floats:
-        # Copies both ways: the function may change its input, or reuse its output.
-        given = X.copy()
-        values = function(given) if self.vectorised else [np.array(function(x)) for x in given]
-        try:
-            return np.array(values, dtype=np.float64, order="C")
-        except (TypeError, ValueError):
-            raise ContractError(f"{what} must return numbers, as many for each solution") from None
+        return _objectives_of(self.evaluate, X, len(self.signs), self.vectorised)
 
 
 def parts_of(problem: Problem) -> Parts:
+    """Made anew at each call, which is too slow for each evaluation."""
     return problem.__moosweep_parts__()
+
+
+def _objectives_of(evaluate: Callable[[Floats], ArrayLike], X: Floats, objectives: int, vectorised: bool) -> Floats:
+    if not len(X):
+        return np.empty((0, objectives))
+    F = _called(evaluate, "evaluate", X, vectorised)
+    if F.shape != (len(X), objectives):
+        hint = "; if it takes one solution at a time, pass vectorised=False" if vectorised else ""
+        raise ContractError(f"evaluate returned the shape {F.shape}, not {(len(X), objectives)}{hint}")
+    _require_finite(F, X, "evaluate")
+    return F
+
+
+def _called(function: Callable[[Floats], ArrayLike], what: str, X: Floats, vectorised: bool) -> Floats:
+    # Copies both ways: the function may change its input, or reuse its output.
+    given = X.copy()
+    values = function(given) if vectorised else [np.array(function(x)) for x in given]
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise ContractError(f"{what} must return numbers, as many for each solution") from None
 
 
 def _require_finite(values: Floats, X: Floats, what: str) -> None:
