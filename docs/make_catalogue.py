@@ -8,9 +8,9 @@ from pathlib import Path
 
 from moosweep._cli.catalogue import registered
 from moosweep._cli.records import Record, meanings_in, record_of
+from moosweep._system.origins import is_built_in
 
 PAGE = Path(__file__).with_name("catalogue.md")
-BUILT_IN = ("moosweep_algorithms", "moosweep_indicators", "moosweep_problems")
 TITLES = {
     "algorithm": "Algorithms",
     "problem": "Problems",
@@ -75,7 +75,7 @@ change, and is 1 where none is given.
 
 
 def built_in() -> list[Record]:
-    return [record_of(entry) for entry in registered() if entry.package in BUILT_IN]
+    return [record_of(entry) for entry in registered() if is_built_in(entry.package)]
 
 
 def wrapped(text: str, lead: str = "") -> str:

@@ -1,8 +1,9 @@
-"""The sentences that several records give as what an algorithm was checked against."""
+"""The sentences that several records give on how an item was compared with its source."""
 
 NUMPY_SELECTION = "A plain NumPy version of its selection."
 NOTHING_INDEPENDENT = "Its runs were compared with no other implementation and no published figure."
 
+READ_WITH_TABLES = "Where the text is silent or does not give the tables, the reading was chosen with them in view."
 _TABLES = "Its cells in tables {} of the {} paper; `moosweep reproduce {}` shows which match."
 R2_IBEA_TABLES = _TABLES.format("II to IV", "R2-IBEA", "r2-ibea")
 BIBEA_TABLES = _TABLES.format("IV to VIII", "BIBEA", "bibea")

@@ -10,6 +10,7 @@ import moosweep
 from moosweep import Exhibit, Study, register_study
 from moosweep.geometry import nondominated
 from moosweep_algorithms._boosting.bibea import SOURCE
+from moosweep_algorithms._comparisons import READ_WITH_TABLES
 from moosweep_algorithms._studies.exhibits import FOLDER, means_table, panels
 
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ def pooled_coverage(results: "Results") -> "DataFrame":
     display="BIBEA",
     source=SOURCE,
     tags=["indicator-based"],
-    departures=["Where the text is silent or does not give the tables, the reading was chosen with them in view."],
+    departures=[READ_WITH_TABLES],
     checked_against=["The paper's tables IV to VIII, cell by cell."],
 )
 def study() -> Study:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moosweep import Exhibit, Study, register_study
+from moosweep_algorithms._comparisons import READ_WITH_TABLES
 from moosweep_algorithms._r2.mombi import SOURCE
 from moosweep_algorithms._studies.exhibits import FOLDER, GREY, means_table, panels, scores_by_seed
 
@@ -152,7 +153,7 @@ def exhibits(results: "Results") -> Iterator[Exhibit]:
     display="MOMBI-II",
     source=SOURCE,
     tags=["r2", "many-objectives"],
-    departures=["Where the text is silent or does not give the tables, the reading was chosen with them in view."],
+    departures=[READ_WITH_TABLES],
     checked_against=["The paper's tables 2 and 3, cell by cell, and their outperformance relations."],
 )
 def study() -> Study:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from moosweep import Exhibit, Study, register_study
+from moosweep_algorithms._comparisons import READ_WITH_TABLES
 from moosweep_algorithms._r2.r2_ibea import SOURCE
 from moosweep_algorithms._studies.exhibits import FOLDER, means_table
 
@@ -30,7 +31,7 @@ def reference_point(results: "Results") -> Iterator[Exhibit]:
     display="R2-IBEA",
     source=SOURCE,
     tags=["r2"],
-    departures=["Where the text is silent or does not give the tables, the reading was chosen with them in view."],
+    departures=[READ_WITH_TABLES],
     checked_against=["The paper's tables II to IV, cell by cell."],
 )
 def study() -> Study:

@@ -127,7 +127,7 @@ def _entry_of_object(kind: Kind, given: Any) -> tuple[Entry, dict[str, Any], Any
     if (ours := adopted(kind, given)) is not given:
         return entry_from(kind, type(given).__name__, type(given)), {}, ours
     built = how_built(given)
-    if isinstance(built, Built) and built.entry.kind == kind:
+    if built and built.entry.kind == kind:
         return built.entry, _changed(built.entry, built.settings), None
     if not isinstance(given, CONTRACTS[kind]):
         if not callable(given):

@@ -1,20 +1,10 @@
 """R2-EMOA beside the optimal distributions."""
 
-import numpy as np
 import pytest
 
 import moosweep
 from moosweep import indicator
-
-SHAPES = {
-    "zdt1": (lambda x: 1 - np.sqrt(x), 1),
-    "dtlz1": (lambda x: 0.5 - x, 0.5),
-    "dtlz2": (lambda x: np.sqrt(1 - x**2), 1),
-}
-
-
-def planar(name):
-    return moosweep.problem(name, **({"objectives": 2} if name.startswith("dtlz") else {}))
+from problem_cases import SHAPES, planar
 
 
 @pytest.mark.slow

@@ -6,19 +6,9 @@ import cma
 import numpy as np
 import pytest
 
-import moosweep
 from moosweep import indicator
 from moosweep.geometry import lattice
-
-SHAPES = {
-    "zdt1": (lambda x: 1 - np.sqrt(x), 1),
-    "dtlz1": (lambda x: 0.5 - x, 0.5),
-    "dtlz2": (lambda x: np.sqrt(1 - x**2), 1),
-}
-
-
-def planar(name):
-    return moosweep.problem(name, **({"objectives": 2} if name.startswith("dtlz") else {}))
+from problem_cases import SHAPES, planar
 
 
 def r2(F, weights="lattice", utopia=(0, 0)):
