@@ -29,6 +29,7 @@ def optimal(
     """Find and plot the μ points of a two-objective front that an indicator scores best."""
     import numpy as np
 
+    from moosweep._core.problem import parts_of
     from moosweep._formats.contents import summaries
     from moosweep._formats.fronts import read_front
     from moosweep._formats.options import on_command_line
@@ -52,10 +53,8 @@ def optimal(
         two = {"objectives": 2} if "objectives" in entry.parameters else {}
         basis = entry.build({**two, **options.params_from(problem_param)}).value
         whole, names, maximise = basis.front(), basis.names, basis.maximise
-        own = {
-            "best_known": basis.best_known,
-            "scale": None if basis.ideal is None else np.array([basis.ideal, basis.nadir]),
-        }
+        parts = parts_of(basis)
+        own = {"best_known": parts.best_known, "scale": parts.scale and np.array(parts.scale) * parts.signs}
     sets = {}
     for name, scorer in options.indicators_from(indicator or ["r2", "hv"], options.params_from(param)).items():
         best = scorer.optimal(basis, points, maximise=maximise)

@@ -37,6 +37,7 @@ def score(
     """Score front files. Indicators that compare set each file's n-th set beside the others' n-th."""
     from moosweep._core.indicator import applied_to
     from moosweep._core.points import best_known_notice
+    from moosweep._core.problem import parts_of
     from moosweep._exchange.scored_files import ScoredFiles
     from moosweep._registry import declare
 
@@ -66,7 +67,7 @@ def score(
     rows = [row for name, scorer in indicators.items() for row in scored.rows(name, scorer)]
     for notice in scored.notices():
         say(f"Note: {notice}")
-    if known and known.best_known and any(applied_to(scorer, known).needs_front for scorer in indicators.values()):
+    if known and parts_of(known).best_known and any(applied_to(own, known).needs_front for own in indicators.values()):
         say(f"Note: {best_known_notice([str(problem)])}")
     if as_json:
         print(json.dumps(rows, indent=1))

@@ -1,22 +1,52 @@
 """What a user's `evaluate` returns, as arrays with a row for each design."""
 
+import contextlib
+import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from moosweep._core.errors import ContractError
+from moosweep._core.errors import ContractError, Notice
 from moosweep._core.labels import by_name
 from moosweep._system.wording import counted, listed
 from moosweep.compiled import Floats
 
+_SHUFFLED = (
+    "{} returned a data frame or a series whose index counts its rows out of order, and they were read by position. "
+    "If they were sorted or grouped, designs have got each other's values, so add .sort_index(); if they are in the "
+    "designs' order, add .reset_index(drop=True)"
+)
+
 
 def as_numbers(answer: Any, what: str) -> Floats:
-    """A copy, since the function may use its output again."""
+    """A copy, since the function may use its output again. A value that is missing or masked becomes NaN."""
+    if type(answer) not in (np.ndarray, tuple, list):
+        if _is_shuffled(answer):
+            warnings.warn(_SHUFFLED.format(what), Notice, stacklevel=1)
+        if isinstance(answer, np.ndarray) and hasattr(answer, "mask"):
+            answer = np.where(answer.mask, np.nan, answer.view(np.ndarray))
     try:
         return np.array(answer, dtype=np.float64, order="C")
     except (TypeError, ValueError):
-        raise ContractError(f"{what} must return numbers, as many for each solution") from None
+        with contextlib.suppress(TypeError, ValueError):
+            return np.array(np.frompyfunc(_real, 1, 1)(np.array(answer, object)), np.float64, order="C")
+    raise ContractError(f"{what} must return numbers, as many for each solution")
+
+
+def _is_shuffled(answer: Any) -> bool:
+    """Such an index can also come from a lookup by the designs, so it does not tell which order is meant."""
+    if not hasattr(answer, "iloc") or answer.index.dtype.kind not in "iu" or answer.index.is_monotonic_increasing:
+        return False
+    return np.array_equal(np.sort(answer.index), np.arange(len(answer)))
+
+
+def _real(value: Any) -> float:
+    """Where NumPy's root of a negative number is NaN, Python's is complex."""
+    if isinstance(value, complex):
+        return np.nan if value.imag else value.real
+    return np.nan if value is None or value is getattr(sys.modules.get("pandas"), "NA", None) else float(value)
 
 
 def is_nothing(answer: Any) -> bool:

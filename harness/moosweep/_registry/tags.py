@@ -13,6 +13,11 @@ def plain_tag(tag: str) -> str:
     return re.sub(r"[\s_]+", "-", tag.strip().lower())
 
 
+def has_tag(entry: Entry, tag: str) -> bool:
+    """With or without its hyphens, so that LIR-CMOP finds lircmop."""
+    return plain_tag(tag).replace("-", "") in (own.replace("-", "") for own in tags_of(entry))
+
+
 def tags_of(entry: Entry) -> set[str]:
     return set(map(plain_tag, entry.about.tags))
 
@@ -23,12 +28,10 @@ def in_natural_order(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def problems_tagged(tag: str) -> list[Entry]:
-    """In natural order. If none has just this tag, its hyphens do not count, so that LIR-CMOP finds lircmop."""
+    """In natural order. If none has just this tag, its hyphens do not count."""
     problems, wanted = in_natural_order(registry.active().entries("problem")), plain_tag(tag)
-    tagged = [entry for entry in problems if wanted in tags_of(entry)] or [
-        entry for entry in problems if wanted.replace("-", "") in (own.replace("-", "") for own in tags_of(entry))
-    ]
-    return tagged or bridged_suite(wanted)
+    tagged = [entry for entry in problems if has_tag(entry, tag)]
+    return [entry for entry in tagged if wanted in tags_of(entry)] or tagged or bridged_suite(wanted)
 
 
 def suites() -> list[str]:

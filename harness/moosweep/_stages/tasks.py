@@ -67,7 +67,11 @@ def _listening() -> Iterator[list[warnings.WarningMessage]]:
 
 
 def _notices(caught: Sequence[warnings.WarningMessage]) -> list[str]:
-    return list(dict.fromkeys(str(item.message) for item in caught if item.category is Notice))
+    """NumPy's warning of a lost imaginary part is among them, since nobody sees what a worker prints."""
+    notices = [str(item.message) for item in caught if item.category is Notice]
+    if any(item.category is np.exceptions.ComplexWarning for item in caught):
+        notices.append("complex numbers were cut to their real parts; if that is meant, take .real yourself")
+    return list(dict.fromkeys(notices))
 
 
 def reference_front(case: Case, union: Floats | None = None) -> Front | None:

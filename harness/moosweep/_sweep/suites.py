@@ -9,7 +9,7 @@ from moosweep._core.errors import InputError
 from moosweep._registry import registry
 from moosweep._registry.entry import Entry
 from moosweep._registry.ids.identity import plain
-from moosweep._registry.tags import plain_tag, problems_tagged, suites, tags_of
+from moosweep._registry.tags import has_tag, problems_tagged, suites
 from moosweep._sweep.document import Document, Place
 from moosweep._sweep.schema import ProblemChoice
 from moosweep._system.digest import digest
@@ -64,9 +64,8 @@ def _members(document: Document, entry: ProblemChoice, place: Place, notices: li
     suite = str(entry.suite)
     if not (problems := problems_tagged(suite)):
         raise document.error((*place, "suite"), _unknown(suite))
-    bare = plain_tag(suite).replace("-", "")
     for hidden in registry.active().displaced("problem"):
-        if bare in (tag.replace("-", "") for tag in tags_of(hidden)):
+        if has_tag(hidden, suite):
             message = f"a plug-in has taken the name of {hidden.name}, which the suite {suite} needs; rename it"
             raise document.error((*place, "suite"), message)
     if entry.label and _NAME not in entry.label:

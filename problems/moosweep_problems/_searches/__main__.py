@@ -2,8 +2,8 @@
 
     python -m moosweep_problems._searches [NAME ...]
 
-The searches are seeded, so the same libraries give the same files. A new front changes its problem's scores, so raise
-that problem's `revision` with it.
+The searches are seeded, so the same libraries give the same files. A better best-known front needs no new `revision`
+of its problem, since the ids of its scores hold its points.
 """
 
 import sys

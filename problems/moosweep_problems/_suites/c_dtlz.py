@@ -10,7 +10,7 @@ from moosweep import CompiledObjectives, Problem, register_problem
 from moosweep.compiled import Floats, leaf
 from moosweep_problems._fronts.constrained import candidates_for, spread
 from moosweep_problems._fronts.sampling import along_curve, onto_sphere, simplex
-from moosweep_problems._parameters import Objectives, Variables
+from moosweep_problems._parameters import Objectives, Variables, check_sizes
 from moosweep_problems._shapes.distances import bowl, multimodal
 from moosweep_problems._shapes.surfaces import planar, spherical
 
@@ -60,8 +60,7 @@ def _register(display: str, *tags: str, departures: Sequence[str] = ()) -> Calla
 def _problem(
     kind: int, objectives: int, variables: int, front: Callable[[int], Floats] | None, radius: float = 0
 ) -> Problem:
-    if variables < objectives:
-        raise ValueError(f"{objectives} objectives need at least {objectives} variables, not {variables}")
+    check_sizes(objectives, variables)
     constraints = objectives if kind in (_C3DTLZ1, _C3DTLZ4) else 1
     evaluate = CompiledObjectives(_constrained, objectives, [kind, objectives, radius], constraints=constraints)
     return Problem(evaluate, np.zeros(variables), np.ones(variables), objectives, front=front)
@@ -84,7 +83,7 @@ def _caps(objectives: int, radius: float, points: int) -> Floats:
 
 @_register("C1-DTLZ1", "linear", "multimodal")
 def c1dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ1's front, with only a thin wedge above it feasible.
+    """DTLZ1's front, under a thin feasible wedge.
 
     It is DTLZ1, with the same `objectives` and `variables`, subject to f_m/0.6 + (f_1 + … + f_(m−1))/0.5 ≤ 1.
     """
@@ -122,7 +121,7 @@ def c1dtlz3(objectives: Objectives = 3, variables: Variables | None = None) -> P
     departures=["With two objectives r is 0.5, as in genoxide, which leaves the whole front feasible. pymoo has 0.2."],
 )
 def c2dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """Patches of DTLZ2's front, around its corners and its middle.
+    """Patches at DTLZ2's corners and in its middle.
 
     It is DTLZ2, with the same `objectives` and `variables`, and f must lie within r of a unit vector or of (1/√m, …,
     1/√m). r is 0.4 for three objectives, and 0.5 for any other number.
@@ -134,7 +133,7 @@ def c2dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> P
 
 @_register("C3-DTLZ1", "convex", "multimodal")
 def c3dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A front of flat faces, on the boundaries of a constraint for each objective.
+    """A front of flat faces, one for each constraint.
 
     It is DTLZ1, with the same `objectives` and `variables`, subject to f_j + Σ f ≥ 1 for each j.
     """
@@ -150,7 +149,7 @@ def c3dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> P
     "C3-DTLZ4", "biased", departures=["There are m + 4 variables by default, as in the paper. PlatEMO has m + 9."]
 )
 def c3dtlz4(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A front of curved faces, on the boundaries of a constraint for each objective.
+    """A front of curved faces, one a constraint.
 
     It is DTLZ4, with m `objectives`, subject to Σ f² − ¾·f_j² ≥ 1 for each j. The n `variables`, m + 4 by default, lie
     in [0, 1]. With fewer than m + 3, g cannot reach the corners of those boundaries, and no front is given.

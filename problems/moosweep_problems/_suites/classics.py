@@ -224,9 +224,10 @@ def kursawe(variables: Variables = 3) -> Problem:
     tags=["classic", "continuous", "concave"],
 )
 def fonseca(variables: Annotated[int, Field(ge=1, le=1_000_000)] = 3) -> Problem:
-    """Two wells in a plateau, with the same front for any number of variables.
+    """Two wells in a plateau.
 
-    f1 = 1 − exp(−Σ (xj − 1/√n)²) and f2 = 1 − exp(−Σ (xj + 1/√n)²). The n `variables` lie in [−4, 4].
+    f1 = 1 − exp(−Σ (xj − 1/√n)²) and f2 = 1 − exp(−Σ (xj + 1/√n)²). The n `variables` lie in [−4, 4]. The front is the
+    same for any number of variables.
     """
 
     def front(points: int) -> Floats:
@@ -237,7 +238,7 @@ def fonseca(variables: Annotated[int, Field(ge=1, le=1_000_000)] = 3) -> Problem
 
 @_register("viennet1", display="Viennet 1", source=_VIENNET, tags=["classic", "continuous", "convex"])
 def viennet1() -> Problem:
-    """The squared distances to three points of the plane.
+    """The squared distances to three points.
 
     f1 = x1² + (x2 − 1)², f2 = x1² + (x2 + 1)² + 1 and f3 = (x1 − 1)² + x2² + 2, with both variables in [−2, 2].
     """
@@ -275,10 +276,10 @@ def viennet3() -> Problem:
     checked_against=[_GENOXIDE, _PYMOO],
 )
 def bnh() -> Problem:
-    """Two bowls, under two constraints that leave the front as it is.
+    """Two bowls, under two constraints.
 
     f1 = 4·(x1² + x2²) and f2 = (x1 − 5)² + (x2 − 5)², with (x1 − 5)² + x2² ≤ 25 and (x1 − 8)² + (x2 + 3)² ≥ 7.7. x1
-    lies in [0, 5], and x2 in [0, 3].
+    lies in [0, 5], and x2 in [0, 3]. The constraints leave the front as it is.
     """
     return _problem(_bnh, [0, 0], [5, 3], _bnh_candidates, constraints=2)
 
@@ -292,7 +293,7 @@ def bnh() -> Problem:
     checked_against=[_GENOXIDE, _PYMOO],
 )
 def srn() -> Problem:
-    """A straight front whose ends bend along two constraints.
+    """A line whose ends bend along two constraints.
 
     f1 = 2 + (x1 − 2)² + (x2 − 1)² and f2 = 9·x1 − (x2 − 1)², with x1² + x2² ≤ 225 and x1 − 3·x2 ≤ −10. Both variables
     lie in [−20, 20].
@@ -310,7 +311,7 @@ def srn() -> Problem:
     checked_against=[_GENOXIDE, _PYMOO],
 )
 def tnk() -> Problem:
-    """A front in pieces, on the wavy edge of a constraint.
+    """Pieces on the wavy edge of a constraint.
 
     The objectives are the two variables, which lie in [0, π], with x1² + x2² ≥ 1 + 0.1·cos(16·arctan(x1/x2)) and
     (x1 − 0.5)² + (x2 − 0.5)² ≤ 0.5.
@@ -328,7 +329,7 @@ def tnk() -> Problem:
     checked_against=[_GENOXIDE, _PYMOO],
 )
 def osy() -> Problem:
-    """A front of five stretches, each on another set of the six constraints.
+    """A front of five stretches on six constraints.
 
     f1 = −25·(x1 − 2)² − (x2 − 2)² − (x3 − 1)² − (x4 − 4)² − (x5 − 1)², and f2 is the sum of the six variables' squares.
     """

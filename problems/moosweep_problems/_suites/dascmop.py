@@ -14,7 +14,7 @@ from pydantic import Field, WrapValidator
 from moosweep import CompiledObjectives, Problem, register_problem
 from moosweep.compiled import Floats, leaf
 from moosweep_problems._fronts.constrained import Rays, candidates_for, constrained_curve, constrained_surface
-from moosweep_problems._parameters import Variables
+from moosweep_problems._parameters import Variables, check_sizes
 from moosweep_problems._shapes.distances import multimodal
 from moosweep_problems._shapes.surfaces import spherical
 
@@ -134,8 +134,7 @@ def _patches(rays: Rays, eta: float, points: int) -> Floats:
 def _problem(number: int, difficulty: _Difficulty, variables: int) -> Problem:
     eta, zeta, gamma = _NUMBERED[difficulty - 1] if isinstance(difficulty, int) else difficulty
     objectives, constraints = (2, 11) if number <= 6 else (3, 7)
-    if variables < objectives:
-        raise ValueError(f"{objectives} objectives need at least {objectives} variables, not {variables}")
+    check_sizes(objectives, variables)
 
     def kernel(on_ray: bool) -> CompiledObjectives:
         return CompiledObjectives(_dascmop, objectives, [on_ray, number, eta, zeta, gamma], constraints=constraints)
@@ -156,7 +155,7 @@ def _problem(number: int, difficulty: _Difficulty, variables: int) -> Problem:
 
 @_register(1, "concave", "non-separable")
 def dascmop1(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
-    """A concave front, cut and pushed outward as the difficulty says.
+    """A concave front that constraints cut and push.
 
     f1 = x1 + g and f2 = 1 − x1² + g, with g = Σ (x_j − sin(π·x1/2))² over j from 2. `difficulty` is a triplet (η, ζ, γ)
     of numbers in [0, 1], and the constraints are these. First, sin(20π·x1) ≥ 2η − 1. Second, g lies in [0.5, 0.5 − ln
@@ -175,7 +174,7 @@ def dascmop1(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
 
 @_register(2, "convex", "non-separable")
 def dascmop2(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
-    """A convex front, cut and pushed outward as the difficulty says.
+    """A convex front that constraints cut and push.
 
     It is DAS-CMOP1, with the same `difficulty` and `variables`, and with f2 = 1 − √x1 + g.
     """
@@ -184,7 +183,7 @@ def dascmop2(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
 
 @_register(3, "non-separable")
 def dascmop3(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
-    """A front of points and short arcs, cut and pushed outward as the difficulty says.
+    """Points and arcs that constraints cut and push.
 
     It is DAS-CMOP1, with the same `difficulty` and `variables`, and with f2 = 1 − √x1 + 0.5·|sin(5π·x1)| + g.
     """
@@ -232,7 +231,7 @@ def dascmop7(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
 
 @_register(8, "concave", "multimodal")
 def dascmop8(difficulty: _Difficulty = 8, variables: Variables = 30) -> Problem:
-    """Patches of a spherical front of three objectives.
+    """Patches of a sphere of three objectives.
 
     It is DAS-CMOP7, with the same `difficulty` and `variables`, and with f = (cos θ1·cos θ2, cos θ1·sin θ2, sin θ1) +
     g, where θ_j = x_j·π/2.

@@ -87,7 +87,7 @@ def _subset_sums(values: Floats) -> Floats:
     checked_against=["genoxide's and pymoo's values, at random points and near the front, and genoxide's front."],
 )
 def zdt5() -> Problem:
-    """A front of 31 points, behind ten traps of five bits.
+    """A front of 31 points, behind ten traps of bits.
 
     Of the 80 bits, f1 is 1 more than the ones among the first 30, and f2 = g/f1. Each further group of five bits adds 1
     to g if all of them are ones, and otherwise 2 more than its ones.
@@ -121,11 +121,12 @@ def knapsack(
     objectives: Objectives = 2,
     instance: Annotated[int, Field(ge=1)] = 1,
 ) -> Problem:
-    """Choose items for the most profit in each of several knapsacks, none of which may be overfilled.
+    """Items for the most profit in several knapsacks.
 
     A chosen item goes into all the knapsacks, of which there are as many as `objectives`. In each, it has a profit and
-    a weight from 10 to 100, drawn with the seed `instance`. A knapsack holds half the weight of all the `items`. The
-    front is exact for the defaults, and for up to 20 items. For any other instance it is not known.
+    a weight from 10 to 100, drawn with the seed `instance`. A knapsack holds half the weight of all the `items`, and
+    none may be overfilled. The front is exact for the defaults, and for up to 20 items. For any other instance it is
+    not known.
     """
     profits, weights, capacities = knapsack_instance(items, objectives, instance)
     rows = np.column_stack([np.append(np.zeros(objectives), -capacities), np.vstack([profits, weights])])

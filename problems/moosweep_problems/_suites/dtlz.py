@@ -21,7 +21,7 @@ from moosweep_problems._fronts.sampling import (
     simplex,
 )
 from moosweep_problems._fronts.thinning import thinned_grid
-from moosweep_problems._parameters import Objectives, Variables
+from moosweep_problems._parameters import Objectives, Variables, check_sizes
 from moosweep_problems._shapes.distances import bowl, multimodal
 from moosweep_problems._shapes.surfaces import planar, rippled, spherical
 
@@ -70,11 +70,6 @@ def _dtlz7(x: Floats, f: Floats, settings: Floats) -> None:
     for value in x[last:]:
         total += value
     rippled(x, f, 2 + 9 * total / (len(x) - last))
-
-
-def check_sizes(objectives: int, variables: int) -> None:
-    if variables < objectives:
-        raise ValueError(f"{objectives} objectives need at least {objectives} variables, not {variables}")
 
 
 def _problem(
@@ -170,7 +165,7 @@ def dtlz3(objectives: Objectives = 3, variables: Variables | None = None) -> Pro
 
 @_register("dtlz4", display="DTLZ4", tags=["dtlz", "continuous", "many-objectives", "concave", "biased"])
 def dtlz4(objectives: Objectives = 3, variables: Variables | None = None, alpha: PositiveFloat = 100.0) -> Problem:
-    """DTLZ2's front, which the variables cover unevenly.
+    """DTLZ2's front, covered unevenly.
 
     It is DTLZ2, with the same `objectives` and `variables`, and with θ_j = x_j^α·π/2, where α is `alpha`.
     """
@@ -179,7 +174,7 @@ def dtlz4(objectives: Objectives = 3, variables: Variables | None = None, alpha:
 
 @_register("dtlz5", display="DTLZ5", tags=["dtlz", "continuous", "many-objectives", "degenerate"])
 def dtlz5(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A curve as a front, unknown beyond three objectives.
+    """A curve, unknown beyond three objectives.
 
     It is DTLZ2, with the same `objectives` and `variables`, and with θ_j = π·(1 + 2g·x_j)/(4·(1 + g)) from j = 2 on.
     """

@@ -13,10 +13,9 @@ from moosweep import CompiledObjectives, Problem, register_problem
 from moosweep.compiled import Floats, leaf
 from moosweep_problems._fronts.irregular import convex_surface
 from moosweep_problems._fronts.sampling import onto_plane, onto_sphere, simplex
-from moosweep_problems._parameters import Objectives, Variables
+from moosweep_problems._parameters import Objectives, Variables, check_sizes
 from moosweep_problems._shapes.distances import bowl, multimodal
 from moosweep_problems._shapes.surfaces import planar, spherical
-from moosweep_problems._suites.dtlz import check_sizes
 
 Factor = Annotated[float, Field(ge=0.01, le=100)]
 
@@ -117,7 +116,7 @@ _register_minus = functools.partial(
     departures=["The paper writes DTLZ1⁻¹. What pymoo calls `dtlz1^-1` is another problem, here `inverted-dtlz1`."],
 )
 def minus_dtlz1(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ1 negated, which turns its triangle upside down.
+    """DTLZ1 negated: a triangle upside down.
 
     It is −f of DTLZ1, with the same `objectives` and `variables`. The front is DTLZ1's times −(1 + g), at the largest
     g. That is 220.26 for each distance variable, at 0.04977 or 0.95023.
@@ -127,7 +126,7 @@ def minus_dtlz1(objectives: Objectives = 3, variables: Variables | None = None) 
 
 @_register_minus("minus-dtlz2", display="Minus-DTLZ2", tags=[*_TAGS, "convex", "inverted"])
 def minus_dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ2 negated, which makes its sphere convex and turns it upside down.
+    """DTLZ2 negated: a convex sphere, upside down.
 
     It is −f of DTLZ2, with the same `objectives` and `variables`. The front is DTLZ2's times −(1 + g), at the largest
     g. That is ¼ for each distance variable, at 0 or 1.
@@ -137,7 +136,7 @@ def minus_dtlz2(objectives: Objectives = 3, variables: Variables | None = None) 
 
 @_register_minus("minus-dtlz3", display="Minus-DTLZ3", tags=[*_TAGS, "convex", "inverted", "multimodal"])
 def minus_dtlz3(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ3 negated: the shape of Minus-DTLZ2's front, behind many local ones.
+    """DTLZ3 negated: many local fronts.
 
     It is −f of DTLZ3, with the same `objectives` and `variables`. Its largest g is as in Minus-DTLZ1.
     """
@@ -148,7 +147,7 @@ def minus_dtlz3(objectives: Objectives = 3, variables: Variables | None = None) 
 def minus_dtlz4(
     objectives: Objectives = 3, variables: Variables | None = None, alpha: PositiveFloat = 100.0
 ) -> Problem:
-    """DTLZ4 negated: Minus-DTLZ2's front, which the variables cover unevenly.
+    """DTLZ4 negated: a front that is covered unevenly.
 
     It is −f of DTLZ4, with the same `objectives`, `variables` and `alpha`.
     """
@@ -180,7 +179,7 @@ def inverted_dtlz1(objectives: Objectives = 3, variables: Variables | None = Non
     checked_against=[_DERIVED],
 )
 def inverted_dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """DTLZ2 with its sphere upside down, and so convex.
+    """DTLZ2 with its sphere upside down.
 
     It is 1 + g − f of DTLZ2, with the same `objectives` and `variables`.
     """
@@ -195,7 +194,7 @@ def inverted_dtlz2(objectives: Objectives = 3, variables: Variables | None = Non
     checked_against=[_GENOXIDE, _PYMOO],
 )
 def convex_dtlz2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A convex front, steep in the middle and almost flat at its edges.
+    """A convex front with almost flat edges.
 
     It is DTLZ2, with the same `objectives` and `variables`. The last objective is squared, and the others are raised
     to the fourth power.

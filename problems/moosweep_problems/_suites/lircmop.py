@@ -183,17 +183,17 @@ def lircmop6(variables: _Variables = 30) -> Problem:
 
 @_register(7, "concave")
 def lircmop7(variables: _Variables = 30) -> Problem:
-    """A front on an ellipse that covers the unconstrained front, behind two more.
+    """A front on an ellipse, behind two more.
 
     It is LIR-CMOP5, with the same `variables`, and with the ellipses (1.2, 1.2, 2, 6), (2.25, 2.25, 2.5, 12) and (3.5,
-    3.5, 2.5, 10).
+    3.5, 2.5, 10). The first ellipse covers the unconstrained front.
     """
     return _blocked(_CONVEX, variables, _THREE_ELLIPSES)
 
 
 @_register(8, "concave")
 def lircmop8(variables: _Variables = 30) -> Problem:
-    """LIR-CMOP7's front, over a concave unconstrained one.
+    """LIR-CMOP7's front, over a concave one.
 
     It is LIR-CMOP7, with the same `variables`, and with x1² for √x1.
     """
@@ -202,46 +202,50 @@ def lircmop8(variables: _Variables = 30) -> Problem:
 
 @_register(9, "concave", "disconnected")
 def lircmop9(variables: _Variables = 30) -> Problem:
-    """Pieces of a concave front, and an isolated point on each axis.
+    """Pieces of a concave front, and two points.
 
     f1 = 1.7057·x1·(10·g1 + 1) and f2 = 1.7057·(1 − x1²)·(10·g2 + 1), with LIR-CMOP5's g and `variables`. It is subject
-    to the ellipse (1.4, 1.4, 1.5, 6), and to (f1 + f2)/√2 − sin(4π·(f1 − f2)/√2) ≥ c, with c = 2.
+    to the ellipse (1.4, 1.4, 1.5, 6), and to (f1 + f2)/√2 − sin(4π·(f1 − f2)/√2) ≥ c, with c = 2. Each axis has one
+    isolated point.
     """
     return _blocked(_CONCAVE, variables, [(1.4, 1.4, 1.5, 6)], 2)
 
 
 @_register(10, "convex", "disconnected")
 def lircmop10(variables: _Variables = 30) -> Problem:
-    """Pieces of a convex front, and an isolated point on one axis.
+    """Pieces of a convex front, and one point.
 
-    It is LIR-CMOP9, with the same `variables`, with √x1 for x1², the ellipse (1.1, 1.2, 2, 4) and c = 1.
+    It is LIR-CMOP9, with the same `variables`, with √x1 for x1², the ellipse (1.1, 1.2, 2, 4) and c = 1. The isolated
+    point lies on an axis.
     """
     return _blocked(_CONVEX, variables, [(1.1, 1.2, 2, 4)], 1)
 
 
 @_register(11, "disconnected")
 def lircmop11(variables: _Variables = 30) -> Problem:
-    """Seven spots on the constraints' boundaries: points, or very short arcs.
+    """Seven spots on the constraints' boundaries.
 
-    It is LIR-CMOP9, with the same `variables`, with √x1 for x1², the ellipse (1.2, 1.2, 1.5, 5) and c = 2.1. A sample
-    of the front has far fewer points than are asked for, so that the arcs do not outweigh the rest.
+    It is LIR-CMOP9, with the same `variables`, with √x1 for x1², the ellipse (1.2, 1.2, 1.5, 5) and c = 2.1. The spots
+    are points, or very short arcs. A sample of the front has far fewer points than are asked for, so that the arcs do
+    not outweigh the rest.
     """
     return _blocked(_CONVEX, variables, [(1.2, 1.2, 1.5, 5)], 2.1)
 
 
 @_register(12, "disconnected")
 def lircmop12(variables: _Variables = 30) -> Problem:
-    """Eight spots on the constraints' boundaries: points, or very short arcs.
+    """Eight spots on the constraints' boundaries.
 
-    It is LIR-CMOP9, with the same `variables`, with the ellipse (1.6, 1.6, 1.5, 6) and c = 2.5. A sample of the front
-    has far fewer points than are asked for, so that the arcs do not outweigh the rest.
+    It is LIR-CMOP9, with the same `variables`, with the ellipse (1.6, 1.6, 1.5, 6) and c = 2.5. The spots are points,
+    or very short arcs. A sample of the front has far fewer points than are asked for, so that the arcs do not outweigh
+    the rest.
     """
     return _blocked(_CONCAVE, variables, [(1.6, 1.6, 1.5, 6)], 2.5)
 
 
 @_register(13, "concave")
 def lircmop13(variables: _Variables = 30) -> Problem:
-    """A sphere of radius 1.7057 behind two infeasible shells.
+    """A sphere behind two infeasible shells.
 
     The three objectives are DTLZ2's, with the radius 1.7057 + 10·Σ (x_j − ½)² over j from 3. That must not lie between
     2 and 3, nor between 1.8 and 1.9. The n `variables` lie in [0, 1].
@@ -251,8 +255,9 @@ def lircmop13(variables: _Variables = 30) -> Problem:
 
 @_register(14, "concave")
 def lircmop14(variables: _Variables = 30) -> Problem:
-    """A sphere of radius 1.75, on the boundary of a third infeasible shell.
+    """A sphere on the edge of an infeasible shell.
 
-    It is LIR-CMOP13, with the same `variables`, and the radius must not lie between 1.6 and 1.75 either.
+    It is LIR-CMOP13, with the same `variables`, and the radius must not lie between 1.6 and 1.75 either. The front has
+    the radius 1.75.
     """
     return _octant(variables, 1.75, [(4, 9), (3.24, 3.61), (2.56, 3.0625)])

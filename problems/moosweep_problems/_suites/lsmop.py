@@ -120,19 +120,14 @@ _FORMULA = (
     "the sum of a function over the blocks of objective i, divided by their variables. That is {odd} for odd "
     "i, and {even} for even i. {shape}"
 )
-_FUNCTIONS = {
-    SPHERE: "Σz²",
-    SCHWEFEL: "max |z|",
-    ROSENBROCK: "Rosenbrock's function",
-    RASTRIGIN: "Rastrigin's function",
-    GRIEWANK: "Griewank's function",
-    ACKLEY: "Ackley's function",
-}
+_FORMULAS = {SPHERE: "Σz²", SCHWEFEL: "max |z|"}
+_NAMED = {ROSENBROCK: "Rosenbrock", RASTRIGIN: "Rastrigin", GRIEWANK: "Griewank", ACKLEY: "Ackley"}
+_FUNCTIONS = _FORMULAS | {kind: f"{name}'s function" for kind, name in _NAMED.items()}
 # Each shape's summary, its objectives and its tag.
 _SHAPES = {
-    PLANAR: ("A linear front", "f_i is 1 + G_i times the point of the unit simplex that DTLZ1 gives.", "linear"),
+    PLANAR: ("A simplex", "f_i is 1 + G_i times the point of the unit simplex that DTLZ1 gives.", "linear"),
     SPHERICAL: (
-        "A spherical front",
+        "A sphere",
         "f_i is 1 + G_i + G_(i+1) times the point of the unit sphere that DTLZ2 gives, with G_(m+1) = 0.",
         "concave",
     ),
@@ -173,9 +168,9 @@ def _define(member: LargeScale) -> Callable[..., Problem]:
     summary, shape, _ = _SHAPES[member.shape]
     odd, even = _FUNCTIONS[member.odd], _FUNCTIONS[member.even]
     linkage = "(1 + j/n)" if member.shape == PLANAR else "(1 + cos(πj/2n))"
-    behind = odd if odd == even else f"{odd} and {even}"
+    behind = " and ".join(dict.fromkeys((_FORMULAS | _NAMED)[kind] for kind in (member.odd, member.even)))
     formula = _FORMULA.format(linkage=linkage, odd=odd, even=even, shape=shape)
-    lsmop.__doc__ = f"{summary}, with distances by {behind}.\n\n{formula}"
+    lsmop.__doc__ = f"{summary} behind {behind}.\n\n{formula}"
     return lsmop
 
 

@@ -11,13 +11,13 @@ from moosweep import CompiledObjectives, Problem, register_problem
 from moosweep.compiled import Floats, leaf
 from moosweep_problems._fronts.irregular import in_polygon
 from moosweep_problems._fronts.sampling import along_curve, onto_sphere, over_surface, simplex
-from moosweep_problems._parameters import Objectives, Variables
+from moosweep_problems._parameters import Objectives, Variables, check_sizes
 from moosweep_problems._shapes.distances import bowl
 from moosweep_problems._shapes.landscapes import GRIEWANK, RASTRIGIN, ROSENBROCK, SPHERE
 from moosweep_problems._shapes.polygons import beyond_edge, compass_of, forbidden_depth, to_vertex
 from moosweep_problems._shapes.surfaces import spherical
 from moosweep_problems._suites import uf
-from moosweep_problems._suites.dtlz import check_sizes, dtlz7
+from moosweep_problems._suites.dtlz import dtlz7
 from moosweep_problems._suites.dtlz_variants import Variant
 from moosweep_problems._suites.lsmop import INVERTED, OUT_OF_REACH, PLANAR, LargeScale
 from moosweep_problems._suites.wfg import wfg_problem
@@ -115,7 +115,7 @@ def maf1(objectives: Objectives = 3, variables: Variables | None = None) -> Prob
     ],
 )
 def maf2(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """The middle of a sphere, with a distance of its own for each objective.
+    """The middle of a sphere.
 
     It is DTLZ2, with the same `objectives` and `variables`, at x/2 + ¼. So its angles lie between π/8 and 3π/8. Each
     objective takes its g from an equal block of the distance variables, and the last one also takes the rest.
@@ -146,7 +146,7 @@ def maf3(objectives: Objectives = 3, variables: Variables | None = None) -> Prob
 
 @_register(4, "convex inverted multimodal badly-scaled")
 def maf4(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A stretched sphere, upside down, behind many local fronts.
+    """A stretched, upturned sphere behind local ones.
 
     It is 2^i·(1 + g − f_i) of DTLZ3, with the same `objectives` and `variables`.
     """
@@ -160,7 +160,7 @@ def maf4(objectives: Objectives = 3, variables: Variables | None = None) -> Prob
     ["The front is concave, as in the authors' code, although the paper's table calls it convex."],
 )
 def maf5(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A stretched sphere that the variables cover unevenly.
+    """A stretched sphere, covered unevenly.
 
     It is 2^(m−i+1)·f_i of DTLZ4, with the same m `objectives` and the same `variables`.
     """
@@ -189,7 +189,7 @@ def _curve_is_whole_front(objectives: int, variables: int) -> bool:
     ],
 )
 def maf6(objectives: Objectives = 3, variables: Variables | None = None) -> Problem:
-    """A curve as a front, unknown beyond six objectives.
+    """A curve, unknown beyond six objectives.
 
     It is DTLZ5, with the same `objectives` and `variables`, and with the radius 1 + 100g.
     """
@@ -227,7 +227,7 @@ def _in_the_plane(objective: Callable[[Floats, Floats, Floats], None], objective
 
 @_register(8, "convex degenerate")
 def maf8(objectives: ThreeOrMore = 3) -> Problem:
-    """The distances from a point of the plane to the vertices of a polygon.
+    """A point's distances to a polygon's vertices.
 
     There are m `objectives`, and vertex i lies on the unit circle at the angle π/2 − 2πi/m. The two variables lie in
     [−10,000, 10,000]. The Pareto set is the polygon.
@@ -245,7 +245,7 @@ def maf8(objectives: ThreeOrMore = 3) -> Problem:
     " evomo lacks the constraint, which was checked against the regions drawn as polygons.",
 )
 def maf9(objectives: ThreeOrMore = 3) -> Problem:
-    """The distances from a point of the plane to the lines of a polygon's edges.
+    """A point's distances to a polygon's lines.
 
     It has the `objectives`, the variables and the polygon of MaF8, and line i passes through the vertices i and i + 1.
     From five objectives on, some points outside the polygon would be Pareto-optimal too. One constraint then forbids
@@ -297,7 +297,7 @@ def maf12(objectives: Objectives = 3, variables: Variables | None = None) -> Pro
 
 @_register(13, "concave degenerate non-separable")
 def maf13(objectives: ThreeOrMore = 3, variables: Annotated[int, Field(ge=5, le=1_000_000)] = 5) -> Problem:
-    """A surface as a front for any number of objectives, with a Pareto set that winds.
+    """A surface, with a Pareto set that winds.
 
     It has the `variables` and the distances of UF8, whose sphere it takes in the reverse order. Beyond three, each of
     the `objectives` is f_1² + f_2¹⁰ + f_3¹⁰, plus twice the mean of y_j² from j = 4 on.

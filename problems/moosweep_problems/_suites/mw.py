@@ -17,7 +17,7 @@ from moosweep_problems._fronts.sampling import (
     record_lows,
     simplex,
 )
-from moosweep_problems._parameters import Objectives, Variables
+from moosweep_problems._parameters import Objectives, Variables, check_sizes
 from moosweep_problems._shapes.surfaces import spherical
 
 _BIASED, _MULTIMODAL, _LINKED, _GIVEN = range(4)  # the paper's g1, g2 and g3; for fronts, the last variable is g
@@ -154,8 +154,7 @@ def _register(number: int, *tags: str, departures: Sequence[str] = ()) -> Callab
 def _problem(
     evaluate: CompiledObjectives, objectives: int, variables: int, upper: float, front: Callable[[int], Floats]
 ) -> Problem:
-    if variables <= objectives:  # g1 would raise its variables to the power 0
-        raise ValueError(f"{objectives} objectives need at least {objectives + 1} variables, not {variables}")
+    check_sizes(objectives, variables, spare=1)  # or g1 would raise its variables to the power 0
     return Problem(evaluate, np.zeros(variables), np.full(variables, upper), objectives, front=front)
 
 
@@ -185,18 +184,18 @@ def mw1(variables: Variables = 15) -> Problem:
 
 @_register(2, "linear", "multimodal")
 def mw2(variables: Variables = 15) -> Problem:
-    """A line that is feasible throughout, behind narrow feasible regions.
+    """A line behind narrow feasible regions.
 
     f1 = x1 and f2 = g − x1, subject to f1 + f2 ≤ 1 + 0.5·sin⁸(3πl), with l = √2·(f2 − f1). With m objectives, g = 1 + Σ
     (1.5 + 0.1·z_j²/n − 1.5·cos(2π·z_j)) over j from m to n, where z_j = 1 − exp(−10·(x_j − (j − 1)/n)²). The n
-    `variables` lie in [0, 1].
+    `variables` lie in [0, 1]. The whole line is feasible.
     """
     return _two(2, _MULTIMODAL, 1, variables)
 
 
 @_register(3, "mixed", "non-separable")
 def mw3(variables: Variables = 15) -> Problem:
-    """A line that a constraint pushes outward in two places.
+    """A line that is pushed outward in two places.
 
     f1 = x1 and f2 = g − x1, subject to 0.85 + 0.3·s² ≤ f1 + f2 ≤ 1.05 + 0.45·s⁶, with s = sin(0.75π·√2·(f2 − f1)). With
     m objectives, g = 1 + 2·Σ (x_j + (x_(j−1) − ½)² − 1)² over j from m to n. The n `variables` lie in [0, 1].
@@ -217,11 +216,12 @@ def mw4(objectives: Objectives = 3, variables: Variables | None = None) -> Probl
 
 @_register(5, "disconnected", "biased")
 def mw5(variables: Variables = 15) -> Problem:
-    """Fourteen points of the unit circle and a short arc at each axis, all at the ends of narrow tunnels.
+    """Points and arcs at the ends of narrow tunnels.
 
     f1 = g·x1 and f2 = g·√(1 − x1²), with MW1's g. With the angle θ = arctan(f2/f1) and s = sin(6·(π/2 − 2·|θ − π/4|)³),
     the radius must be at most 1.7 − 0.2·sin 2θ, and at least 1 + 0.5·s and 1 − 0.45·s. The n `variables` lie in [0, 1].
-    A sample of the front has far fewer points than are asked for, so that the arcs do not outweigh the rest.
+    The front is fourteen points of the unit circle, and a short arc at each axis. A sample of it has far fewer points
+    than are asked for, so that the arcs do not outweigh the rest.
     """
     return _two(5, _BIASED, 3, variables)
 
@@ -234,7 +234,7 @@ def mw5(variables: Variables = 15) -> Problem:
     departures=["The variables reach 1.1, as in pymoo. PlatEMO searches [0, 1] and multiplies by 1.0999."],
 )
 def mw6(variables: Variables = 15) -> Problem:
-    """A circle that a constraint cuts into ever shorter pieces.
+    """A circle that is cut into ever shorter pieces.
 
     f1 = g·x1 and f2 = g·√(1.21 − x1²), with MW2's g. It is subject to (f1/(1 + 0.15·l))² + (f2/(1 + 0.75·l))² ≤ 1, with
     l = cos¹⁰(6·arctan⁴(f2/f1)). The n `variables` lie in [0, 1.1].
@@ -244,7 +244,7 @@ def mw6(variables: Variables = 15) -> Problem:
 
 @_register(7, "disconnected", "non-separable")
 def mw7(variables: Variables = 15) -> Problem:
-    """Three pieces, on the unit circle and on a constraint's boundary.
+    """Three pieces, on a circle and on a boundary.
 
     f1 = g·x1 and f2 = g·√(1 − x1²), with MW3's g. With s = sin(4·arctan(f2/f1)), the radius must be at most 1.2 +
     0.4·s¹⁶ and at least 1.15 − 0.2·s⁸. The n `variables` lie in [0, 1].
@@ -276,7 +276,7 @@ def mw8(objectives: Objectives = 3, variables: Variables | None = None) -> Probl
 
 @_register(9, "concave", "biased")
 def mw9(variables: Variables = 15) -> Problem:
-    """A concave front on the constraint's boundary, behind a convex one that is infeasible.
+    """A concave front behind an infeasible convex one.
 
     f1 = g·x1 and f2 = g·(1 − x1^0.6), with MW1's g. f2 must lie between 1 − 0.64·f1² and 1 − 0.36·f1², or between 1.15²
     − (f1 + 0.15)² and 1.35² − (f1 + 0.35)². The n `variables` lie in [0, 1].
@@ -301,7 +301,7 @@ def mw10(variables: Variables = 15) -> Problem:
     departures=["The variables reach √2, as in pymoo. PlatEMO searches [0, 1] and multiplies by √1.9999."],
 )
 def mw11(variables: Variables = 15) -> Problem:
-    """Two pieces on the boundaries of islands, and the isolated point (1, 1).
+    """Two pieces on islands, and the point (1, 1).
 
     f1 = g·x1 and f2 = g·√(2 − x1²), with MW3's g. With s = f1², f2 must lie between 3 − 7s and 3 − 0.625s, and between
     0.07·(9 − s) and 0.23·(9 − s). It must not lie between 3 − 2s and 3 − s, nor between 0.125·(9 − s) and 0.18·(9 − s).

@@ -138,7 +138,7 @@ _MEMBERS = (
         "convex multimodal",
     ),
     (
-        "A concave front, with a distance that falls again far from it.",
+        "A concave front with a deceptive distance.",
         "(x_1, 1 − x_1²)",
         "twice the mean of |y_j|/(1 + exp(2·|y_j|))",
         _SINE,
@@ -162,7 +162,7 @@ _MEMBERS = (
         "linear disconnected multimodal",
     ),
     (
-        "A linear front that the variables cover unevenly.",
+        "A linear front, covered unevenly.",
         "(x_1^0.2, 1 − x_1^0.2)",
         _SQUARES,
         _SINE,

@@ -50,8 +50,8 @@ _MEMBERS = (
     ("A concave front behind many local ones.", "s_multi, r_sum", "concave multimodal"),
     ("A concave front with deceptive optima.", "s_decept, r_sum", "concave deceptive"),
     ("A concave front, with variables that interact.", "s_linear, r_nonsep", "concave non-separable"),
-    ("A concave front; the distance biases the position.", "b_param, s_linear, r_sum", "concave biased"),
-    ("A concave front; the position biases the distance.", "b_param, s_linear, r_sum", "concave biased non-separable"),
+    ("A concave front; distance biases position.", "b_param, s_linear, r_sum", "concave biased"),
+    ("A concave front; position biases distance.", "b_param, s_linear, r_sum", "concave biased non-separable"),
     (
         "A concave front, both deceptive and multimodal.",
         "b_param, s_decept, s_multi, r_nonsep",

@@ -138,7 +138,7 @@ def zdt4(variables: Variables = 10) -> Problem:
 
 @_register("zdt6", display="ZDT6", tags=["zdt", "continuous", "concave", "biased"])
 def zdt6(variables: Variables = 10) -> Problem:
-    """A concave front that the variables cover unevenly.
+    """A concave front, covered unevenly.
 
     f1 = 1 − exp(−4·x1)·sin⁶(6π·x1) and f2 = g·(1 − (f1/g)²), with g = 1 + 9·mean(x2, …, xn)^¼. The n `variables` lie in
     [0, 1].

@@ -108,12 +108,9 @@ def test_130_more_problems_still_fit_and_are_in_the_order_of_their_numbers():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_kind_has_one_line_an_item(kind):
+def test_a_kind_has_one_whole_line_an_item(kind):
     expected = [[record.name, record.display, record.summary] for record in RECORDS if record.kind == kind]
-    for line, (*names, summary) in zip(listed(KINDS[kind].upper()), expected, strict=True):
-        *first, shown = re.split(" {2,}", line)
-        cut = len(line) >= 79 and shown.endswith("…") and summary.startswith(shown[:-1])
-        assert first == names and (shown == summary or cut)
+    assert [re.split(" {2,}", line) for line in listed(KINDS[kind].upper())] == expected
 
 
 def test_tags_filter_in_any_spelling_and_all_must_hold():

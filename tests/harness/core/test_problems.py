@@ -7,6 +7,7 @@ import functools
 import pickle
 import random
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -246,6 +247,43 @@ def test_labels_that_contradict_their_places_are_refused_even_where_failures_are
     options = {"objectives": ["a", "b"], "vectorised": False, "on_failure": "infeasible"}
     with pytest.raises(RuntimeError, match="labelled 'b' and 'cost', which fits 'a' and 'b' neither by name nor"):
         Problem(lambda x: pd.Series({"b": 1, "cost": 2}), [0], [1], **options).evaluate([[0.5]])
+
+
+@pytest.mark.parametrize("form", [lambda own: own, lambda own: own[["b", "a"]], lambda own: own.add_prefix("my ")])
+def test_rows_that_may_have_been_sorted_get_a_notice(form):
+    def evaluate(X, order):
+        return form(order(pd.DataFrame(X, columns=["a", "b"])))
+
+    def answer(order):
+        return Problem(functools.partial(evaluate, order=order), [0, 0], [9, 9], ["a", "b"]).evaluate(X).tolist()
+
+    X = [[3, 4], [1, 2], [5, 6]]
+    with pytest.warns(moosweep.Notice, match="read by position.*sort_index"):
+        answer(lambda own: own.sort_values("a"))
+    with warnings.catch_warnings(action="error"):
+        assert answer(lambda own: own.sort_values("a").sort_index()) == X
+        assert answer(lambda own: own.set_axis([7, 0, 1])) == answer(lambda own: own.set_axis(list("zyx"))) == X
+
+
+@pytest.mark.parametrize(
+    ("evaluate", "vectorised"),
+    [
+        (lambda x: (float(x[0]) ** 0.5, 1), False),
+        (lambda x: (x[0] ** 0.5 if x[0] > 0 else pd.NA, 1), False),
+        (lambda X: [(x**0.5, 1) for x in X[:, 0].tolist()], True),
+        (lambda X: np.ma.sqrt(np.column_stack([X, np.ones(len(X))])), True),
+        (lambda X: pd.DataFrame({"root": pd.array(np.sqrt(X[:, 0])), "one": 1}), True),
+    ],
+    ids=["complex", "NA", "complex rows", "masked", "nullable"],
+)
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_a_value_that_is_complex_masked_or_missing_fails_its_design(evaluate, vectorised):
+    def problem(**options):
+        return Problem(evaluate, [-9], [9], 2, vectorised=vectorised, **options)
+
+    np.testing.assert_array_equal(problem(on_failure="infeasible").evaluate([[4], [-4]]), [[2, 1], [np.nan] * 2])
+    with pytest.raises(RuntimeError, match=r"returned NaN.* at x = \[-4.0\]"):
+        problem().evaluate([[4], [-4]])
 
 
 def test_designs_and_fronts_with_labels_are_read_by_them():

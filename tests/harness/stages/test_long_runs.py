@@ -131,6 +131,12 @@ def test_runs_that_are_cut_short_are_marked_in_every_table(tmp_path):
     assert pd.read_csv(tmp_path / "export" / "runs.csv")["cut_short"].sum() == 4
 
 
+def test_a_lost_imaginary_part_gets_a_notice(tmp_path):
+    problem = Problem(lambda X: np.emath.sqrt(X), [-1, -1], [1, 1], 2)
+    results = sweep(tmp_path, problems=entry(problem), indicators=[], seeds=1, evaluations=12)
+    assert any("cut to their real parts" in notice for notice in results.notices())
+
+
 ALLOYS = {"=steel, <b>": 0.0, 'br"ass': 0.5, None: 0.1, "wax": None}
 
 

@@ -20,9 +20,9 @@ _register = functools.partial(
     tags=["cre", "real-world", "constraints", "continuous", "badly-scaled", "convex", "best-known-front"],
 )
 def cre21() -> Problem:
-    """The volume and the stress of a truss of two bars, under three constraints.
+    """A truss of two bars, under three constraints.
 
-    The variables are those of `re31`.
+    The objectives are its volume and its stress. The variables are those of `re31`.
     """
     return tasks.TWO_BAR_TRUSS.problem("cre21", summed=False)
 
@@ -33,9 +33,9 @@ def cre21() -> Problem:
     tags=["cre", "real-world", "constraints", "continuous", "badly-scaled", "convex", "best-known-front"],
 )
 def cre22() -> Problem:
-    """The cost and the deflection of a welded beam, under four constraints.
+    """A welded beam, under four constraints.
 
-    The variables are those of `re32`.
+    The objectives are its cost and its deflection. The variables are those of `re32`.
     """
     return tasks.WELDED_BEAM.problem("cre22", summed=False)
 
@@ -47,9 +47,9 @@ def cre22() -> Problem:
     departures=tasks.BRAKE,
 )
 def cre23() -> Problem:
-    """The mass and the stopping time of a disc brake, under four constraints.
+    """A disc brake, under four constraints.
 
-    The variables are those of `re33`.
+    The objectives are its mass and its stopping time. The variables are those of `re33`.
     """
     return tasks.DISC_BRAKE.problem("cre23", summed=False)
 
@@ -61,27 +61,28 @@ def cre23() -> Problem:
     departures=[tasks.ROUNDING],
 )
 def cre24() -> Problem:
-    """The weight and the stress of a gearbox, under eleven constraints.
+    """A gearbox, under eleven constraints.
 
-    The variables are those of `re35`.
+    The objectives are its weight and its stress. The variables are those of `re35`.
     """
     return tasks.SPEED_REDUCER.problem("cre24", summed=False)
 
 
 @_register("cre25", display="CRE25", tags=["cre", "real-world", "constraints", "discrete"], departures=[tasks.ROUNDING])
 def cre25() -> Problem:
-    """The error in a gear train's ratio, and its largest gear, under one constraint.
+    """A gear train, under one constraint.
 
-    The variables are those of `re36`. The front is exact, by enumeration.
+    The objectives are the error in its ratio, and its largest gear. The variables are those of `re36`. The front is
+    exact, by enumeration.
     """
     return tasks.GEAR_TRAIN.problem("cre25", summed=False, best_known=False)
 
 
 @_register("cre31", display="CRE31", tags=["cre", "real-world", "constraints", "continuous", "best-known-front"])
 def cre31() -> Problem:
-    """The weight of a car and two measures of a side impact, under ten constraints.
+    """A car's side impact, under ten constraints.
 
-    The variables are those of `re41`.
+    The objectives are the weight and two measures of the impact. The variables are those of `re41`.
     """
     return tasks.SIDE_IMPACT.problem("cre31", summed=False)
 
@@ -93,9 +94,9 @@ def cre31() -> Problem:
     departures=[tasks.SEA_DAYS],
 )
 def cre32() -> Problem:
-    """The cost, the weight and the cargo of a bulk carrier, under nine constraints.
+    """A bulk carrier, under nine constraints.
 
-    The variables are those of `re42`.
+    The objectives are its cost, its weight and its cargo. The variables are those of `re42`.
     """
     return tasks.BULK_CARRIER.problem("cre32", summed=False)
 
@@ -107,8 +108,8 @@ def cre32() -> Problem:
     departures=[tasks.SIXTH_CONSTRAINT],
 )
 def cre51() -> Problem:
-    """Five costs of a system for storm drainage, under seven constraints.
+    """Storm drainage, under seven constraints.
 
-    The variables are those of `re61`.
+    The objectives are five costs. The variables are those of `re61`.
     """
     return tasks.STORM_DRAINAGE.problem("cre51", summed=False)

@@ -101,9 +101,9 @@ def _four_bar_front(points: int) -> Floats:
     ],
 )
 def re21() -> Problem:
-    """The volume and the displacement of a truss of four bars.
+    """A truss of four bars.
 
-    The variables are the bars' cross-sections. The front is exact.
+    The objectives are its volume and its displacement. The variables are the bars' cross-sections. The front is exact.
     """
     return _problem("re21", tasks.FOUR_BAR_TRUSS, front=_four_bar_front, best_known=False)
 
@@ -122,9 +122,10 @@ def re21() -> Problem:
     checked_against=["The authors' Python code, at random points and near the front.", _VOLUME],
 )
 def re22() -> Problem:
-    """The cost of a beam of reinforced concrete, and the violation of its two constraints.
+    """A beam of reinforced concrete.
 
-    The area of the steel is one of 76, and the width and the depth are real.
+    The objectives are its cost, and the violation of two constraints. The area of the steel is one of 76, and the width
+    and the depth are real.
     """
     return _problem("re22", tasks.CONCRETE_BEAM)
 
@@ -136,9 +137,10 @@ def re22() -> Problem:
     departures=[tasks.ROUNDING, "jMetalPy scales the thicknesses otherwise."],
 )
 def re23() -> Problem:
-    """The cost of a pressure vessel, and the violation of its three constraints.
+    """A pressure vessel.
 
-    The shell and the heads are whole sixteenths of an inch thick, and the radius and the length are real.
+    The objectives are its cost, and the violation of three constraints. The shell and the heads are whole sixteenths of
+    an inch thick, and the radius and the length are real.
     """
     return _problem("re23", tasks.PRESSURE_VESSEL)
 
@@ -150,9 +152,10 @@ def re23() -> Problem:
     departures=["The height lies from 0.5 to 50, as the authors corrected after the paper. VAMOS starts it at 4."],
 )
 def re24() -> Problem:
-    """The weight of a hatch cover, and the violation of its four constraints.
+    """A hatch cover.
 
-    The variables are the thickness of the flange and the height of the beam.
+    The objectives are its weight, and the violation of four constraints. The variables are the thickness of the flange
+    and the height of the beam.
     """
     return _problem("re24", tasks.HATCH_COVER)
 
@@ -171,27 +174,30 @@ def re24() -> Problem:
     checked_against=["The authors' Python code and jMetalPy's values, at random points and near the front.", _VOLUME],
 )
 def re25() -> Problem:
-    """The volume of a coil spring, and the violation of its constraints.
+    """A coil spring.
 
-    The number of coils is whole, the diameter is real, and the wire has one of 19 gauges.
+    The objectives are its volume, and the violation of its constraints. The number of coils is whole, the diameter is
+    real, and the wire has one of 19 gauges.
     """
     return _problem("re25", tasks.COIL_SPRING)
 
 
 @_register("re31", display="RE31", tags=["re", "real-world", "continuous", "badly-scaled", "best-known-front"])
 def re31() -> Problem:
-    """The volume and the stress of a truss of two bars, and the violation of its three constraints.
+    """A truss of two bars.
 
-    The variables are the two cross-sections and the height.
+    The objectives are its volume, its stress, and the violation of three constraints. The variables are the two
+    cross-sections and the height.
     """
     return _problem("re31", tasks.TWO_BAR_TRUSS)
 
 
 @_register("re32", display="RE32", tags=["re", "real-world", "continuous", "badly-scaled", "best-known-front"])
 def re32() -> Problem:
-    """The cost and the deflection of a welded beam, and the violation of its four constraints.
+    """A welded beam.
 
-    The variables are the thickness and the length of the weld, and the height and the width of the beam.
+    The objectives are its cost, its deflection, and the violation of four constraints. The variables are the thickness
+    and the length of the weld, and the height and the width of the beam.
     """
     return _problem("re32", tasks.WELDED_BEAM)
 
@@ -203,18 +209,20 @@ def re32() -> Problem:
     departures=[*tasks.BRAKE, _CUT],
 )
 def re33() -> Problem:
-    """The mass and the stopping time of a disc brake, and the violation of its four constraints.
+    """A disc brake.
 
-    The variables are the inner and the outer radius, the force, and the number of friction surfaces.
+    The objectives are its mass, its stopping time, and the violation of four constraints. The variables are the inner
+    and the outer radius, the force, and the number of friction surfaces.
     """
     return _problem("re33", tasks.DISC_BRAKE)
 
 
 @_register("re34", display="RE34", tags=["re", "real-world", "continuous", "disconnected", "best-known-front"])
 def re34() -> Problem:
-    """The mass of a car, and the acceleration and the intrusion in a frontal crash.
+    """A car's frontal crash.
 
-    They are polynomials in the thicknesses of five members.
+    The objectives are the mass, the acceleration and the intrusion. They are polynomials in the thicknesses of five
+    members.
     """
     return _problem("re34", tasks.CRASHWORTHINESS)
 
@@ -223,27 +231,30 @@ def re34() -> Problem:
     "re35", display="RE35", tags=["re", "real-world", "discrete", "best-known-front"], departures=[tasks.ROUNDING]
 )
 def re35() -> Problem:
-    """The weight and the stress of a gearbox, and the violation of its eleven constraints.
+    """A gearbox.
 
-    The number of teeth is whole, and six further sizes are real.
+    The objectives are its weight, its stress, and the violation of eleven constraints. The number of teeth is whole,
+    and six further sizes are real.
     """
     return _problem("re35", tasks.SPEED_REDUCER)
 
 
 @_register("re36", display="RE36", tags=["re", "real-world", "discrete"], departures=[tasks.ROUNDING])
 def re36() -> Problem:
-    """The error in a gear train's ratio, its largest gear, and the violation of its constraint.
+    """A gear train.
 
-    Each of the four gears has 12 to 60 teeth. The front is exact, by enumeration.
+    The objectives are the error in its ratio, its largest gear, and the violation of one constraint. Each of the four
+    gears has 12 to 60 teeth. The front is exact, by enumeration.
     """
     return _problem("re36", tasks.GEAR_TRAIN, best_known=False)
 
 
 @_register("re37", display="RE37", tags=["re", "real-world", "continuous", "best-known-front"])
 def re37() -> Problem:
-    """Two temperatures of a rocket injector, and the length of its combustion.
+    """A rocket injector.
 
-    They are polynomials in four variables, which lie in [0, 1].
+    The objectives are two temperatures, and the length of the combustion. They are polynomials in four variables, which
+    lie in [0, 1].
     """
     return _problem("re37", tasks.ROCKET_INJECTOR)
 
@@ -255,9 +266,10 @@ def re37() -> Problem:
     departures=["The variables are real. jMetalPy rounds them."],
 )
 def re41() -> Problem:
-    """The weight of a car, two measures of a side impact, and the violation of ten constraints.
+    """A car's side impact.
 
-    The variables are the thicknesses of seven parts.
+    The objectives are the weight, two measures of the impact, and the violation of ten constraints. The variables are
+    the thicknesses of seven parts.
     """
     return _problem("re41", tasks.SIDE_IMPACT)
 
@@ -269,9 +281,10 @@ def re41() -> Problem:
     departures=[tasks.SEA_DAYS, _SLACK],
 )
 def re42() -> Problem:
-    """The cost, the weight and the cargo of a bulk carrier, and the violation of its nine constraints.
+    """A bulk carrier.
 
-    The variables are the length, the beam, the depth, the draught, the speed and the block coefficient.
+    The objectives are its cost, its weight, its cargo, and the violation of nine constraints. The variables are the
+    length, the beam, the depth, the draught, the speed and the block coefficient.
     """
     return _problem("re42", tasks.BULK_CARRIER)
 
@@ -283,9 +296,10 @@ def re42() -> Problem:
     departures=[tasks.SIXTH_CONSTRAINT, _SLACK, _CUT],
 )
 def re61() -> Problem:
-    """Five costs of a system for storm drainage, and the violation of its seven constraints.
+    """Storm drainage.
 
-    The variables are the storage, the rate of treatment and the rate of overflow.
+    The objectives are five costs, and the violation of seven constraints. The variables are the storage, the rate of
+    treatment and the rate of overflow.
     """
     return _problem("re61", tasks.STORM_DRAINAGE)
 
@@ -308,9 +322,10 @@ def _noisy_car_cab(X: Floats, rng: np.random.Generator) -> Floats:
     checked_against=["The authors' Python code with the same draws, at random points and near the front."],
 )
 def re91() -> Problem:
-    """The weight of a car's cab, and eight noisy measures of a side impact, each as a share of its limit.
+    """A car's cab, with noise.
 
-    The variables are the thicknesses of seven parts. Two materials and the place of the impact are random.
+    The objectives are the weight, and eight measures of a side impact as shares of their limits. The variables are the
+    thicknesses of seven parts. Two materials and the place of the impact are random.
     """
     names = ["weight", "abdomen", "upper_chest", "middle_chest", "lower_chest", "ribs", "pubis", "pillar", "door"]
     front = stored_front("re91", CAR_CAB, len(names))
