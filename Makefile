@@ -14,6 +14,8 @@ ON_RAY := tests/faults/test_cluster.py tests/faults/test_driver_faults.py tests/
 # Those of them that `test-all` has time for: the start that uses Ray's private parts, and a journal on a cluster.
 ON_RAY_BRIEFLY := tests/faults/test_cluster.py tests/faults/test_embedded_ray.py -k 'lean or lost_node'
 NO_CLUSTERS := --ignore tests/faults --ignore tests/recipes
+# tests/conftest.py makes the groups, and puts them in order.
+BY_GROUP := --dist loadgroup --no-loadscope-reorder
 # What the nodes install in the test of `ray up`.
 WHEELS := build/wheels
 # The tests start Python hundreds of times, and each start would compile all that it imports.
@@ -26,14 +28,14 @@ demo: $(VENV)/.user
 	@echo "To use these commands, first run:       source $(BIN)/activate"
 
 test: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not browser and not slow" $(NO_CLUSTERS) -q
+	$(WRAP) $(BIN)/pytest -n 2 $(BY_GROUP) -m "not browser and not slow" $(NO_CLUSTERS) -q
 
 test-all: test test-slow test-faults wheels
 	@# The recipes spend much of their time waiting for Slurm, and the others keep one core busy.
 	$(MAKE) -j 2 --output-sync test-recipes test-lowest test-browser test-faults-lowest ON_RAY="$(ON_RAY_BRIEFLY)"
 
 test-slow: $(VENV)/.dev
-	$(WRAP) $(BIN)/pytest -n 2 -m slow $(NO_CLUSTERS) -q
+	$(WRAP) $(BIN)/pytest -n 2 $(BY_GROUP) -m slow $(NO_CLUSTERS) -q
 
 # With all the cases of which `test-all` has time for a sample.
 test-exhaustive:

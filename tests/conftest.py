@@ -1,3 +1,6 @@
+import contextlib
+import functools
+import gc
 import os
 
 import pytest
@@ -5,30 +8,50 @@ import pytest
 os.environ.update(MLFLOW_DISABLE_TELEMETRY="true", MLFLOW_MODEL_CATALOG_URI="", AWS_EC2_METADATA_DISABLED="true")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
-# Compiling these suites, and running the algorithms that need them, would take `make test` past five minutes.
-SLOW_FILES = ("problems/suites/test_constrained", "problems/suites/test_irregular", "problems/test_every_problem")
-SLOW_FILES += ("problems/suites/test_real_world", "problems/suites/test_classics", "constrained/test_runs")
+gc.set_threshold(50_000)  # as the command does; a process here imports every library
+
+_shared_ray = contextlib.ExitStack()
+
+
+@functools.cache
+def _uses_ray(path):
+    return path.suffix == ".py" and "ray_here" in path.read_text(encoding="utf-8")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    """A file's tests go to one process, and so do all the files that share a Ray. Those come first, as the longest."""
     from support import EXHAUSTIVE
 
-    for item in items:
-        if any(name in item.nodeid for name in SLOW_FILES):
-            item.add_marker("slow")
     if not EXHAUSTIVE:
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("exhaustive")])
         items[:] = [item for item in items if not item.get_closest_marker("exhaustive")]
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("ray" if _uses_ray(item.path) else item.path.stem))
+    items.sort(key=lambda item: not _uses_ray(item.path))
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_teardown(nextitem):
+    if not (nextitem and _uses_ray(nextitem.path)):
+        _shared_ray.close()
+
+
+def pytest_sessionfinish():
+    _shared_ray.close()
 
 
 @pytest.fixture(scope="module")
 def ray_here():
-    """One embedded Ray for a module's sweeps, started as the product starts it."""
-    from moosweep._scheduling.ray.cluster import connected
+    """An embedded Ray, started as the product starts it. It stays until a file comes that has no use for it."""
+    from moosweep._scheduling.ray.cluster import connected, is_running
 
-    with connected(None, 2):
-        yield
+    if not is_running():
+        _shared_ray.enter_context(connected(None, 2))
 
 
 @pytest.fixture(autouse=True)

@@ -72,7 +72,7 @@ def steered(tmp_path_factory):
     """A sweep file, and its results when nothing goes wrong."""
     folder = tmp_path_factory.mktemp("steered")
     write(folder / "steered.py", PLUGIN)
-    cli("run", write(folder / "sweep.yaml", SWEEP), "--out", folder / "undisturbed", "--no-tracking")
+    cli("run", write(folder / "sweep.yaml", SWEEP), "--out", folder / "undisturbed", "--no-tracking", "--workers=1")
     return folder / "sweep.yaml", folder / "undisturbed"
 
 

@@ -37,7 +37,7 @@ from ray._private.node import Node
 from ray._private.parameter import RayParams
 
 ports = {"min_worker_port": 0, "max_worker_port": 0, "dashboard_agent_listen_port": 0}
-own = {"num_cpus": int(sys.argv[2]), "num_gpus": int(sys.argv[3])}
+own = {"num_cpus": int(sys.argv[2]), "num_gpus": int(sys.argv[3]), "include_log_monitor": False}
 settings = RayParams(gcs_address=sys.argv[1], object_store_memory=100_000_000, no_monitor=True, **ports, **own)
 node = Node(settings, head=False)
 print("joined", flush=True)
@@ -81,6 +81,7 @@ class Cluster(contextlib.ExitStack):
             "--head",
             "--block",
             "--num-cpus=0",
+            "--include-log-monitor=false",
             "--object-store-memory=100000000",
             f"--temp-dir={self.temporary}",
             *options,

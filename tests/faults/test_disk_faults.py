@@ -44,13 +44,13 @@ def test_the_driver_is_killed_in_training_and_in_writes(steered, tmp_path):
     out = tmp_path / "out"
     for folder in ("prepared", "runs", "scores"):
         done = subprocess.run(
-            [sys.executable, "-c", DIE_IN_WRITE, folder, "run", sweep, "--out", out],
+            [sys.executable, "-c", DIE_IN_WRITE, folder, "run", sweep, "--out", out, "--workers=1"],
             capture_output=True,
             timeout=PATIENCE,
         )
         assert done.returncode == -signal.SIGKILL and list((out / folder).glob(".*.tmp"))
         assert moosweep.load(out).scores().empty
-    cli("run", sweep, "--out", out)
+    cli("run", sweep, "--out", out, "--workers=1")
     cli("run", sweep, "--out", tmp_path / "undisturbed", "--no-tracking")
     assert_same_results(out, tmp_path / "undisturbed")
     assert_mlflow_agrees(out)
@@ -66,7 +66,7 @@ def test_a_folder_without_locks(steered, control, lockless):
         driver.kill()
         wait_until(lambda: not running(family))
     (control / "hold").unlink()
-    assert "Waiting up to 12 s" in cli("run", steered[0], "--out", out, env=environment).stderr
+    assert "Waiting up to 12 s" in cli("run", steered[0], "--out", out, "--workers=1", env=environment).stderr
     assert_same_results(out, steered[1])
     assert not (out / ".locks").exists()
 
@@ -83,12 +83,13 @@ def test_a_full_disk(steered, tmp_path):
             "--out",
             out,
             "--no-tracking",
+            "--workers=1",
         )
         (out / "ballast").write_bytes(bytes(psutil.disk_usage(out).free - 12_000))
         assert "No space left on device" in cli("run", steered[0], "--out", out, "--no-tracking", status=1).stderr
         assert 2 <= stored(out) < 40
         (out / "ballast").unlink()
-        cli("run", steered[0], "--out", out)
+        cli("run", steered[0], "--out", out, "--workers=1")
         assert_same_results(out, steered[1])
         assert_mlflow_agrees(out)
     finally:

@@ -51,7 +51,7 @@ def test_the_driver_is_ended(steered, control, tmp_path, number):
             assert status == 130 and "to resume" in message and "Traceback" not in message
     saved, before = set(moosweep.load(out).runs()["seed"]), len(starts(control))
     (control / "hold").unlink()
-    cli("run", steered[0], "--out", out, *untracked)
+    cli("run", steered[0], "--out", out, "--workers=1", *untracked)
     assert {seed for seed, _ in starts(control)[before:]} == set(range(1, 41)) - saved
     assert_same_results(out, steered[1])
     if not untracked:
@@ -93,7 +93,7 @@ def test_runs_that_crash_or_hang_fail_alone_and_are_tried_again(steered, control
         assert_mlflow_agrees(out)
     for seed in faults:
         (control / f"fault-{seed}").unlink()
-    cli("run", sweep, "--out", out, *untracked)
+    cli("run", sweep, "--out", out, "--workers=1", *untracked)
     assert moosweep.load(out).failures().empty
     assert_same_results(out, steered[1])
     if not untracked:
@@ -128,7 +128,7 @@ def test_a_run_shows_its_evaluations_and_resumes_from_its_journal_when_the_drive
         with contextlib.suppress(Exception):  # until the experiment is there
             return tracked(f"sqlite:///{out}/mlflow.db", "stalling")[1]["parent"][0].data
 
-    with started([*COMMAND, "run", sweep, "--out", out], stderr=subprocess.DEVNULL) as driver:
+    with started([*COMMAND, "run", sweep, "--out", out, "--workers=1"], stderr=subprocess.DEVNULL) as driver:
         stalling.wait_for_the_journal(out)
         wait_until(lambda: (out / "mlflow.db").exists() and "200 of 300" in cli("status", out).stdout)
         wait_until(lambda: has_parent(out) and parent() and parent().metrics["progress/evaluations"] == 200)
@@ -138,7 +138,7 @@ def test_a_run_shows_its_evaluations_and_resumes_from_its_journal_when_the_drive
         wait_until(lambda: not running(family))
     assert moosweep.load(out).status()["evaluations_so_far"].tolist() == [200]
     (control / "stall").unlink()
-    cli("run", sweep, "--out", out)
+    cli("run", sweep, "--out", out, "--workers=1")
     stalling.assert_resumed(out, control)
     assert_mlflow_agrees(out)
     assert parent().metrics["progress/evaluations"] == 300 and not (out / "progress.json").exists()

@@ -215,7 +215,7 @@ def test_messages_keep_the_endpoint_and_hide_the_secret(steered, control, s3):
     (control / "fault-1").write_text("breakpoint")
     server.refuse = lambda request: request["REQUEST_METHOD"] == "DELETE" and ("403 Forbidden", "AccessDenied")
     few = write(steered[0].with_name("two.yaml"), steered[0].read_text().replace("40", "2"))
-    first, second = (cli("run", few, "--out", out, "--no-tracking", status=1) for _ in range(2))
+    first, second = (cli("run", few, "--out", out, "--no-tracking", "--workers=1", status=1) for _ in range(2))
     hint = out.replace("mykey:hush", "KEY:SECRET")
     assert f"moosweep report '{hint}'" in first.stdout and f"moosweep replay '{hint}'" in first.stderr
     assert "could not delete s3://bucket/" in second.stderr and "ACCESS_DENIED" in second.stderr

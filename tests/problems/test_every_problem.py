@@ -16,6 +16,7 @@ from moosweep._registry.tags import in_natural_order
 from moosweep.geometry import nondominated
 from support import EXHAUSTIVE
 
+pytestmark = pytest.mark.slow
 PROBLEMS = {entry.name: entry for entry in in_natural_order(registry.active().entries("problem"))}
 ALGORITHMS = {entry.name: entry for entry in in_natural_order(registry.active().entries("algorithm"))}
 # Few distinct points, nothing feasible, bits, maximised, noise in nine objectives, and values up to 1e9.
@@ -61,7 +62,6 @@ def crossed(name):
     return list(ALGORITHMS)[list(PROBLEMS).index(name) % step :: step]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_no_run_fails(name):
     problem, faults = moosweep.problem(name), []

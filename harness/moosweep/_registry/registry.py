@@ -12,6 +12,7 @@ from moosweep._registry.bridged import bridged_entry, bridged_hint
 from moosweep._registry.defaults import came_later
 from moosweep._registry.entry import Entry, Kind
 from moosweep._system.origins import entry_points, installed_packages, is_built_in
+from moosweep._system.overrides import garbage_kept
 from moosweep._system.wording import suggestion
 
 
@@ -92,9 +93,9 @@ def _hint(kind: Kind, name: str, entries: list[Entry]) -> str:
 
 def _redefines(new: Entry, old: Entry) -> bool:
     """Whether this is the same definition run again: a notebook cell, or a file that is also imported."""
-    same_place = new.definition.__module__ == old.definition.__module__ or (new.file and new.file == old.file)
-    same_thing = (new.kind, new.name, new.definition.__qualname__) == (old.kind, old.name, old.definition.__qualname__)
-    return bool(same_place and same_thing)
+    if new.name != old.name or new.kind != old.kind or new.definition.__qualname__ != old.definition.__qualname__:
+        return False
+    return new.definition.__module__ == old.definition.__module__ or bool(new.file and new.file == old.file)
 
 
 def _lower_spellings(entries: Iterable[Entry]) -> set[str]:
@@ -164,7 +165,8 @@ def discover() -> None:
     _discovered = True
     for point in entry_points():
         try:
-            point.load()
+            with garbage_kept():  # imports make many objects and no garbage
+                point.load()
         except (Exception, SystemExit) as error:
             _shared.forget(point.module)
             owner = f" of {point.dist.name}" if point.dist else ""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol
 from moosweep._core.errors import described
 from moosweep._registry.user_code.uses import Use
 from moosweep._scheduling.surroundings import surroundings
+from moosweep._system.overrides import garbage_kept
 from moosweep.compiled._jit import compile_clock
 
 
@@ -38,7 +39,8 @@ class Batch(NamedTuple):
     def loaded(self) -> Work:
         if self.work_key not in _works:
             _works.clear()
-            _works[self.work_key] = pickle.loads(self.work)
+            with garbage_kept():  # the first one imports the libraries
+                _works[self.work_key] = pickle.loads(self.work)
         return _works[self.work_key]
 
     def surroundings(self) -> contextlib.AbstractContextManager[None]:

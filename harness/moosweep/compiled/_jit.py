@@ -60,7 +60,7 @@ class Lazy:
 
     @functools.cached_property
     def built(self) -> Any:
-        with compile_clock.running():
+        with compile_clock.running(), garbage_kept():
             return self._build(self.function)
 
     def __call__(self, *arguments: Any) -> Any:

@@ -13,6 +13,7 @@ from moosweep._core.execution import fitted
 from simulations import quietly
 from support import ROOT
 
+pytestmark = pytest.mark.slow
 NAMES = ["ccmo", "ctaea", "pps"]
 PYMOO = json.loads((ROOT / "tests" / "data" / "oracles" / "ctaea.json").read_text(encoding="utf-8"))
 
@@ -78,7 +79,6 @@ def test_ctaea_refuses_more_weight_vectors_than_members():
         )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", PYMOO["problems"])
 def test_ctaea_is_no_worse_than_pymoos(name):
     case = PYMOO["problems"][name]
@@ -92,7 +92,6 @@ def test_ctaea_is_no_worse_than_pymoos(name):
     assert mannwhitneyu(volumes, case["hv"], alternative="less").pvalue > 0.05
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "problem", "evaluations", "published"),
     [

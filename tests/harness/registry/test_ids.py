@@ -50,7 +50,7 @@ def test_every_built_in_has_the_id_that_format_version_1_gave_it(monkeypatch):
     for keys in (
         {"algorithms": every("algorithm"), "problems": ["zdt1"], "indicators": every("indicator")},
         {"algorithms": fitness, "problems": ["zdt2"]},
-        {"algorithms": ["moead"], "problems": every("problem")},
+        {"algorithms": ["moead"], "problems": [own for own in every("problem") if f"moead {own['name']}" in stored]},
     ):
         manifest = manifest_of(plan({**keys, "evaluations": 1000}), None).to_json()
         found |= {f"{c['algorithm']} {c['problem']}": [c["id"], c["prepared"]] for c in manifest["cells"]}

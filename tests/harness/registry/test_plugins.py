@@ -155,7 +155,8 @@ def test_a_broken_installed_plugin_costs_only_a_warning(tmp_path):
 @pytest.mark.slow
 def test_installed_outside_the_checkout(tmp_path):
     """From a wheel and from a git URL, which must give the same files; with the example package beside them."""
-    source = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
+    unversioned = shutil.ignore_patterns(".*", "build", "dist", "results", "__pycache__")
+    source = shutil.copytree(ROOT, tmp_path / "source", ignore=unversioned)
     for command in (
         ["init", "-q"],
         ["add", "."],

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 import moosweep
 from moosweep.geometry import nondominated
 
+pytestmark = pytest.mark.slow
 GENOXIDE = {name: name.capitalize() for name in ("kursawe", "viennet1", "viennet2", "viennet3", "bnh", "srn", "tnk")}
 GENOXIDE |= {"osy": "Osy", "fonseca": "FonsecaFleming"}
 

@@ -11,6 +11,7 @@ from constrained_cases import assert_true_front, assert_unbeaten, reaching
 from moosweep.geometry import nondominated
 from moosweep_problems._fronts.constrained import Rays, constrained_curve
 
+pytestmark = pytest.mark.slow
 C_DTLZ = {title.lower(): title for title in ["C1Dtlz1", "C1Dtlz3", "C2Dtlz2", "C3Dtlz1", "C3Dtlz4"]}
 TITLES = {f"mw{k}": f"Mw{k}" for k in range(1, 15)} | {f"dascmop{k}": f"DasCmop{k}" for k in range(1, 10)} | C_DTLZ
 # A reference point's coordinate, and the hypervolume of the file in jMetal/jMetal at 98c84d712.
@@ -33,7 +34,6 @@ JMETAL = {
 DOTTED = ["mw5", "lircmop11", "lircmop12", "dascmop3", "dascmop6"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [*TITLES, *JMETAL])
 def test_a_front_is_attained_unbeaten_and_as_large_as_another_source_has_it(name):
     problem = moosweep.problem(name)

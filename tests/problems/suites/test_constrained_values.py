@@ -12,6 +12,7 @@ from pymoo.problems.many.cdtlz import C1DTLZ3
 import moosweep
 from constrained_cases import assert_agreement, random_and_near, values
 
+pytestmark = pytest.mark.slow
 CMO = json.loads((Path(__file__).parents[2] / "data/oracles/lircmop.json").read_text())
 MW = [(number, {}) for number in range(1, 15)] + [(number, {"variables": 8}) for number in (1, 2, 3, 10)]
 MW += [(number, {"objectives": m}) for number in (4, 8, 14) for m in (2, 5)]

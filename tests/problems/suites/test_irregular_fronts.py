@@ -16,6 +16,7 @@ from moosweep_problems._fronts.rosenbrock import lowest_point
 from pareto_sets import LSMOP, MAF, POLYGONS, UF, VARIANTS, instances, optimal, positions, rosenbrock_blocks, slopes
 from support import ROOT
 
+pytestmark = pytest.mark.slow
 EVOMO = json.loads((ROOT / "tests/data/oracles/maf_lsmop.json").read_text())
 # For each shape, the factor that a position passes on, and the one that it gives to its own objective.
 PLANE = (lambda p: p, lambda p: 1 - p)
@@ -113,7 +114,6 @@ def test_points_are_projected_onto_the_front_along_their_rays(name):
     np.testing.assert_allclose(parts_of(problem).project(front * np.linspace(0.5, 3, len(front))[:, None]), front)
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*times the size of most values")
 @pytest.mark.parametrize("name", MAF + LSMOP + UF + VARIANTS)
 def test_no_run_dominates_a_front(name):

@@ -13,6 +13,7 @@ from moosweep_problems._shapes.landscapes import versine
 from pareto_sets import LSMOP, MAF, UF, VARIANTS, bounds, instances, probes
 from support import ROOT
 
+pytestmark = pytest.mark.slow
 EVOMO = json.loads((ROOT / "tests/data/oracles/maf_lsmop.json").read_text())
 PYGMO = json.loads((ROOT / "tests/data/oracles/uf.json").read_text())
 

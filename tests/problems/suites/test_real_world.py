@@ -13,6 +13,7 @@ from moosweep_problems._searches.exact import gear_trains
 from moosweep_problems._suites.real_world.re_suite import CAR_CAB
 from support import ROOT
 
+pytestmark = pytest.mark.slow
 ORACLES = json.loads((ROOT / "tests/data/oracles/real_world.json").read_text())
 TWINS = {"cre21": "re31", "cre22": "re32", "cre23": "re33", "cre24": "re35", "cre25": "re36"}
 TWINS |= {"cre31": "re41", "cre32": "re42", "cre51": "re61"}
@@ -150,7 +151,6 @@ def test_the_car_cab_draws_anew_for_each_design():
     assert F[:, 1].std() == pytest.approx(np.hypot(0.484 * 0.006, 10 * (0.01343 - 0.00931)), rel=0.02)
 
 
-@pytest.mark.slow
 def test_the_searches_find_the_fronts_again():
     hatch, gears = moosweep.problem("re24"), moosweep.problem("cre25")
     assert volume(hatch, hatch.evaluate(Search(hatch).front(100))) == pytest.approx(PUBLISHED_VOLUMES["re24"], rel=0.01)
