@@ -74,6 +74,7 @@ class Cluster(contextlib.ExitStack):
             "dashboard-port": self.dashboard,
             "dashboard-agent-listen-port": free_port(),
             "ray-client-server-port": free_port(),
+            "runtime-env-agent-port": free_port(),  # or the client server asks for it, and a slow start ends the head
         }
         command = [
             *RAY,
@@ -88,12 +89,16 @@ class Cluster(contextlib.ExitStack):
         ]
         command += [f"--{name}={port}" for name, port in ports.items()]
         agent = ports["dashboard-agent-listen-port"]
-        self.enter_context(self._node(command, environment, lambda said: "block forever" in said and listening(agent)))
+        self._head = self.enter_context(
+            self._node(command, environment, lambda said: "block forever" in said and listening(agent))
+        )
 
     def worker(self, cpus=1, gpus=0, **environment):
-        assert listening(self.port), "the head has ended"  # or the node would try to join for twelve minutes
-        command = [sys.executable, "-c", WORKER, self.address, cpus, gpus]
-        return self._node(command, environment, lambda said: "joined\n" in said)
+        def has_joined(said):
+            assert self._head.poll() is None, "the head has ended"  # or the node would try for twelve minutes
+            return "joined\n" in said
+
+        return self._node([sys.executable, "-c", WORKER, self.address, cpus, gpus], environment, has_joined)
 
     @contextlib.contextmanager
     def _node(self, command, environment, is_up):
@@ -104,7 +109,7 @@ class Cluster(contextlib.ExitStack):
             with log.open("w") as output, started(command, stdout=output, **options) as node:
                 wait_until(lambda: is_up(log.read_text()) or node.poll() is not None)  # noqa: B023
                 if node.poll() is None:
-                    yield
+                    yield node
                     return
         pytest.fail(f"the node did not start:\n{log.read_text()}")
 

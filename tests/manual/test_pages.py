@@ -45,11 +45,13 @@ def test_the_python_example(tmp_path):
 
 
 @pytest.mark.parametrize("path", ["README.md", "docs/sweeps.md", "docs/problems.md"])
+@pytest.mark.slow
 def test_the_sweep_examples_are_valid(tmp_path, path):
     [code] = [code for language, code in blocks((ROOT / path).read_text(encoding="utf-8")) if language == "yaml"]
     assert plan(write(tmp_path / "sweep.yaml", code)).runs > 0
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_bridges_are_valid(tmp_path):
     examples = [code for language, code in blocks(page("bridges")) if language == "yaml"]
     assert [plan(write(tmp_path / "sweep.yaml", code)).runs for code in examples] == [12, 15, 320, 30]

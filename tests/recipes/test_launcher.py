@@ -156,7 +156,7 @@ class Lab(contextlib.ExitStack):
         # Ray binds them minutes from now, so they lie below the ports that the system hands out in the meantime.
         free = (port for port in range(12000 + os.getpid() % 7000, 20000) if is_free(port))
         port = next(free)
-        small = "--object-store-memory=100000000 --min-worker-port=0 --max-worker-port=0"
+        small = "--object-store-memory=100000000 --min-worker-port=0 --max-worker-port=0 --include-log-monitor=false"
         agents = ("dashboard-agent-listen", "dashboard-agent-grpc", "metrics-export", "runtime-env-agent")
         ports = f"--dashboard-port={next(free)} --ray-client-server-port={next(free)}"
         # As on AWS, runs can only go to the worker. The autoscaler knows it by its address.

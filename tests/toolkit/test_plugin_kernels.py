@@ -40,6 +40,7 @@ def test_the_example_gives_the_numbers_of_its_twin(example, problem, normalise):
     assert len(ours.F) > 10 and np.array_equal(ours.X, twin.X) and np.array_equal(ours.F, twin.F)
 
 
+@pytest.mark.slow
 def test_the_example_passes_the_contract_suite(example):
     moosweep.register_algorithm("mine")(example)
     assert {state for _, state, _ in outcomes(registry.active().find("algorithm", "mine"))} == {"ok"}
@@ -115,6 +116,7 @@ def test_a_steady_state_plugin_is_cached(tmp_path):
     assert [last_line(code, tmp_path) for _ in range(2)] == ["0", "1"]
 
 
+@pytest.mark.slow
 def test_a_cache_that_names_a_type_which_has_moved_is_only_a_miss(tmp_path):
     """As when a release moves the module of `Pool` or `Evaluator`."""
     write(tmp_path / "mine.py", "from moosweep.compiled import leaf\n@leaf\ndef total(pair): return pair.a + pair.b\n")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from moosweep._store.columns import MATRICES, column
 from moosweep.compiled import Floats
 
-_ROWS = pa.list_(pa.list_(pa.float64()))
 _TYPES: dict[Any, Any] = {
     str: pa.string(),
     str | None: pa.string(),
@@ -19,8 +19,8 @@ _TYPES: dict[Any, Any] = {
     list[str]: pa.list_(pa.string()),
     list[float]: pa.list_(pa.float64()),
     list[int]: pa.list_(pa.int64()),
-    Floats: _ROWS,
-    list[Floats]: _ROWS,  # one list a matrix, row after row: far lighter in pandas than rows
+    Floats: MATRICES,
+    list[Floats]: MATRICES,  # one list a matrix, row after row: far lighter in pandas than rows
 }
 
 
@@ -105,30 +105,9 @@ SCHEMAS = {name: pa.schema([(own.name, _TYPES[own.type]) for own in fields(kind)
 FRONT_COLUMNS = ["run_id", "seed", "evaluations", "F", "checkpoint_evaluations", "checkpoint_F"]
 
 
-def _nested(lengths: Sequence[int] | Any, values: Any) -> Any:
-    return pa.ListArray.from_arrays(np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32), values)
-
-
-def _lists_of_lists(cells: Sequence[Any]) -> Any:
-    """From matrices, or from lists of matrices that are each flattened, without a Python object per number."""
-    inner, flat = [np.empty(0, np.int64)], [np.empty(0)]
-    for cell in cells:
-        if isinstance(cell, np.ndarray):
-            inner.append(np.full(len(cell), cell.shape[1]))
-            flat.append(cell.ravel())
-        else:
-            inner.append(np.array([part.size for part in cell], np.int64))
-            flat += [part.ravel() for part in cell]
-    return _nested([len(cell) for cell in cells], _nested(np.concatenate(inner), pa.array(np.concatenate(flat))))
-
-
 def table(dataset: str, rows: Sequence[Row]) -> Any:
     schema = SCHEMAS[dataset]
-    values = ([getattr(row, name) for row in rows] for name in schema.names)
-    columns = [
-        _lists_of_lists(own) if kind == _ROWS else pa.array(own, kind)
-        for own, kind in zip(values, schema.types, strict=True)
-    ]
+    columns = [column([getattr(row, own.name) for row in rows], own.type) for own in schema]
     return pa.Table.from_arrays(columns, schema=schema)
 
 

@@ -56,6 +56,7 @@ def test_delta_2_is_within_five_percent(algorithm, problem, median):
     assert median_score("mombi2", algorithm, problem, 9) == pytest.approx(median, rel=0.05)
 
 
+@pytest.mark.slow
 def test_training_picks_the_papers_first_three():
     problem = moosweep.problem("zdt1")
     members = prepare(moosweep.algorithm("bibea").resolve(problem).prepare(problem)["ensemble"])["members"]

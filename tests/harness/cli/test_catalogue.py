@@ -228,6 +228,7 @@ def test_odd_text_keeps_within_the_layout(columns):
     assert as_json("odd")[0]["display"] == ODD
 
 
+@pytest.mark.slow
 def test_a_plug_in_file_is_listed_even_on_a_terminal_without_greek(tmp_path):
     code = 'import moosweep\n@moosweep.register_fitness("mine", display="Δ", tags=["lab"])\ndef mine(F): ...'
     arguments = ["list", "--tag", "LAB", "--plugin", write(tmp_path / "mine.py", code)]
@@ -295,6 +296,7 @@ def test_no_built_in_lacks_a_tag_that_it_has_earned():
 
 
 @pytest.mark.parametrize("name", names("algorithm", "many-objectives"))
+@pytest.mark.slow
 def test_an_algorithm_for_many_objectives_nears_the_front_of_six(name):
     F = moosweep.solve(moosweep.algorithm(name), moosweep.problem("dtlz2", objectives=6), generations=100).F
     # A random solution lies 10/12 from the front on average, and fewer than one in a thousand within 0.2.

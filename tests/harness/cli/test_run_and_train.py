@@ -55,6 +55,7 @@ def first(tmp_path_factory):
     return folder, out, stdout, addresses
 
 
+@pytest.mark.slow
 def test_it_prints_a_table_and_stays_on_loopback(first):
     folder, _, stdout, addresses = first
     assert "r2-ibea" in stdout and "moosweep ui" in stdout

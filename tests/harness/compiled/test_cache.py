@@ -68,6 +68,7 @@ def test_a_plugin_kernel_can_test_for_nan_and_for_the_sign_of_zero():
     assert guarded(-1.0)[:2] == (1e6, True) and guarded(4.0) == (2, False, np.inf)
 
 
+@pytest.mark.slow
 def test_a_kernel_compiles_when_the_working_folder_is_gone(tmp_path):
     """Ray replaces a job's folder when a second node on the same disk unpacks it."""
     code = "import os, moosweep._analysis.rank_sum as test, numpy as np; os.rmdir(os.getcwd())\n"
@@ -95,6 +96,7 @@ def same(x):
 """
 
 
+@pytest.mark.slow
 def test_a_kernel_that_needs_its_own_lock_compiles(tmp_path):
     write(tmp_path / "nested.py", NESTED)
     assert python("from nested import *; print(halved(12, 2), after(after(same))(1))", tmp_path) == "3.0 3"

@@ -72,6 +72,7 @@ def test_jmetal_layouts_join_a_sweep(tmp_path):
     assert_mlflow_agrees(out)
 
 
+@pytest.mark.slow
 def test_loose_files_need_a_problem_and_a_bad_one_writes_nothing(tmp_path):
     good = write(tmp_path / "pisa.dat", "1 2\n2 1\n\n3 3\n")
     bad = write(tmp_path / "bad.dat", "1 2\n2 x\n")

@@ -217,6 +217,7 @@ def test_any_mix_of_habits_reads_back_exactly(tmp_path, seed):
     assert read(tmp_path, text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))) == [points]
 
 
+@pytest.mark.slow
 def test_score(tmp_path):
     runs = write(tmp_path / "runs.dat", "1 2\n2 1\n4 0\n\n4 4\n")
     front = write(tmp_path / "front.csv", "0;1\n1;0\n")
@@ -239,6 +240,7 @@ def test_score(tmp_path):
     assert "give --front or --problem" in cli("score", runs, "--indicator", "igd", status=2).stderr
 
 
+@pytest.mark.slow
 def test_optimal_plots(tmp_path):
     done = cli("optimal", "dtlz1", "--points", "3", "--indicator", "hv", "--out", tmp_path / "best.png")
     # Scaled, the points are (0.2, 0.8), (0.5, 0.5) and (0.8, 0.2): at the reference 1.1, 0.3·(0.3 + 0.6 + 0.9).

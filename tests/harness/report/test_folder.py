@@ -89,6 +89,7 @@ def test_an_interrupted_report_does_not_stand_in_the_way_of_the_next(tmp_path, m
     assert Path(results.report(progress=False, summary="mean")).exists()
 
 
+@pytest.mark.slow
 def test_a_read_only_folder_is_tracked_in_the_cache(tmp_path, monkeypatch):
     from moosweep._cli.tracking import catch_up
 

@@ -133,6 +133,7 @@ def test_targets_and_attainment():
     assert attained_share(sets, np.ones(2), axis, axis).ravel().tolist() == expected
 
 
+@pytest.mark.slow
 def test_the_report_and_its_files(results):
     folder = results._analysis.location.path / "report"
     assert "By igd" in cli("report", folder.parent).stdout
@@ -148,6 +149,7 @@ def test_the_report_and_its_files(results):
     assert {len(re.findall(r"(?<!\\)\|", line)) for line in lines[:5]} == {5} and "<" not in lines[0]
 
 
+@pytest.mark.slow
 def test_a_child_draws_what_this_process_does_and_its_death_is_reported(results):
     drawn = []
     for children in (0, 1):

@@ -95,6 +95,7 @@ def test_an_error_or_a_crash_beside_the_run_fails_it_with_the_cause(tmp_path):
     assert len({process for process, _, _ in logged(tmp_path / "serial")}) == 1
 
 
+@pytest.mark.slow
 def test_no_design_in_the_journal_is_simulated_again_until_a_rerun_asks(tmp_path):
     out, log = tmp_path / "out", tmp_path / "log"
     keys = {"algorithms": [NSGA2], "problems": entry(slow(log), journal=True), "indicators": [], "seeds": 1}

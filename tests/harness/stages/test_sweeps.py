@@ -241,6 +241,7 @@ def test_the_truss_example(tmp_path):
     assert len(results.notices()) == 1 and results.failures().empty
 
 
+@pytest.mark.slow
 def test_replay(tmp_path):
     run = sweep(tmp_path, algorithms=[small("r2-ibea")]).runs()["run_id"][1]
     assert "seed 2 gave the stored numbers" in cli("replay", tmp_path, run[:8]).stdout
@@ -252,6 +253,7 @@ def test_replay(tmp_path):
     assert "no run" in cli("replay", tmp_path, "zzz", status=2).stderr
 
 
+@pytest.mark.slow
 def test_pymoo_in_one_table(tmp_path):
     from pymoo.algorithms.moo.sms import SMSEMOA
     from pymoo.problems import get_problem

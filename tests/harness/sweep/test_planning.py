@@ -245,6 +245,7 @@ def test_a_mangled_sweep_is_planned_or_refused_with_its_line(tmp_path, seed):
             assert "sweep.yaml:" in str(error)
 
 
+@pytest.mark.slow
 def test_bad_input_exits_with_2_and_writes_nothing(tmp_path):
     path = write(tmp_path / "sweep.yaml", GOOD.replace("nsga2", "nsag2"))
     assert (

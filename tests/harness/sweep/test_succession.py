@@ -98,6 +98,7 @@ def test_what_the_runs_write_reruns_nothing(tmp_path, inside, left_over):
     assert [run(path), run(path)] == [(1, 2), (1, 2)]
 
 
+@pytest.mark.slow
 def test_rerun_covers_what_cannot_be_seen(tmp_path, capsys):
     path = study(tmp_path, inside="total = subprocess.check_output('cat *.txt', shell=True, cwd=HERE)")
     write(tmp_path / "hidden.txt", "1")
@@ -111,6 +112,7 @@ def test_rerun_covers_what_cannot_be_seen(tmp_path, capsys):
         run(path, rerun="lines")
 
 
+@pytest.mark.slow
 def test_a_replaced_study_is_named_and_still_opens(tmp_path, capsys):
     keys = {"problems": [{"name": "zdt1", "front": "union"}, "zdt2"], "indicators": ["igd", "coverage"]}
     first = sweep(tmp_path, algorithms=["random", "r2-ibea"], **keys)
