@@ -24,7 +24,7 @@ from moosweep._core.points import checked_points, signs_of
 from moosweep._core.simulation import Outcomes, Simulation
 from moosweep._core.space import Space, checked_space
 from moosweep._core.variables import Variable
-from moosweep._system.scratch import scratch_folder
+from moosweep._system.scratch import run_folder
 from moosweep._system.wording import suggestion
 from moosweep.compiled import Floats
 
@@ -233,7 +233,7 @@ def parts_of(problem: Problem) -> Parts:
 def _outside_a_run(simulation: Simulation, values: Floats) -> Outcomes:
     if not simulation.asks:
         return simulation(values, {})
-    with scratch_folder() if "scratch" in simulation.asks else contextlib.nullcontext("") as folder:
+    with run_folder() if "scratch" in simulation.asks else contextlib.nullcontext("") as folder:
         return simulation(values, {"rng": np.random.default_rng(), "scratch": Path(folder)})
 
 

@@ -16,6 +16,7 @@ from moosweep._scheduling import station
 from moosweep._scheduling.batches import Batch, Work, attempts
 from moosweep._scheduling.child import write
 from moosweep._scheduling.context import Context
+from moosweep._system import scratch
 from moosweep.compiled._jit import compile_clock
 
 
@@ -67,7 +68,7 @@ def _do(parent: _Parent, context: Context, batch: Batch, work: Work) -> None:
 
 
 def _assist(parent: _Parent, batch: Batch, work: Work) -> None:
-    with batch.surroundings(), uses.recording() as used:
+    with batch.surroundings(), scratch.left_afterwards(), uses.recording() as used:
         parent.report(attempts(_Assisting(work), iter(parent.order, None), batch.node), used)
 
 

@@ -4,6 +4,7 @@
 import collections
 import enum
 import functools
+import os
 import pickle
 import random
 import sys
@@ -390,6 +391,14 @@ def test_a_run_has_an_empty_scratch_folder_that_goes_with_it(tmp_path, monkeypat
     folders, files = zip(*found, strict=True)
     assert files == (0, 1, 1) * 2 and len(set(folders)) == 2 and folders[0].is_relative_to(tmp_path / "disk")
     assert not list((tmp_path / "disk").iterdir())
+
+
+def test_a_simulation_that_moves_into_its_scratch_folder_leaves_nobody_there(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    problem = Problem(lambda x, scratch: os.chdir(scratch) or x, *BOX, 2, vectorised=False)
+    for use in (lambda: quietly(Stranger(), problem, evaluations=3), lambda: problem.evaluate([0, 0])):
+        use()
+        assert tmp_path.samefile(".")
 
 
 def test_a_time_limit_ends_a_run_that_would_take_years():

@@ -35,9 +35,14 @@ def logged(log):
 
 
 def slow(log, vectorised=False, noisy=False, fails_at=None, **options):
-    """It notes each call with its process and its folder, and is slow enough to be worth another process."""
+    """It notes each call with its process and its folder, and is slow enough to be worth another process.
+
+    It moves into that folder, and must never find itself in another run's.
+    """
 
     def simulate(x, scratch):
+        assert scratch.samefile(".") or "scratch" not in os.getcwd()  # noqa: PTH109
+        os.chdir(scratch)
         with open(str(log), "a") as file:  # noqa: PTH123
             print(json.dumps([os.getpid(), str(scratch), np.reshape(x, (-1, 2)).tolist()]), file=file)
         time.sleep(0.002 * (len(x) if vectorised else 1))

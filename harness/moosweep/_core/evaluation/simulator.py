@@ -12,7 +12,7 @@ from moosweep._core.evaluation.calls import Call, Done, Helpers, perform
 from moosweep._core.evaluation.clock import Clock
 from moosweep._core.evaluation.journal import Entry, Journal
 from moosweep._core.simulation import Simulation
-from moosweep._system.scratch import scratch_folder
+from moosweep._system.scratch import run_folder
 from moosweep.compiled import Floats
 from moosweep.compiled._jit import compile_clock
 
@@ -60,12 +60,12 @@ class Simulator:
         self._asked, self._first_failed = 0, math.inf
         self._drew = self._singly = False
         self._timed, self._seconds = 0, 0.0
-        self._scratch = scratch_folder() if "scratch" in simulation.asks else None
+        self._opened = contextlib.ExitStack()
+        self._scratch = self._opened.enter_context(run_folder()) if "scratch" in simulation.asks else ""
         self._plain = not (journal or helpers or clock.is_limited or simulation.asks or simulation.forgiving)
 
     def close(self) -> None:
-        if self._scratch:
-            self._scratch.cleanup()
+        self._opened.close()
 
     @property
     def skipped(self) -> int:
@@ -173,9 +173,9 @@ class Simulator:
                 if timed and self._clock.is_up(begun):
                     return
                 begun += len(rows)
-                number, folder = batch.first + rows[0], self._scratch.name if self._scratch else ""
-                seeded = self._seeds(batch.first)
-                yield Call(rows, batch.values[rows], self._seed, number, seeded, seeded and not self._drew, folder)
+                number, seeded = batch.first + rows[0], self._seeds(batch.first)
+                watched = seeded and not self._drew
+                yield Call(rows, batch.values[rows], self._seed, number, seeded, watched, self._scratch)
 
         results: Iterator[Done]
         if parallel and self._helpers:
