@@ -1,6 +1,7 @@
 """What a user's `evaluate` returns, as arrays with a row for each design."""
 
 import contextlib
+import reprlib
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ from moosweep._core.labels import by_name
 from moosweep._system.wording import counted, listed
 from moosweep.compiled import Floats
 
+ONE_AT_A_TIME = "if it takes one solution at a time, pass vectorised=False"
 _SHUFFLED = (
     "{} returned a data frame or a series whose index counts its rows out of order, and they were read by position. "
     "If they were sorted or grouped, designs have got each other's values, so add .sort_index(); if they are in the "
@@ -32,7 +34,13 @@ def as_numbers(answer: Any, what: str) -> Floats:
     except (TypeError, ValueError):
         with contextlib.suppress(TypeError, ValueError):
             return np.array(np.frompyfunc(_real, 1, 1)(np.array(answer, object)), np.float64, order="C")
-    raise ContractError(f"{what} must return numbers, as many for each solution")
+    shown = " ".join(reprlib.repr(answer).split())
+    raise ContractError(f"{what} must return numbers, as many for each solution, not {shown}{_if_a_pair(answer)}")
+
+
+def _if_a_pair(answer: Any) -> str:
+    paired = isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], tuple | list | np.ndarray | dict)
+    return "; if that holds the constraints' values too, give the problem their count as constraints" * paired
 
 
 def _is_shuffled(answer: Any) -> bool:
@@ -44,6 +52,7 @@ def _is_shuffled(answer: Any) -> bool:
 
 def _real(value: Any) -> float:
     """Where NumPy's root of a negative number is NaN, Python's is complex."""
+    value = value.item() if isinstance(value, np.ndarray) else value
     if isinstance(value, complex):
         return np.nan if value.imag else value.real
     return np.nan if value is None or value is getattr(sys.modules.get("pandas"), "NA", None) else float(value)
@@ -104,7 +113,7 @@ def as_rows(answer: Any, count: int, names: Sequence[str], noun: str) -> Floats:
         return rows.reshape(count, len(names))
     raise ContractError(
         f"evaluate returned the shape {rows.shape} for the {noun}, not {(count, len(names))}. Return an array with a "
-        "row for each solution, or a tuple of columns; if it takes one solution at a time, pass vectorised=False"
+        f"row for each solution, or a tuple of columns; {ONE_AT_A_TIME}"
     )
 
 
@@ -123,8 +132,8 @@ def as_plain_rows(answer: Any, count: int, names: Sequence[str]) -> Floats:
             answer = _named_rows(list(answer), names, "objectives")
     if (rows := as_numbers(answer, "evaluate")).shape != (count, len(names)):
         raise ContractError(
-            f"evaluate returned the shape {rows.shape}, not {(count, len(names))}; "
-            "if it takes one solution at a time, pass vectorised=False"
+            f"evaluate returned the shape {rows.shape}, not {(count, len(names))}"
+            f"{_if_a_pair(answer) if rows.ndim == 3 else '; ' + ONE_AT_A_TIME}"
         )
     return rows
 

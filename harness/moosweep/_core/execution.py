@@ -9,6 +9,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from moosweep._core.algorithm import Algorithm, Preparation
+from moosweep._core.answers import ONE_AT_A_TIME
 from moosweep._core.errors import ContractError, InputError, Notice
 from moosweep._core.evaluation import noise
 from moosweep._core.evaluation.meter import Meter
@@ -124,7 +125,8 @@ def execute(
             search.follow(algorithm)
         X, F = search.front()
     if simulator.failed and simulator.failed == simulator.made:
-        raise ContractError(f"all {simulator.failed:,} evaluations failed; the first: {simulator.first_failure}")
+        hint = f". The function got arrays; {ONE_AT_A_TIME}" if simulator.has_raised_on_arrays else ""
+        raise ContractError(f"all {simulator.failed:,} evaluations failed; the first: {simulator.first_failure}{hint}")
     seconds = meter.clock.seconds
     on_scales = notice_on(algorithm, problem, meter, Course(search.first, search.halfway_or(F), F))
     for notice in filter(None, [on_scales, *_on_waste(meter)]):

@@ -10,7 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moosweep._core.answers import as_numbers, as_pair, as_plain_rows, as_rows, is_nothing, set_row, table_of
+from moosweep._core.answers import (
+    ONE_AT_A_TIME,
+    as_numbers,
+    as_pair,
+    as_plain_rows,
+    as_rows,
+    is_nothing,
+    set_row,
+    table_of,
+)
 from moosweep._core.errors import ContractError, described, explain
 from moosweep._core.space import Space
 from moosweep._system.origins import is_system_file
@@ -154,7 +163,7 @@ class Simulation:
             where = f"in one call for {len(values)} designs, the first {where}"
         if not self.forgiving:
             if len(values) > 1:  # no design can be blamed, so the message stays as it is
-                error.add_note(f"This was {where}; {OPTION}")
+                error.add_note(f"This was {where}; {OPTION}. The function got arrays; {ONE_AT_A_TIME}")
             else:
                 explain(error, f"{where}; {OPTION}")
             raise error

@@ -194,6 +194,27 @@ def test_a_vectorised_exception_keeps_its_message_and_gets_a_note():
     assert str(caught.value) == "division by zero"
 
 
+@pytest.mark.parametrize("on_failure", ["raise", "infeasible"])
+def test_a_function_of_one_design_that_gets_arrays_is_told_the_option(on_failure):
+    with pytest.raises((TypeError, RuntimeError), match=r"(?s)unhashable.*pass vectorised=False"):
+        quietly(Stranger(), named(vectorised=True, on_failure=on_failure), evaluations=5)
+
+
+@pytest.mark.parametrize(
+    ("evaluate", "vectorised"),
+    [(lambda x: ((1, 2), [0]), False), (lambda X: (X, X), True), (lambda X: (X, X[:, :1]), True)],
+)
+def test_constraints_that_the_problem_was_not_told_of_are_named(evaluate, vectorised):
+    with pytest.raises(RuntimeError, match="give the problem their count as constraints"):
+        Problem(evaluate, *BOX, 2, vectorised=vectorised).evaluate(np.zeros((3, 2)))
+
+
+def test_an_array_of_one_value_is_a_number_and_other_things_are_shown():
+    assert named(lambda own: (np.array([3.0]), 2)).evaluate(DESIGN).tolist() == [[3, 2]]
+    with pytest.raises(RuntimeError, match=r"must return numbers.*not \('1.5 kg', 2\)$"):
+        named(lambda own: ("1.5 kg", 2)).evaluate(DESIGN)
+
+
 def test_a_broken_contract_is_never_forgiven():
     with pytest.raises(RuntimeError, match="returned the shape"):
         quietly(Stranger(), named(lambda own: (1, 2, 3), on_failure="infeasible"), evaluations=5)

@@ -76,6 +76,10 @@ class Simulator:
         return bool(self._helpers) and self._is_slow and 2 * self._alone > self._asked
 
     @property
+    def has_raised_on_arrays(self) -> bool:
+        return self._singly
+
+    @property
     def _is_slow(self) -> bool:
         return self._seconds > _QUICK * self._timed
 
