@@ -9,6 +9,7 @@ from moosweep._registry.user_code import uses
 from moosweep._scheduling.batches import Batch, Failure
 from moosweep._scheduling.child import Child, EndedError, children_for, death, keep, next_message
 from moosweep._scheduling.context import Context
+from moosweep._system import scratch
 
 
 class Crew:
@@ -21,7 +22,8 @@ class Crew:
 
     def start(self) -> None:
         if not self._children:
-            self._children = children_for(self._context, self.count)
+            with scratch.left_meanwhile():
+                self._children = children_for(self._context, self.count)
             for child in self._children:
                 child.clear_log()
                 child.send(self._batch)

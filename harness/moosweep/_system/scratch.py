@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 VARIABLE = "MOOSWEEP_SCRATCH"  # names the folder in which they are made
 PREFIX = "moosweep-scratch-"
+_came_from: list[str | None] = []
 
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:
@@ -19,13 +20,21 @@ def scratch_folder() -> tempfile.TemporaryDirectory[str]:
 @contextlib.contextmanager
 def left_afterwards() -> Iterator[None]:
     """A simulation may make its scratch folder the working folder. What follows it must not find itself there."""
-    before = _working_folder()
+    _came_from.append(before := _working_folder())
     try:
         yield
     finally:
+        _came_from.remove(before)
         if before and PREFIX in (_working_folder() or PREFIX):
             with contextlib.suppress(OSError):
                 os.chdir(before)
+
+
+def left_meanwhile() -> contextlib.AbstractContextManager[None]:
+    """For starting a process during a run, which would else inherit such a working folder."""
+    if _came_from and _came_from[0] and PREFIX in (_working_folder() or ""):
+        return contextlib.chdir(_came_from[0])
+    return contextlib.nullcontext()
 
 
 @contextlib.contextmanager
