@@ -2,6 +2,7 @@ import contextlib
 import functools
 import gc
 import os
+import re
 
 import pytest
 
@@ -9,6 +10,9 @@ os.environ.update(MLFLOW_DISABLE_TELEMETRY="true", MLFLOW_MODEL_CATALOG_URI="", 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 gc.set_threshold(50_000)  # as the command does; a process here imports every library
+
+# Every test of these is among the slow ones, since compiling them would take a tenth of `make test`.
+SLOW_TO_COMPILE = {"ccmo", "ctaea", "pps"}
 
 _shared_ray = contextlib.ExitStack()
 
@@ -27,6 +31,8 @@ def pytest_collection_modifyitems(config, items):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("exhaustive")])
         items[:] = [item for item in items if not item.get_closest_marker("exhaustive")]
     for item in items:
+        if SLOW_TO_COMPILE.intersection(re.findall(r"\w+", item.name)):
+            item.add_marker("slow")
         item.add_marker(pytest.mark.xdist_group("ray" if _uses_ray(item.path) else item.path.stem))
     items.sort(key=lambda item: not _uses_ray(item.path))
 

@@ -14,6 +14,8 @@ from moosweep_algorithms._constrained.pps import Schedule, archived
 from selection_cases import KEEP, assert_keeps_best, plain_crowding
 from support import plain_ranks
 
+pytestmark = pytest.mark.slow
+
 
 def violations(count, share):
     rng = np.random.default_rng(3)
