@@ -11,8 +11,8 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 gc.set_threshold(50_000)  # as the command does; a process here imports every library
 
-# Every test of these is among the slow ones, since compiling them would take a tenth of `make test`.
-SLOW_TO_COMPILE = {"ccmo", "ctaea", "pps"}
+# Every test of these is among the slow ones, since compiling them would take a sixth of `make test`.
+SLOW_TO_COMPILE = {"spea2", "agemoea2", "gde3", "smpso", "lmocso", "ccmo", "ctaea", "pps"}
 
 _shared_ray = contextlib.ExitStack()
 

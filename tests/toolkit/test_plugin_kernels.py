@@ -31,6 +31,7 @@ def constrained():
     [moosweep.problem("zdt3"), moosweep.problem("dtlz2"), moosweep.problem("dtlz2", objectives=4), constrained()],
     ids=["two", "three", "four", "constrained"],
 )
+@pytest.mark.slow
 def test_the_example_gives_the_numbers_of_its_twin(example, problem, normalise):
     settings = {"population": 20, "normalise": normalise}
     ours, twin = (

@@ -17,6 +17,8 @@ from moosweep_algorithms._selection.pruning import pruned
 from selection_cases import KEEP, assert_keeps_best, plain_crowding, survivors
 from support import plain_ranks
 
+pytestmark = pytest.mark.slow
+
 
 def on_surface(objectives, p, size=30):
     """The corners of Σf^p = 1, and random points of it."""

@@ -12,6 +12,8 @@ from moosweep_algorithms._swarm.smpso import fly, remember
 from selection_cases import plain_crowding
 from support import plain_ranks
 
+pytestmark = pytest.mark.slow
+
 
 def without_mutation():
     """A variation for the unit box, and a copy of its stream."""

@@ -39,6 +39,7 @@ def test_estimates_are_within_one_percent_at_any_scale(always_estimated, objecti
     assert ratio(1 - (1 - unit) / scales) * scales.prod() == pytest.approx(1, rel=0.01)
 
 
+@pytest.mark.slow
 def test_r_hv_on_uneven_scales():
     scales = np.geomspace(1, 1000, 8)
     F = on_sphere(np.random.default_rng(1), 125, 8) * scales
