@@ -133,7 +133,7 @@ def tracked(uri, name):
     from mlflow import MlflowClient
 
     client = MlflowClient(uri)
-    kinds = {"parent": [], "run": [], "training": [], "report": []}
+    kinds = {"parent": [], "run": [], "training": [], "tuning": [], "report": []}
     for run in client.search_runs([client.get_experiment_by_name(name).experiment_id], max_results=5000):
         kinds[run.data.tags["moosweep.kind"]].append(run)
     return client, kinds

@@ -1,10 +1,12 @@
 """Carrying out a checked plan, from the repair of the store to MLflow's last word."""
 
 import contextlib
+import dataclasses
 import functools
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from moosweep._analysis.tuning import choice_in_words
 from moosweep._core.errors import InputError
 from moosweep._core.memory import free_memory
 from moosweep._registry.ids.ledger import Ledger
@@ -17,9 +19,12 @@ from moosweep._scheduling.scheduler import Scheduler
 from moosweep._stages.running import run_missing
 from moosweep._stages.scoring import score_missing
 from moosweep._stages.state import SweepState
+from moosweep._stages.tuning import tune_missing
 from moosweep._store.location import Location
 from moosweep._store.parquet import Appender, Store
+from moosweep._store.rows import APPENDED
 from moosweep._sweep.plan import Plan
+from moosweep._sweep.planner import plan_for
 from moosweep._sweep.succession import Succession, store_ledger
 from moosweep._system.cores import available_cores
 from moosweep._system.progress import Progress
@@ -32,7 +37,7 @@ _LEAST_SHARE = 0.0001
 
 def check_sendable(checked: Plan, workers: int | None, address: str | None) -> None:
     """Raises InputError if the runs cannot reach a worker, or no worker could hold one."""
-    for cell in checked.cells:
+    for cell in [*checked.cells, *(cell for tuning in checked.tunings for cell in tuning.cells)]:
         pickled(cell)
     if workers is not None and workers < 1:
         raise InputError(f"workers must be at least 1, not {workers}")
@@ -71,8 +76,11 @@ def carry_out(
         )
     succession = Succession(checked, location)
     succession.store()
-    remember = functools.partial(store_ledger, checked.ledger, location)
     appender = Appender(store)
+
+    def remember() -> None:
+        store_ledger(checked.ledger, location)
+
     with Interrupts() as interrupts, contextlib.ExitStack() as stack:
 
         def tick() -> None:
@@ -90,6 +98,11 @@ def carry_out(
             if target and (note := target.note(checked.runs)):
                 reporter.say(note)
             try:
+                if any(cell.awaits_tuning for cell in checked.cells):
+                    tune_missing(state)
+                    state = _with_tuned_settings(state, succession.lines)
+                    checked, view = state.plan, state.view()
+                    scheduler.renew(checked.plugins, checked.ledger)
                 run_missing(state, view)
                 del view  # a large store is not held twice
                 score_missing(state)
@@ -102,13 +115,28 @@ def carry_out(
                 if (workers != 1 and checked.runs > 1) or checked.sweep.resources.cpus > 1:
                     _report_contested_files(checked.ledger, reporter)
             appender.flush()
-            for dataset in ("runs", "scores", "failures", "journal"):
+            for dataset in APPENDED:
                 store.compact(dataset, at=8)
             if feeder:
                 feeder.finish()  # while Ray shuts down
         if feeder and (problem := feeder.wait(interrupts.check, reporter.say)):
             command = f"moosweep track {shlex.quote(location.argument())}"
             reporter.say(f"Warning: {problem}. The results are whole; `{command}` catches up")
+
+
+def _with_tuned_settings(state: SweepState, said: Sequence[str]) -> SweepState:
+    """The sweep is planned again, now that the outcomes of its tunings are stored."""
+    location, before = state.store.location, state.plan
+    _report_changed_files(before.ledger, functools.partial(store_ledger, before.ledger, location), state.progress)
+    checked = plan_for(before.document, location)
+    if {tuning.key for tuning in checked.tunings} != {tuning.key for tuning in before.tunings}:
+        raise InputError("the code or the data behind the tuning has changed while it ran; run the sweep again")
+    succession = Succession(checked, location)
+    succession.store()
+    chosen = [f"Tuned {tuning.label}: {choice_in_words(tuning.tuned)}" for tuning in checked.tunings if tuning.tuned]
+    for line in [*chosen, *(line for line in succession.lines if line not in said)]:
+        state.progress.say(line)
+    return dataclasses.replace(state, plan=checked, manifest=succession.manifest)
 
 
 def _report_changed_files(ledger: Ledger, remember: Callable[[], None], reporter: Progress) -> None:

@@ -13,10 +13,21 @@ from moosweep.compiled import Floats
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from moosweep._analysis.statistics import Settings
     from moosweep._report.tables.table import Table
 
 FigureKind = Literal[
-    "boxes", "convergence", "targets", "fronts", "attainment", "differences", "ranks", "times", "weights", "designs"
+    "boxes",
+    "convergence",
+    "targets",
+    "fronts",
+    "attainment",
+    "differences",
+    "ranks",
+    "times",
+    "weights",
+    "designs",
+    "runtimes",
 ]
 
 
@@ -95,6 +106,18 @@ class Results:
         """The prepared data of `algorithm` by name, such as BIBEA's "ensemble", on `problem` or else the first."""
         return self._analysis.prepared(algorithm, problem)
 
+    def runtimes(self, problem: str | None = None, per_run: bool = False) -> pd.DataFrame:
+        """Evaluations to each of COCO's targets, on one `problem` or all, for the runs that kept an archive.
+
+        A row has an algorithm's expected runtime to a target, or with `per_run` the evaluations that one run took.
+        Infinity stands for a target that was not reached.
+        """
+        return self._analysis.runtime_table(problem, per_run)
+
+    def tuned(self, label: str) -> dict[str, Any]:
+        """The values that tuning chose for the algorithm with this `label`, by the names of its tuned parameters."""
+        return self._analysis.tuned(label)
+
     def table(
         self,
         indicator: str | None = None,
@@ -105,8 +128,11 @@ class Results:
         correction: Literal["holm", "bonferroni", "none"] = "holm",
         alpha: float = 0.05,
         display_names: bool = False,
+        number_format: str | None = None,
+        algorithms: Sequence[str] | None = None,
+        problems: Sequence[str] | None = None,
     ) -> "Table":
-        """One indicator over all problems and algorithms, with significance tests.
+        """One indicator over the problems and algorithms, with significance tests.
 
         Args:
             indicator: by default, the sweep's first.
@@ -116,12 +142,31 @@ class Results:
             correction: for the number of tests on one problem.
             alpha: the significance level.
             display_names: print "NSGA-II" for nsga2, and so on. The data frames and the CSV keep the labels.
+            number_format: such as ".3f" or ".2e"; or ".4e,.2e", whose second part is for the spread.
+            algorithms, problems: those to show, in this order. Tests and ranks cover only them, and no score changes.
         """
         from moosweep._analysis.statistics import Settings, Statistics
         from moosweep._report.tables.table import Table
 
-        settings = Settings(baseline, summary, test, correction, alpha, display_names)
-        return Table(Statistics(self._analysis, indicator, settings))
+        settings = Settings(baseline, summary, test, correction, alpha, display_names, number_format)
+        return Table(Statistics(self._analysis.subset(algorithms, problems), indicator, settings))
+
+    def method_paragraph(self, *, latex: bool = False, **settings: Any) -> str:
+        """The study's method as a paragraph for a paper, and then the sources that it cites; as text or as `latex`.
+
+        The `settings` are those of `table`.
+        """
+        from moosweep._report.method import Method
+
+        method = Method(*self._scope(**settings))
+        return method.latex if latex else method.text
+
+    def _scope(
+        self, algorithms: Sequence[str] | None = None, problems: Sequence[str] | None = None, **settings: Any
+    ) -> tuple[Analysis, "Settings"]:
+        from moosweep._analysis.statistics import Settings
+
+        return self._analysis.subset(algorithms, problems), Settings(**settings)
 
     def figure(
         self,
@@ -132,21 +177,25 @@ class Results:
         algorithms: Sequence[str] | None = None,
         baseline: str | None = None,
         display_names: bool = False,
+        problems: Sequence[str] | None = None,
     ) -> "Figure":
         """One of the report's figures, as a Matplotlib figure.
 
         Args:
             kind: which figure.
             problem, indicator: by default the first, or all where all fit.
-            algorithms: those to draw, by default all.
+            algorithms: those to draw, in this order; by default all.
+            problems: those that a figure across problems covers; by default all.
             baseline: the algorithm that "differences" sets the others against, by default the best.
             display_names: as for `table`.
         """
         from moosweep._analysis.statistics import Settings
         from moosweep._report.figures.gallery import Gallery
 
-        settings = Settings(baseline, display_names=display_names)
-        return Gallery(self._analysis, settings, algorithms).figure(kind, problem, indicator)
+        shown = self._analysis.subset(algorithms or None, problems)
+        if baseline in self.algorithms and baseline not in shown.algorithms:
+            baseline = None
+        return Gallery(shown, Settings(baseline, display_names=display_names)).figure(kind, problem, indicator)
 
     def colour(self, algorithm: str) -> str:
         """The colour that `algorithm` has in every figure, for figures of your own."""
@@ -159,7 +208,6 @@ class Results:
 
         The `settings` are those of `table`, and `progress` shows a bar meanwhile.
         """
-        from moosweep._analysis.statistics import Settings
         from moosweep._report.pages.report import write_report
 
-        return write_report(self._analysis, Settings(**settings), out, progress)
+        return write_report(*self._scope(**settings), out, progress)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from moosweep._analysis.names import Names, names_in
+from moosweep._analysis.tuning import overlap_notices
 from moosweep._core.points import best_known_notice, signs_of, without_dominated
 from moosweep._core.scales import flat_notice, flat_objectives, uneven_notice, uneven_ranges
 from moosweep._core.terms import Terms, differences, grouped, worded
@@ -42,6 +43,7 @@ class Caveats:
             for place in problems
         }
         notices = worded(differences(terms))
+        notices += overlap_notices(self._view, problem, names)
         if cut := {names.problems[place]: runs for place in problems if (runs := self._cut_short(place, names))}:
             notices.insert(0, f"Runs were cut short by the time limit {grouped(cut, '; ')}")
         for label in self._view.measures if indicator is None else [indicator]:

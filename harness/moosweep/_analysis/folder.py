@@ -1,5 +1,7 @@
 """A results folder, opened: its runs, scores and notices as frames."""
 
+import copy
+import functools
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -10,29 +12,63 @@ import pandas as pd
 from moosweep._analysis.caveats import Caveats
 from moosweep._analysis.corrections import correction_notices
 from moosweep._analysis.designs import designs_of, stored_designs
+from moosweep._analysis.runtimes import Runtimes, runtime_frame, runtimes_in
+from moosweep._analysis.tuning import tuning_notices, tunings_in
 from moosweep._core.errors import InputError, Notice
 from moosweep._store.frames import among, as_text
 from moosweep._store.location import Location
 from moosweep._store.manifest import read_manifest
 from moosweep._store.parquet import Store
 from moosweep._store.rows import matrix
+from moosweep._store.subset import Subset
 from moosweep._store.view import RUN_KEY, View
 from moosweep._system.wording import counted, listed, suggestion
 from moosweep.compiled import Floats
 
+Labels = str | Iterable[str] | None
+
 
 class Analysis:
-    """What `Results` is a front for, and what the report, the export and MLflow read."""
+    """What `Results` is a front for, and what the report, the export and MLflow read.
 
-    def __init__(self, location: Location) -> None:
+    Attributes:
+        chosen: "algorithm" and "problem", if the user has given those and their order.
+    """
+
+    def __init__(
+        self, location: Location, view: View | None = None, whole: "Analysis | None" = None, chosen: Iterable[str] = ()
+    ) -> None:
         self.location = location
-        self.view = View(Store(location), read_manifest(location))
+        self.view = view or View(Store(location), read_manifest(location))
+        self._whole, self.chosen = whole, set(chosen)
         self.caveats = Caveats(self.view)
         self.name = self.view.manifest.name
         self.algorithms = list(self.view.manifest.algorithms)
         self.problems = list(self.view.problems)
         self.indicators = list(self.view.measures)
         self._warned = set[str]()
+
+    @property
+    def whole(self) -> "Analysis":
+        """The analysis that this one is a subset of, or itself."""
+        return self._whole or self
+
+    def subset(self, algorithms: Labels, problems: Labels) -> "Analysis":
+        """None stands for all. An algorithm that has none of the problems is left out, unless it was asked for."""
+        given = {}
+        for kind, labels in (("algorithm", algorithms), ("problem", problems)):
+            if labels is not None:
+                labels = [labels] if isinstance(labels, str) else labels
+                given[kind] = list(dict.fromkeys(self.known(kind, label) for label in labels))
+                if not given[kind]:
+                    raise InputError(f"give at least one {kind}, or leave {kind}s out to have all")
+        if not given:
+            return self
+        shown, cells = given.get("problem", self.problems), self.view.cells
+        present = [own for own in given.get("algorithm", self.algorithms) if any((own, p) in cells for p in shown)]
+        if absent := [label for label in given.get("algorithm", ()) if label not in present]:
+            raise InputError(f"the sweep has no runs of {listed(absent)} on {listed(shown)}")
+        return Analysis(self.location, Subset(self.view, present, shown), self, given)
 
     def _sound(self, frame: pd.DataFrame) -> pd.DataFrame:
         for name in sorted(self.view.store.damaged - self._warned):
@@ -46,6 +82,8 @@ class Analysis:
     def known(self, kind: str, label: str | None) -> str:
         """The label itself, or for None the first of its kind."""
         labels: list[str] = getattr(self, f"{kind}s")
+        if label not in labels and label in getattr(self.whole, f"{kind}s"):
+            raise InputError(f"{label} is not among the {kind}s that are shown; add it to them")
         if (label is None and not labels) or (label is not None and label not in labels):
             raise InputError(f"these results have no {kind} '{label}'; {suggestion(label, labels)}")
         return labels[0] if label is None else label
@@ -142,7 +180,7 @@ class Analysis:
             places.setdefault(notice, []).append(f"{algorithm} on {problem} ({count})")
         lines = [*correction_notices(self.view.manifest), *self.view.manifest.notices]
         lines += [notice for notice in self.caveats.notices() if notice not in lines]
-        lines += self._on_failed_evaluations()
+        lines += [*self._on_failed_evaluations(), *tuning_notices(view)]
         for notice, own in places.items():
             more = f" and {counted(len(own) - 4, 'more pair')}" if len(own) > 4 else ""
             lines.append(f"{notice}. Runs: {', '.join(own[:4])}{more}")
@@ -160,6 +198,26 @@ class Analysis:
                 f"The first, of {first['algorithm']} with seed {first['seed']}: {first['first_failure']}"
             )
         return lines
+
+    @functools.cached_property
+    def runtimes(self) -> list[Runtimes]:
+        return list(runtimes_in(self.view))
+
+    def runtime_table(self, problem: str | None, per_run: bool) -> pd.DataFrame:
+        problem = None if problem is None else self.known("problem", problem)
+        if not (found := [own for own in self.runtimes if problem in (None, own.problem)]):
+            where = f" on {problem}" if problem else ""
+            raise InputError(f"runtimes need scored runs with an archive, and there are none{where}; set `archive`")
+        return self._sound(runtime_frame(found, per_run))
+
+    def tuned(self, label: str) -> dict[str, Any]:
+        tunings = tunings_in(self.view)
+        if self.known("algorithm", label) not in tunings:
+            others = f"the tuned ones are {listed(tunings, 12)}" if tunings else "no entry of the sweep has tune"
+            raise InputError(f"{label} was not tuned; {others}")
+        if (tuned := tunings[label].tuned) is None:
+            raise InputError(f"the tuning of {label} has not finished; run the sweep again")
+        return copy.deepcopy(tuned.params)
 
     def prepared(self, algorithm: str, problem: str | None = None) -> dict[str, Any]:
         label, records = self.known("algorithm", algorithm), self.view.prepared()

@@ -45,6 +45,22 @@ def permutation_p(ranks: Floats) -> float:
     return float((1 + np.sum(np.square(sums).sum(axis=1) >= observed)) / (1 + _DRAWS))
 
 
+def bootstrapped(ranks: Floats, alpha: float) -> tuple[Floats, Floats, Floats]:
+    """For each mean rank, the ends of a percentile interval when the problems are resampled, and its share of firsts.
+
+    The draws do not depend on the order of the rows, and algorithms that are level share a first.
+    """
+    if _too_few(ranks):
+        unknown = np.full(ranks.shape[1], math.nan)
+        return unknown, unknown, unknown
+    ranks = ranks[np.lexsort(ranks.T)]
+    counts = np.random.default_rng(0).multinomial(len(ranks), np.full(len(ranks), 1 / len(ranks)), _DRAWS)
+    means = counts @ ranks / len(ranks)
+    first = means == means.min(axis=1, keepdims=True)
+    low, high = np.quantile(means, [alpha / 2, 1 - alpha / 2], axis=0, method="inverted_cdf")
+    return low, high, (first / first.sum(axis=1, keepdims=True)).mean(axis=0)
+
+
 def critical_difference(ranks: Floats, alpha: float) -> float:
     """Nemenyi's, between two mean ranks."""
     if _too_few(ranks):

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +15,12 @@ from moosweep._analysis.folder import Analysis
 from moosweep._analysis.names import names_in
 from moosweep._analysis.summaries import mean_and_deviation, median_and_iqr
 from moosweep._core.errors import InputError
+from moosweep._core.signed_rank import signed_ranks
 from moosweep._system.wording import suggestion
 from moosweep.compiled import Floats
 
-_VERDICTS = {"win": "loss", "loss": "win", "tie": "tie", "untested": "untested"}  # and each from the other side
+VERDICTS = {"win": "loss", "loss": "win", "tie": "tie", "untested": "untested"}  # and each from the other side
+_FORMATS = r"\.1?\d[efgEG](, ?\.1?\d[efgEG])?"
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Settings:
     correction: str = "holm"
     alpha: float = 0.05
     display_names: bool = False
+    number_format: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -41,6 +45,11 @@ class Settings:
                 )
         if not 0 < self.alpha < 1:
             raise InputError(f"alpha must lie between 0 and 1, not {self.alpha}")
+        if self.number_format is not None and not re.fullmatch(_FORMATS, str(self.number_format)):
+            raise InputError(
+                f"the number format cannot be '{self.number_format}'; give one such as .3f, .2e or .4g, "
+                "and after a comma another for the spread if you like"
+            )
 
 
 class Statistics:
@@ -53,6 +62,8 @@ class Statistics:
         self.indicator, self.settings = indicator, settings
         self.larger_is_better = analysis.view.measures[indicator].larger_is_better
         self.algorithms, self.problems = analysis.algorithms, analysis.problems
+        self.objectives = {label: len(entry.objectives) for label, entry in analysis.view.problems.items()}
+        self.chosen = analysis.chosen
         self.names = names_in(analysis.view, settings.display_names)
         self.title = self.names.indicators[indicator]
         scores = analysis.view.scores(True, ["problem", "algorithm", "value", "rival"], indicator)
@@ -170,7 +181,7 @@ class Statistics:
         duels: dict[tuple[str, str], dict[str, tuple[str, float, float]]] = {}
         for problem, a, b, _, p, effect, verdict in self.comparisons.itertuples(index=False):
             duels.setdefault((problem, a), {})[b] = verdict, p, effect
-            duels.setdefault((problem, b), {})[a] = _VERDICTS[verdict], p, 1 - effect
+            duels.setdefault((problem, b), {})[a] = VERDICTS[verdict], p, 1 - effect
         return duels
 
     @functools.cached_property
@@ -180,6 +191,34 @@ class Statistics:
             verdicts = [duel[0] for problem in self.problems for duel in self.duels.get((problem, label), {}).values()]
             rows.append((label, mean_ranks[label], *map(verdicts.count, ("win", "tie", "loss", "untested"))))
         return pd.DataFrame(rows, columns=["algorithm", "mean_rank", "wins", "ties", "losses", "untested"])
+
+    @functools.cached_property
+    def rank_intervals(self) -> pd.DataFrame:
+        labels = sorted(self.algorithms)  # so that their order changes no draw
+        parts = friedman.bootstrapped(self.complete[labels].to_numpy(), self.settings.alpha)
+        frame = pd.DataFrame(dict(zip(("low", "high", "first"), parts, strict=True)), labels)
+        return self.ranks[["algorithm", "mean_rank"]].join(frame, "algorithm")
+
+    @functools.cached_property
+    def signed_rank(self) -> pd.DataFrame:
+        """On the summaries of the problems that both have. Having no score in most runs is the worst."""
+        settings, rows = self.settings, self.summary[self.summary["rank"].notna()]
+        worst = rows["unscored"] > rows["scored"]
+        rows = rows.assign(cost=(self._sign * rows[settings.summary]).mask(worst).fillna(np.inf))
+        costs = rows.pivot(index="problem", columns="algorithm", values="cost").reindex(columns=self.algorithms)
+        pairs = list(itertools.combinations(self.algorithms, 2))
+        if settings.baseline is not None:
+            pairs = [(label, settings.baseline) for label in self.algorithms if label != settings.baseline]
+        samples = [costs[[a, b]].dropna().to_numpy() for a, b in pairs]
+        tests = [signed_ranks(*both.T) for both in samples]
+        adjusted = significance.adjusted(np.array([test.p for test in tests]), settings.correction)
+        factor, found = significance.next_factor(adjusted, settings.correction, settings.alpha), []
+        for pair, both, test, p in zip(pairs, samples, tests, adjusted, strict=True):
+            verdict = "untested" if factor * 2.0 ** (1 - len(both)) >= settings.alpha else "tie"
+            verdict = verdict if p >= settings.alpha else "win" if test.won > test.lost else "loss"
+            found.append((*pair, len(both), *test, p, verdict))
+        columns = ["algorithm", "other", "problems", "r_plus", "r_minus", "p", "p_adjusted", "verdict"]
+        return pd.DataFrame(found, columns=columns)
 
     @functools.cached_property
     def best(self) -> dict[str, list[str]]:

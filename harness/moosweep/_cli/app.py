@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moosweep._cli import catalogue, check, exchange, optimal, reproduce, results, run, score, tracking, train
+from moosweep._cli import catalogue, check, exchange, optimal, prune, reproduce, results, run, score, tracking, train
 from moosweep._cli.printing import say
 from moosweep._core.errors import InputError, Notice, StorageError
 from moosweep._system.version import VERSION
@@ -38,6 +38,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "score": score.score,
     "import": exchange.import_,
     "export": exchange.export,
+    "prune": prune.prune,
     "optimal": optimal.optimal,
     "list": catalogue.list_,
     "check": check.check,

@@ -13,7 +13,9 @@ from moosweep._system.wording import counted, suggestion
 
 
 def import_(
-    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE...", help="Front files, or folders of them.")],
+    sources: Annotated[
+        list[str], typer.Argument(metavar="SOURCE...", help="Front files, folders of them, or results folders.")
+    ],
     out: options.Out,
     algorithm: Annotated[
         str | None, typer.Option(metavar="LABEL", help="Default: from the file, or its or its folder's name.")
@@ -37,16 +39,20 @@ def import_(
     tracking_uri: options.TrackingUri = None,
     no_tracking: options.NoTracking = False,
 ) -> None:
-    """Bring another tool's runs into a results folder, and score them like its own."""
+    """Bring another tool's runs, or those of another results folder, into this one, and score them like its own."""
     from moosweep._exchange.import_rows import Request
     from moosweep._exchange.importer import import_runs
+    from moosweep._exchange.merge import merge
+    from moosweep._store.documents import MANIFEST
     from moosweep._store.locate import locate
     from moosweep._system.progress import Progress
+    from moosweep._system.secrets import masked
     from moosweep._tracking.backend.target import Target
 
     location = locate(out)
+    folders = [source for source in sources if source.startswith("s3://") or Path(source, MANIFEST).is_file()]
     request = Request(
-        sources,
+        [Path(source) for source in sources if source not in folders],
         algorithm,
         problem,
         options.names_from(indicator),
@@ -57,7 +63,15 @@ def import_(
         options.reading(front_columns, front_decimal, front_index, front_header),
     )
     target = None if no_tracking else Target.chosen(location, tracking_uri)
-    import_runs(request, location, Progress())
+    if folders and request != Request([], indicators=request.indicators):
+        raise InputError(
+            f"{masked(folders[0])} is a results folder, which is merged with its own labels and settings; "
+            "import it without other files, and with no options but --out, --indicator and those of tracking"
+        )
+    for folder in list(map(locate, folders)):
+        merge(folder, location, request.indicators, Progress())
+    if not folders:
+        import_runs(request, location, Progress())
     analysis = options.opened(out)
     if target:
         try:

@@ -86,6 +86,16 @@ def names_from(given: Sequence[str] | None) -> list[str]:
     return ",".join(given).split(",") if given else []
 
 
+def labels_from(given: Sequence[str] | None, known: Sequence[str]) -> list[str] | None:
+    """As `names_from`, but a comma may belong to a known label, as in nsga2(population=50, tournament=4)."""
+    parts, labels = names_from(given), []
+    while parts:
+        count = next((n for n in range(len(parts), 1, -1) if ",".join(parts[:n]).strip() in known), 1)
+        label, parts = ",".join(parts[:count]), parts[count:]
+        labels.append(label if label in known else label.strip())
+    return [label for label in labels if label] if given else None
+
+
 def numbers(text: str, option: str) -> list[float]:
     try:
         return [float(part) for part in text.strip("[]() ").replace(",", " ").split()]

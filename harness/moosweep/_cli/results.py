@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from moosweep._cli.options import Directory, opened
+from moosweep._cli.options import Directory, labels_from, opened
 from moosweep._cli.printing import print_failures, print_table, say, show
 from moosweep._system.wording import counted, listed
 
@@ -43,7 +43,8 @@ def status(
     _print_under_way(analysis.view)
     if superseded := len(analysis.view.stored_runs) - analysis.view.runs["stored"].nunique():
         show(
-            f"Also kept, but in no table: {counted(superseded, 'run')} from earlier versions of the sweep or its code."
+            f"Also kept, but in no table: {counted(superseded, 'run')} from earlier versions of the sweep or its code. "
+            "`moosweep prune` shows what could go."
         )
     for place, manifest in kept(analysis.location):
         algorithms, problems = listed(manifest.algorithms), listed([item.label for item in manifest.problems])
@@ -86,6 +87,13 @@ def report(
     display_names: Annotated[
         bool, typer.Option("--display-names", help="Show NSGA-II and IGD+, instead of nsga2 and igd-plus.")
     ] = False,
+    number_format: Annotated[
+        str | None, typer.Option(metavar="FORMAT", help="Such as .3f, or .4e,.2e with one for the spread.")
+    ] = None,
+    algorithms: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Show only these, in this order, and test them anew.")
+    ] = None,
+    problems: Annotated[list[str] | None, typer.Option(metavar="P,Q", help="Show only these, in this order.")] = None,
 ) -> None:
     """Write the report: one offline page, with its tables and figures as files."""
     from moosweep._analysis.corrections import correction_notices
@@ -93,8 +101,9 @@ def report(
     from moosweep._report.pages.report import write_report
     from moosweep._report.tables.findings import findings
 
-    analysis = opened(directory)
-    settings = Settings(baseline, summary, test, correction, alpha, display_names)
+    whole = opened(directory)
+    analysis = whole.subset(labels_from(algorithms, whole.algorithms), labels_from(problems, whole.problems))
+    settings = Settings(baseline, summary, test, correction, alpha, display_names, number_format)
     for indicator in analysis.indicators[:3]:
         show(findings(Statistics(analysis, indicator, settings)))
     for notice in (*correction_notices(analysis.view.manifest), *analysis.caveats.notices()):

@@ -14,7 +14,7 @@ from moosweep._cli.printing import print_comparison, print_failures, print_table
 from moosweep._core.errors import InputError
 from moosweep._system.secrets import masked
 from moosweep._system.terminal import fitted
-from moosweep._system.wording import counted
+from moosweep._system.wording import counted, listed
 from moosweep._tracking import CHILD_LIMIT
 
 if TYPE_CHECKING:
@@ -121,6 +121,10 @@ def preview(sweep: "Source", out: str | None, rerun: Sequence[str] = ()) -> None
         f"\n{checked.name}: {counted(checked.runs, 'run')}, {to_run:,} to run ({counted(evaluations, 'evaluation')})."
     )
     print(f"Scored by: {', '.join(measure.label for measure in checked.cases[0].measures) or 'nothing'}.")
+    if tunings := [tuning for tuning in checked.tunings if not tuning.tuned]:
+        labels, runs = listed((tuning.label for tuning in tunings), 12), counted(tunings[0].runs, "run")
+        problems = listed(dict.fromkeys(cell.case.label for tuning in tunings for cell in tuning.cells), 12)
+        show(f"Tuned first: {labels}, with up to {runs}{' each' * (len(tunings) > 1)} on {problems}.")
     if prepared := dict.fromkeys(name for cell in missing for name in cell.preparations):
         print(f"Prepared first: {', '.join(prepared)}.")
     for line in lines:

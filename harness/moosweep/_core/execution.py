@@ -10,6 +10,7 @@ from typing import Any
 
 from moosweep._core.algorithm import Algorithm, Preparation
 from moosweep._core.answers import ONE_AT_A_TIME
+from moosweep._core.archive.archive import Kept, archive_bytes
 from moosweep._core.errors import ContractError, InputError, Notice
 from moosweep._core.evaluation import noise
 from moosweep._core.evaluation.meter import Meter
@@ -17,6 +18,7 @@ from moosweep._core.evaluation.starters import StartersIgnored
 from moosweep._core.geometry import check_objectives
 from moosweep._core.indicator import Front
 from moosweep._core.memory import require_memory
+from moosweep._core.populations import archived
 from moosweep._core.problem import Problem, parts_of
 from moosweep._core.run import Run
 from moosweep._core.scale_notices import Course, notice_on
@@ -35,7 +37,7 @@ _STARTERS_IGNORED = (
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The non-dominated feasible members of a run's last population, in the problem's own signs.
+    """The non-dominated feasible members of a run's last population, or its archive, in the problem's own signs.
 
     Attributes:
         X, F: the solutions and their objectives, one a row.
@@ -75,6 +77,12 @@ def budget_of(algorithm: Algorithm, problem: Problem, evaluations: int | None, g
     return budget
 
 
+def check_archive(archive: Kept, problem: Problem, budget: int) -> None:
+    if archive:
+        size = archive_bytes(problem.variables, problem.objectives, budget)
+        require_memory([("evaluations, since an archive may have to keep them all", size)])
+
+
 def _evaluations(algorithm: Algorithm, evaluations: int | None, generations: int | None) -> int:
     if (evaluations is None) == (generations is None):
         raise InputError("give a budget as either evaluations or generations")
@@ -111,7 +119,7 @@ def execute(
     watch = Watch(stop, problem, front) if stop else None
     ours = parts_of(problem).built_in and is_built_in(type(algorithm).__module__)  # which use no global generator
     with (
-        contextlib.closing(simulator),
+        contextlib.closing(meter),
         contextlib.nullcontext() if ours else noise.globals_seeded(meter.seed),
         meter.naming_the_design(),
     ):
@@ -127,8 +135,12 @@ def execute(
     if simulator.failed and simulator.failed == simulator.made:
         hint = f". The function got arrays; {ONE_AT_A_TIME}" if simulator.has_raised_on_arrays else ""
         raise ContractError(f"all {simulator.failed:,} evaluations failed; the first: {simulator.first_failure}{hint}")
+    course = Course(search.first, search.halfway_or(F), F)
+    if meter.archive:
+        members, F = archived(meter.archive, meter)
+        X = meter.values_at(meter.archive.variables_of(members))
     seconds = meter.clock.seconds
-    on_scales = notice_on(algorithm, problem, meter, Course(search.first, search.halfway_or(F), F))
+    on_scales = notice_on(algorithm, problem, meter, course)
     for notice in filter(None, [on_scales, *_on_waste(meter)]):
         warnings.warn(notice, Notice, stacklevel=3)
     space = parts_of(problem).space

@@ -121,6 +121,10 @@ class Indicator(abc.ABC):
         """
         return self
 
+    def sized_for(self, points: int) -> "Indicator":
+        """This indicator where all the sets that it compares may have up to this many `points`."""
+        return self
+
     def optimal_points(self, front: Front, count: int, continuous: bool) -> Floats:
         """The `count` points of a two-objective front that score best; if it is `continuous`, between its rows too."""
         raise InputError("optimal distributions are known for r2 and hv only")
@@ -156,6 +160,7 @@ class Indicator(abc.ABC):
         points = checked_points(F, "the set")
         indicator, reference, signs, best = self._setting(points, front, maximise)
         points *= signs
+        indicator = indicator.sized_for(len(best))
         whole = score(indicator, best, reference)
         if len(points) == 1:
             return np.array([whole if self.larger_is_better else math.inf])

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from moosweep._core.algorithm import Population
+from moosweep._core.archive.archive import Archive
+from moosweep._core.archive.subset import spread_subset
 from moosweep._core.errors import ContractError
 from moosweep._core.evaluation.meter import Meter, is_blank
 from moosweep._core.geometry import nondominated
+from moosweep._core.penalties import LEAST_PENALTY
 from moosweep._core.problem import parts_of
-from moosweep.compiled import Floats
+from moosweep.compiled import Floats, Integers
 
 _ENOUGH = 5  # solutions to show a range
 
@@ -52,6 +55,17 @@ def _feasible(population: Population, meter: Meter) -> tuple[Floats, Floats]:
     if meter.blanks or meter.native:
         kept &= ~is_blank(F)
     return X[kept], F[kept]
+
+
+def archived(archive: Archive, meter: Meter) -> tuple[Integers, Floats]:
+    """The numbers and the objectives of the members that count. Those with a penalty do only if there are no others."""
+    numbers, F = archive.members()
+    if F.max(initial=0) >= LEAST_PENALTY and not (penalised := meter.penalised(F)).all():
+        numbers, F = numbers[~penalised], F[~penalised]
+    if meter.kept is True:
+        return numbers, F
+    chosen = spread_subset(F, meter.kept)
+    return numbers[chosen], F[chosen]
 
 
 def front_of(populations: Sequence[Population], meter: Meter) -> tuple[Floats, Floats]:

@@ -227,6 +227,6 @@ class Run:
         buffer[_ADDRESS] = ctypes.cast(callback, ctypes.c_void_p).value
         signs, culprit = np.ones(problem.objectives), np.empty(problem.variables)
         try:
-            yield Evaluator(objective_address(_through_python), buffer, signs, tally, culprit)
+            yield Evaluator(objective_address(_through_python), buffer, signs, tally, culprit, np.empty(0))
         except InterruptedError:
             raise failures[0] if failures else KeyboardInterrupt from None

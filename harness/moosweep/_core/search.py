@@ -11,7 +11,7 @@ import numpy as np
 from moosweep._core.algorithm import Algorithm, Population
 from moosweep._core.errors import ContractError, ExhaustedError, Notice
 from moosweep._core.evaluation.meter import Meter, is_blank
-from moosweep._core.populations import front_of, ordinary, unpacked
+from moosweep._core.populations import archived, front_of, ordinary, unpacked
 from moosweep._core.run import Run
 from moosweep._core.stopping import Watch
 from moosweep.compiled import Floats
@@ -72,7 +72,7 @@ class Search:
             return True
         if self._passed < spent * self._checkpoints // run.budget < self._checkpoints:
             self._passed = spent * self._checkpoints // run.budget
-            self.history.append((spent, self.front()[1]))
+            self.history.append((spent, (archived(meter.archive, meter) if meter.archive else self.front())[1]))
         return False
 
     def front(self) -> tuple[Floats, Floats]:

@@ -16,10 +16,11 @@ class Terms:
     variables: frozenset[int]  # of the runs where that is known
     population: int | None
     points: int  # in its largest set
+    archive: bool | int = False
 
     @property
     def capped(self) -> bool:
-        return self.population is not None and self.points <= self.population
+        return bool(self.archive) or (self.population is not None and self.points <= self.population)
 
     @property
     def size(self) -> int:
@@ -54,6 +55,7 @@ def _variables(terms: OnProblem) -> dict[str, frozenset[int]]:
 
 def _sizes(terms: OnProblem) -> dict[str, frozenset[int]]:
     """Populations must be equal. Without one, a set may be half the size of another, as those of one algorithm can."""
+    terms = {label: own for label, own in terms.items() if not own.archive}
     populations = {own.size for own in terms.values() if own.capped}
     found = [own.points for own in terms.values() if own.points]
     loose = [own.points for own in terms.values() if own.points and not own.capped]
@@ -85,6 +87,14 @@ def differences(problems: Mapping[str, OnProblem]) -> list[Difference]:
             if len(holders) > 1:
                 figures = "; ".join(f"{figure} for {listed(labels)}" for figure, labels in holders.items())
                 found.append(Difference(term, problem, figures + _closeness(figures_of(terms).values())))
+    for problem, terms in problems.items():
+        holders = {}
+        for label, own in terms.items():
+            words = "all points" if own.archive is True else f"{own.archive:,} points" if own.archive else "none"
+            holders.setdefault(words, []).append(label)
+        if len(holders) > 1:
+            figures = "; ".join(f"{words} for {listed(labels)}" for words, labels in holders.items())
+            found.append(Difference("archives", problem, figures))
     return found
 
 
@@ -111,6 +121,5 @@ def worded(found: Sequence[Difference]) -> list[str]:
     """One notice for each term, however many problems it is unequal on."""
     return [
         f"Unequal {term} {grouped({one.problem: one.figures for one in found if one.term == term}, '. Also ')}"
-        for term in _TERMS
-        if any(one.term == term for one in found)
+        for term in dict.fromkeys(one.term for one in found)
     ]

@@ -62,10 +62,14 @@ def _checked(request: Request, location: Location) -> tuple[ImportRows, list[Run
         rows = maker.make()
     if previous and previous.sweep.data is None:
         return maker, rows, None
-    return maker, rows, plan(_document(previous, location, request.indicators), maker.imports, read_ledger(location))
+    return (
+        maker,
+        rows,
+        plan(folders_document(previous, location, request.indicators), maker.imports, read_ledger(location), location),
+    )
 
 
-def _document(previous: Manifest | None, location: Location, indicators: Sequence[str]) -> Document:
+def folders_document(previous: Manifest | None, location: Location, indicators: Sequence[str]) -> Document:
     """The folder's sweep, or an empty one, with the indicators that were asked for."""
     if previous is None:
         name = str(location).replace("\\", "/").rstrip("/").rpartition("/")[2] or "imported"

@@ -126,7 +126,7 @@ class Entry:
                 raise SettingError(f"{self.name} has no parameter '{name}'; {hint}", name)
         for name, parameter in self.parameters.items():
             if name in params:
-                settings[name] = self._checked(name, params[name], folder or Path())
+                settings[name] = self.checked(name, params[name], folder or Path())
             elif parameter.default is REQUIRED:
                 raise SettingError(f"{self.name} needs the parameter '{name}'")
             else:
@@ -141,7 +141,8 @@ class Entry:
             vars(value)[_MARK] = built.record
         return built
 
-    def _checked(self, name: str, value: Any, folder: Path) -> Any:
+    def checked(self, name: str, value: Any, folder: Path) -> Any:
+        """One parameter's value as its annotation takes it. Raises SettingError."""
         if isinstance(value, np.generic):
             value = value.item()
         try:
@@ -149,7 +150,7 @@ class Entry:
         except ValidationError as error:
             problems = error.errors()
             if problems[0]["type"] == "literal_error" and isinstance(value, str) and value != value.lower():
-                return self._checked(name, value.lower(), folder)
+                return self.checked(name, value.lower(), folder)
             inner = "".join(f".{part}" for part in problems[0]["loc"][:1] if isinstance(value, Mapping))
             inner = "" if problems[0]["type"] == "unexpected_keyword_argument" else inner
             raise SettingError(f"{name}{inner} of {self.name} {complaint(problems)}", name) from None

@@ -138,9 +138,9 @@ def register(entry: Entry) -> None:
 
 
 @contextlib.contextmanager
-def layer() -> Iterator[Registry]:
-    """A registry for one sweep: what its plug-in files define is forgotten afterwards."""
-    token = _active.set(Registry(active()))
+def layer(over: Registry | None = None) -> Iterator[Registry]:
+    """A registry for one sweep: what its plug-in files define is forgotten, but for a later layer `over` it."""
+    token = _active.set(Registry(over or active()))
     try:
         yield active()
     finally:

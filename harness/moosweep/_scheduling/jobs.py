@@ -19,7 +19,10 @@ MOST_ITEMS = 400  # of one batch
 
 @dataclass(eq=False)
 class Job:
-    """`options` are Ray's, for each task. `asks` says that each item starts with a question to the driver."""
+    """`options` are Ray's, for each task. `asks` says that each item starts with a question to the driver.
+
+    `awaited` counts the items, of this job and those beside it, that must all be in before there are any more.
+    """
 
     work: Work
     items: Iterable[Any]
@@ -29,6 +32,7 @@ class Job:
     timeout: float | None = None
     options: dict[str, Any] = field(default_factory=dict)
     asks: bool = False
+    awaited: int = 0
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
     seconds_each: float | None = None
     payload: bytes = b""

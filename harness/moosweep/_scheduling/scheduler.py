@@ -4,6 +4,7 @@ import collections
 import contextlib
 import functools
 import itertools
+import math
 import pickle
 import sys
 import time
@@ -72,7 +73,7 @@ class Scheduler(contextlib.ExitStack):
         self._refused: dict[str, str] = {}
         self._flying: dict[Any, _Batch] = {}
         self._again: collections.deque[_Batch] = collections.deque()
-        self._window, self._window_checked = 0, 0.0
+        self._window, self._window_checked, self._cores = 0, 0.0, 1
 
     def _start(self) -> None:
         self._borrowed = is_running()
@@ -81,6 +82,16 @@ class Scheduler(contextlib.ExitStack):
         self._elastic = self.enter_context(connected(self._address, self._workers, self._gpus))
         self._capacity = Capacity(self._elastic, self._refused, self._say)
         self._tick()
+        self._share_context()
+
+    def renew(self, plugins: Sequence[PluginFile], ledger: Ledger) -> None:
+        """Between two runs of jobs, for work that was planned anew."""
+        self._plugins, self._ledger = plugins, ledger
+        if self._capacity:
+            self._mail.close()
+            self._share_context()
+
+    def _share_context(self) -> None:
         import ray
 
         inputs, key = self._ledger.in_use.values(), uuid.uuid4().hex
@@ -160,7 +171,8 @@ class Scheduler(contextlib.ExitStack):
         if job.seconds_each is None:
             return 1
         seconds = min(max((time.monotonic() - self._started) / 10, _SHORTEST), _LONGEST)
-        return int(min(max(seconds / max(job.seconds_each, 1e-9), 1), MOST_ITEMS))
+        most = math.ceil(job.awaited / self._cores) if job.awaited else MOST_ITEMS
+        return int(min(max(seconds / max(job.seconds_each, 1e-9), 1), most, MOST_ITEMS))
 
     def _width(self) -> int:
         import ray
@@ -168,7 +180,7 @@ class Scheduler(contextlib.ExitStack):
         if time.monotonic() - self._window_checked > 2:
             cores = int(ray.cluster_resources().get("CPU", 0))
             self._window = 2 * cores + 1 if not self._elastic else self._workers or 2 * cores + _BACKLOG
-            self._window_checked = time.monotonic()
+            self._window_checked, self._cores = time.monotonic(), max(min(cores, self._window), 1)
         return self._window
 
     def _submit(self, batch: _Batch) -> None:

@@ -1,4 +1,4 @@
-"""The first stage: algorithms' offline work, as shards."""
+"""Algorithms' offline work, as shards."""
 
 import collections
 import functools

@@ -45,7 +45,13 @@ def replay(view: View, wanted: str, sweep: Path | None) -> Replayed:
     namesakes = [cell for cell in checked.cells if (cell.label, cell.case.label) == (row["algorithm"], row["problem"])]
     cell = next(iter(cells or namesakes), None)
     if cell is None or cell.algorithm is None:
+        if cell and cell.merged:
+            raise InputError(f"{name} came from the results folder '{cell.merged.merged}'; replay it there")
         raise InputError(f"the sweep no longer has {name}")
+    if cell.tuning and cell.awaits_tuning:  # its runs have failed with the tuning's, so one of those shows why
+        cell = cell.tuning.cells[0]
+        name = f"{cell.label} with its default settings on the tuning problem {cell.case.label}"
+    assert cell.algorithm
     stored = view.prepared()
     prepared = {
         name: stored[key].result if key in stored else prepare(cell.preparations[name])
@@ -53,7 +59,8 @@ def replay(view: View, wanted: str, sweep: Path | None) -> Replayed:
     }
     front = reference_front(cell.case) if cell.stop else None
     clock = Clock(cut_at=int(row["evaluations"])) if row.get("cut_short") else Clock()
-    meter = Meter(cell.case.problem, int(row["seed"]), clock if "file" in row else Clock(cell.time_limit))
+    clock = clock if "file" in row else Clock(cell.time_limit)
+    meter = Meter(cell.case.problem, int(row["seed"]), clock, archive=cell.archive)
     result = execute(cell.algorithm, meter, cell.budget, prepared, 1, cell.stop, front)
     changed = "" if cells else " Its code or settings have changed since."
     if "file" not in row:

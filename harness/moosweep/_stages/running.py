@@ -1,4 +1,4 @@
-"""The second stage: the runs that are missing, each scored where it is made."""
+"""The runs that are missing, each scored where it is made."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -34,7 +34,7 @@ def missing_seeds(plan: Plan, view: View) -> dict[Cell, Sequence[int]]:
 
 
 def run_missing(state: SweepState, view: View) -> None:
-    missing = missing_seeds(state.plan, view)
+    missing = {cell: seeds for cell, seeds in missing_seeds(state.plan, view).items() if not cell.awaits_tuning}
     wanted = {cell.prepared[name]: work for cell in missing for name, work in cell.preparations.items()}
     prepared = stored_or_prepared(wanted, state.store.location, state.executor, state.progress)
     # Scores outlive their runs when a file of runs is damaged, and must not be stored twice.
@@ -80,12 +80,9 @@ def _job(
             return None
         results[name] = record.result
     distinct: dict[str, Measure] = {}  # two labels may stand for one indicator
-    for measure in cell.case.measures:
+    for measure in cell.case.scored_by:
         if not measure.joint:
             distinct.setdefault(measure.id, measure)
     sweep = state.plan.sweep
-    cpus, gpus, memory = sweep.resources.cpus, sweep.resources.gpus, sweep.resources.memory
-    asked = {"num_cpus": cpus if cpus != 1 else None, "num_gpus": gpus, "memory": memory}
     runs = Runs(cell.case, list(distinct.values()), cell, results, sweep.checkpoints)
-    options = {key: value for key, value in asked.items() if value}
-    return Job(runs, seeds, done, failed, Made, sweep.timeout, options, asks=cell.case.journal)
+    return Job(runs, seeds, done, failed, Made, sweep.timeout, state.run_options, asks=cell.case.journal)

@@ -29,7 +29,7 @@ def score_missing(state: SweepState) -> None:
     gaps = [gap for cell in state.plan.cells for gap in _gaps(view, cell, scored)]
     current = {label for label in view.problems if joint_file(label) in view.stored_scores.joint}
     current -= set(view.failures.loc[view.failures["indicator"].notna(), "problem"])
-    stale = [case for case in cases if case.label not in current and any(measure.joint for measure in case.measures)]
+    stale = [case for case in cases if case.label not in current and any(measure.joint for measure in case.scored_by)]
     cells: dict[Case, dict[str, Cell]] = {case: {} for case in cases}
     for cell in state.plan.cells:
         cells[cell.case][cell.label] = cell
@@ -63,7 +63,7 @@ def _gaps(view: View, cell: Cell, scored: _Scored) -> Iterator[tuple[StoredScore
     runs = view.runs_of(cell.label, cell.case.label)
     places = runs["stored"].to_numpy()
     lacking: dict[bytes, list[Measure]] = {}
-    for measure in cell.case.measures:
+    for measure in cell.case.scored_by:
         if not measure.joint and (absent := ~scored[measure.id][places]).any():
             lacking.setdefault(absent.tobytes(), []).append(measure)
             scored[measure.id][places] = True
@@ -83,14 +83,14 @@ def _job(state: SweepState, view: View, work: StoredScores, runs: pd.DataFrame, 
         for label, trace in item.items():
             state.record_failures([failure_row(work.cells[label], trace.seed, failure, own) for own in work.measures])
 
-    return Job(work, _by_seed(view, runs, work.case.label), done, failed, Made)
+    return Job(work, _by_seed(view, runs, work.case.label, work.case.gap in work.measures), done, failed, Made)
 
 
 def _joint_job(state: SweepState, view: View, case: Case, cells: Mapping[str, Cell], union: Floats | None) -> Job:
     """A problem's joint scores are one file, which is replaced when its last seed is in."""
     runs = view.runs_on(case.label)
     tables = [SCHEMAS["scores"].empty_table()]
-    work = StoredScores(case, [measure for measure in case.measures if measure.joint], cells, union=union)
+    work = StoredScores(case, [measure for measure in case.scored_by if measure.joint], cells, union=union)
     job = _job(state, view, work, runs, tables.append)
     collect, left = job.on_done, runs["seed"].nunique()
 
@@ -105,11 +105,11 @@ def _joint_job(state: SweepState, view: View, case: Case, cells: Mapping[str, Ce
     return job
 
 
-def _by_seed(view: View, runs: pd.DataFrame, problem: str) -> Iterator[dict[str, Trace]]:
+def _by_seed(view: View, runs: pd.DataFrame, problem: str, entries: bool) -> Iterator[dict[str, Trace]]:
     seeds = np.sort(runs["seed"].unique())
     for start in range(0, len(seeds), _SEEDS_AT_ONCE):
         chunk = runs[runs["seed"].isin(seeds[start : start + _SEEDS_AT_ONCE])]
-        traces = {trace.run_id: trace for trace in view.traces(chunk, problem)}
+        traces = {trace.run_id: trace for trace in view.traces(chunk, problem, entries)}
         items: dict[int, dict[str, Trace]] = {}
         for label, run, seed in zip(chunk["algorithm"], chunk["run_id"], chunk["seed"], strict=True):
             items.setdefault(seed, {})[label] = traces[run]

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from moosweep._scheduling.batches import Failure, Outcome
 from moosweep._scheduling.jobs import Executor, Job
@@ -30,6 +31,13 @@ class SweepState:
     @property
     def store(self) -> Store:
         return self.appender.store
+
+    @property
+    def run_options(self) -> dict[str, Any]:
+        """Ray's, for a task of runs."""
+        own = self.plan.sweep.resources
+        asked = {"num_cpus": own.cpus if own.cpus != 1 else None, "num_gpus": own.gpus, "memory": own.memory}
+        return {key: value for key, value in asked.items() if value}
 
     def view(self) -> View:
         """The store with all that has come in so far."""

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moosweep._core.algorithm import Preparation
+from moosweep._core.archive.archive import Entries
+from moosweep._core.archive.gap import Gap
 from moosweep._core.errors import Notice, described
 from moosweep._core.evaluation.calls import Call, Done, perform
 from moosweep._core.evaluation.clock import Clock
@@ -120,6 +122,12 @@ class _Scoring:
         last = len(trace.fronts) - 1
         found = []
         try:
+            if isinstance(measure.indicator, Gap):
+                course = self._course(measure.indicator, trace)
+                return [
+                    row(indicator=measure.label, evaluations=n, value=gap, final=n == course[-1][0])
+                    for n, gap in course
+                ]
             with _listening() as caught:
                 for i in [last] if measure.pairwise else range(last + 1):
                     caught.clear()
@@ -132,6 +140,13 @@ class _Scoring:
         except Exception as error:
             return [failure_row(cell, trace.seed, Failure(described(error), traceback.format_exc()), measure)]
         return found
+
+    def _course(self, gap: Gap, trace: Trace) -> list[tuple[int, float]]:
+        """It ends with the run's last evaluation, and has no value there if nothing entered an archive."""
+        course, entries = [], trace.entries
+        if entries and len(entries.F) and self.front:
+            course = gap.course(entries._replace(F=entries.F * self.signs), self.front)
+        return list(dict([*course, (trace.evaluations[-1], course[-1][1] if course else math.nan)]).items())
 
     def _values(self, measure: Measure, F: Floats, rivals: Mapping[str, Floats]) -> dict[str | None, float]:
         """One set's score, under None. For a pairwise indicator that is the mean of those against each rival."""
@@ -176,7 +191,8 @@ class Runs(_Scoring):
         with _listening() as caught, Reporter(here, cell, item) as reporter:
             journal = reporter.journal() if self.case.journal else None
             helpers = here.crew if self.case.parallel else None
-            meter = reporter.meter = Meter(self.case.problem, item, Clock(cell.time_limit), journal, helpers)
+            meter = Meter(self.case.problem, item, Clock(cell.time_limit), journal, helpers, cell.archive)
+            reporter.meter = meter
             result = execute(cell.algorithm, meter, cell.budget, self.prepared, self.checkpoints, cell.stop, front)
         space = parts_of(self.case.problem).space
         spent = [evaluations for evaluations, _ in result.history]
@@ -201,7 +217,12 @@ class Runs(_Scoring):
             first_failure=result.first_failure,
             cut_short=result.cut_short,
         )
-        trace = Trace(row.run_id, item, [*spent, result.evaluations], [*fronts, result.F])
+        entries = None
+        if meter.archive:
+            when, F = meter.archive.entries()
+            entries = Entries(np.minimum(when, result.evaluations), F * self.signs)
+            row.entry_evaluations, row.entry_F = entries.evaluations.tolist(), entries.F
+        trace = Trace(row.run_id, item, [*spent, result.evaluations], [*fronts, result.F], entries)
         return [row, *(own for measure in self.measures for own in self._score(cell, trace, measure, {}))]
 
     def assist(self, calls: list[Call]) -> list[Done]:

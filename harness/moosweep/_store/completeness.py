@@ -14,9 +14,10 @@ def gaps(view: View, missing_runs: int) -> list[str]:
     read_json(location, LEDGER)
     ran = [pair for pair in view.cells if len(view.runs_of(*pair))]
     prepared = {key for pair in ran for key in view.cells[pair].prepared.values()}
-    planned = sum(len(view.runs_of(*pair)) * len(view.problems[pair[1]].indicators) for pair in ran)
+    planned = sum(len(view.runs_of(*pair)) * len(view.problems[pair[1]].scored_by) for pair in ran)
     scored = int(view.scores(True, ["rival"])["rival"].isna().sum()) + int(view.failures["indicator"].notna().sum())
-    imported = any(cell.imported for cell in view.cells.values())
+    scored += len(view.scores(True, ["rival"], gaps=True))
+    imported = any(cell.imported or cell.merged for cell in view.cells.values())
     counts = {
         "missing run": missing_runs,
         "missing score": planned - scored,

@@ -80,7 +80,7 @@ class Folder(Location):
             guard = self._locked_here(stack)
             stack.callback(_remove_if_empty, self.path / ".locks")
             stack.enter_context(self._leased(".locks", say, guard))
-            for folder in ("runs", "scores", "failures", "references", "prepared", "journal"):
+            for folder in ("runs", "scores", "failures", "references", "prepared", "journal", "trials", "tuned"):
                 with contextlib.suppress(OSError):
                     for leftover in self.path.glob(f"{folder}/.moosweep-*.tmp"):
                         leftover.unlink()

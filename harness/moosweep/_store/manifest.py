@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from moosweep._core.errors import InputError
 from moosweep._store.documents import MANIFEST, NewerFormatError, Stored, read_record
 from moosweep._store.location import Location
+from moosweep._store.tuned import StoredTuning
 
 _Flag = Annotated[bool, BeforeValidator(bool)]  # a plug-in's may be any value that is true or false
 Revision = int | float | str  # a number that was declared, or a hash of the user's code
@@ -27,6 +28,7 @@ class StoredMeasure(Stored):
     joint: _Flag
     pairwise: _Flag
     best_known: bool = False  # whether it measures against a best-known front
+    source: str = ""  # of a plug-in
 
 
 class StoredFront(Stored):
@@ -52,6 +54,13 @@ class StoredProblem(Stored):
     on_failure: str = "raise"
     ideal: list[float] | None = None  # the problem's own, in its own signs
     nadir: list[float] | None = None
+    source: str = ""
+    key: str = ""  # of its name, revision and the parameters that ids name
+    gap: StoredMeasure | None = None  # by which the runtimes of runs with an archive are measured
+
+    @property
+    def scored_by(self) -> list[StoredMeasure]:
+        return [*self.indicators, *filter(None, [self.gap])]
 
 
 class StoredCell(Stored):
@@ -72,6 +81,12 @@ class StoredCell(Stored):
     prepared: dict[str, str]
     imported: list[str]
     time_limit: float | None = None
+    archive: bool | int = False
+    source: str = ""
+    key: str = ""  # as a problem's, with the parameters as they were given and not as resolved
+    given: list[str] | None = None  # the parameters that the sweep has set
+    tuning: str = ""  # the key of the tuning that chooses its parameters
+    merged: str = ""  # the name of the results folder that it came from, unless the sweep has it too
 
     @property
     def all_seeds(self) -> Sequence[int]:
@@ -113,6 +128,7 @@ class Manifest(Stored):
     provenance: list[Provenance]
     ids: str = ""
     earlier: bool = False
+    tunings: dict[str, StoredTuning] = Field(default_factory=dict)
 
 
 def read_manifest(location: Location) -> Manifest:

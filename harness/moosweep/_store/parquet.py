@@ -15,12 +15,12 @@ import pyarrow.parquet as pq
 from moosweep._store.documents import FORMAT, NewerFormatError
 from moosweep._store.location import Location
 from moosweep._store.retries import PAUSES, failure
-from moosweep._store.rows import SCHEMAS, completed
+from moosweep._store.rows import APPENDED, SCHEMAS, completed
 
 _PART = re.compile(r".*/part-\d+-([0-9a-f]{8})\.parquet")  # the time, and the content's CRC-32
 _SMALL_BYTES, _MERGED_BYTES = 1_000_000, 8_000_000  # writing a larger file again would gain a reader little
 _MERGE_AT = 32
-_PLAIN = ("F", "X", "checkpoint_F", "front", "value", "seconds")
+_PLAIN = ("F", "X", "checkpoint_F", "entry_F", "front", "value", "seconds")
 Part = tuple[Any, dict[str, Any]]  # a file's rows and its notes
 
 
@@ -211,7 +211,7 @@ class Appender:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.after_flush: Callable[[], None] = lambda: None
-        self._waiting: dict[str, list[Any]] = {"journal": [], "runs": [], "scores": [], "failures": []}
+        self._waiting: dict[str, list[Any]] = {dataset: [] for dataset in APPENDED}
         self._bytes, self._flushed = 0, time.monotonic()
 
     def add(self, dataset: str, rows: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from moosweep._core.archive.archive import Entries
 from moosweep._store.columns import MATRICES, column
 from moosweep.compiled import Floats
 
@@ -48,6 +49,8 @@ class RunRow(_OfRun):
     failed_evaluations: int = 0
     first_failure: str | None = None
     cut_short: bool = False
+    entry_evaluations: list[int] = field(default_factory=list)  # of each point that entered the run's archive
+    entry_F: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
 
 @dataclass(slots=True, kw_only=True)
@@ -91,6 +94,20 @@ class FailureRow(_OfRun):
     time: float = 0.0  # by the driver's clock, which sets it
 
 
+@dataclass(slots=True, kw_only=True)
+class TrialRow:
+    """One run of a candidate in a tuning. `trial_id` stands for all that decides its `value`."""
+
+    trial_id: str
+    tuning: str
+    algorithm: str
+    problem: str
+    seed: int
+    params: str  # JSON
+    value: float
+    failure: str | None
+
+
 @dataclass(slots=True)
 class ReferenceRow:
     problem: str
@@ -98,9 +115,19 @@ class ReferenceRow:
     methods: str  # JSON, by an indicator's id
 
 
-Row = RunRow | ScoreRow | FailureRow | ReferenceRow | JournalRow
-_KINDS = {"runs": RunRow, "scores": ScoreRow, "failures": FailureRow, "references": ReferenceRow, "journal": JournalRow}
-_ADDED_TO_RUNS = {"designs": None, "failed_evaluations": 0, "first_failure": None, "cut_short": False}
+Row = RunRow | ScoreRow | FailureRow | ReferenceRow | JournalRow | TrialRow
+_KINDS = {
+    "runs": RunRow,
+    "scores": ScoreRow,
+    "failures": FailureRow,
+    "references": ReferenceRow,
+    "journal": JournalRow,
+    "trials": TrialRow,
+}
+APPENDED = ("journal", "runs", "scores", "failures", "trials")  # the datasets that grow by rows, in the order written
+ENTRY_COLUMNS = ["entry_evaluations", "entry_F"]
+_ADDED_TO_RUNS = {"failed_evaluations": 0, "cut_short": False, **dict.fromkeys(["designs", "first_failure"])}
+_ADDED_TO_RUNS |= dict.fromkeys(ENTRY_COLUMNS)
 SCHEMAS = {name: pa.schema([(own.name, _TYPES[own.type]) for own in fields(kind)]) for name, kind in _KINDS.items()}
 FRONT_COLUMNS = ["run_id", "seed", "evaluations", "F", "checkpoint_evaluations", "checkpoint_F"]
 
@@ -119,6 +146,8 @@ def completed(runs: Any, columns: Sequence[str] | None) -> Any:
             runs = runs.set_column(place, kind, runs[name].fill_null(default))
         elif place < 0 and (columns is None or name in columns):
             runs = runs.append_column(kind, pa.repeat(pa.scalar(default, kind.type), len(runs)))
+    if columns is None:
+        columns = list(dict.fromkeys([*SCHEMAS["runs"].names, *runs.column_names]))
     return runs.select(columns) if columns else runs
 
 
@@ -148,13 +177,18 @@ class Trace:
     seed: int
     evaluations: Sequence[int]
     fronts: Sequence[Floats]
+    entries: Entries | None = None
 
 
 def traces(runs: Any, objectives: int) -> Iterator[Trace]:
     for batch in runs.to_batches():
         columns = (batch.column(name) for name in FRONT_COLUMNS)
-        for run, seed, spent, F, earlier, history in zip(*columns, strict=True):
+        for i, (run, seed, spent, F, earlier, history) in enumerate(zip(*columns, strict=True)):
             fronts = [
                 np.array(part.values.to_numpy(zero_copy_only=False)).reshape(-1, objectives) for part in history.values
             ]
-            yield Trace(run.as_py(), seed.as_py(), [*earlier.as_py(), spent.as_py()], [*fronts, matrix(F, objectives)])
+            entries = None
+            if "entry_F" in batch.column_names and (when := batch.column("entry_evaluations")[i]).is_valid:
+                entries = Entries(when.values.to_numpy(), matrix(batch.column("entry_F")[i], objectives))
+            evaluations = [*earlier.as_py(), spent.as_py()]
+            yield Trace(run.as_py(), seed.as_py(), evaluations, [*fronts, matrix(F, objectives)], entries)

@@ -6,7 +6,13 @@ import numpy as np
 import pyarrow.compute as pc
 
 from moosweep._core.terms import Terms
+from moosweep._store.manifest import StoredCell
 from moosweep._store.view import View
+
+
+def stored_population(cell: StoredCell) -> int | None:
+    population = cell.population if "population" in cell.model_fields_set else cell.params.get("population")
+    return population if isinstance(population, int) else None
 
 
 def stored_terms(view: View, cells: Collection[tuple[str, str]]) -> dict[str, dict[str, Terms]]:
@@ -19,12 +25,12 @@ def stored_terms(view: View, cells: Collection[tuple[str, str]]) -> dict[str, di
         if own.start == own.stop:
             continue
         variables = {widths[run] for run in cell.imported if run in widths}
-        population = cell.population if "population" in cell.model_fields_set else cell.params.get("population")
         found.setdefault(problem, {})[algorithm] = Terms(
             frozenset(np.unique(spent[own]).tolist()),
             frozenset(variables if cell.imported else [view.problems[problem].variables]),
-            population if isinstance(population, int) else None,
+            stored_population(cell),
             int(points[own].max()),
+            cell.archive,
         )
     return found
 

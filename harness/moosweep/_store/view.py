@@ -15,7 +15,7 @@ from moosweep._store.manifest import Manifest
 from moosweep._store.parquet import Store
 from moosweep._store.prepared import Prepared, read_prepared
 from moosweep._store.progress import StoredProgress
-from moosweep._store.rows import FRONT_COLUMNS, Trace, matrix, traces
+from moosweep._store.rows import ENTRY_COLUMNS, FRONT_COLUMNS, Trace, matrix, traces
 from moosweep._store.score_index import ScoreIndex
 from moosweep._system.digest import digest
 from moosweep.compiled import Floats
@@ -127,16 +127,16 @@ class View:
     def runs_on(self, problem: str) -> pd.DataFrame:
         return self.runs.take(self._places_on(problem))
 
-    def traces(self, runs: pd.DataFrame, problem: str) -> Iterator[Trace]:
-        objectives = len(self.problems[problem].objectives)
-        for rows in self.store.rows_of(set(runs["file"]), runs["run_id"].tolist(), FRONT_COLUMNS):
+    def traces(self, runs: pd.DataFrame, problem: str, entries: bool = False) -> Iterator[Trace]:
+        objectives, columns = len(self.problems[problem].objectives), FRONT_COLUMNS + ENTRY_COLUMNS * entries
+        for rows in self.store.rows_of(set(runs["file"]), runs["run_id"].tolist(), columns):
             yield from traces(rows, objectives)
 
     @functools.cached_property
     def bases(self) -> dict[str, str]:
         """For each problem, a hash of all that its joint scores depend on."""
         joint = {
-            label: [[m.label, m.id] for m in problem.indicators if m.joint] for label, problem in self.problems.items()
+            label: [[m.label, m.id] for m in problem.scored_by if m.joint] for label, problem in self.problems.items()
         }
         runs = self.runs[self.runs["problem"].isin([label for label in joint if joint[label]])]
         members = {
@@ -156,16 +156,19 @@ class View:
         """At the ends of the runs."""
         return self._score_index(final=True)
 
-    @functools.cached_property
-    def _scored_by(self) -> pd.DataFrame:
-        rows = [(label, m.id, m.label) for label, problem in self.problems.items() for m in problem.indicators]
+    def _scored_by(self, gaps: bool) -> pd.DataFrame:
+        rows = [
+            (label, m.id, m.label)
+            for label, problem in self.problems.items()
+            for m in (problem.scored_by[len(problem.indicators) :] if gaps else problem.indicators)
+        ]
         return pd.DataFrame(rows, columns=["problem", "indicator_id", "indicator"], dtype=str)
 
-    def _current(self, index: ScoreIndex, indicator: str | None) -> list[Any]:
-        """The places of each current score in `runs`, in `_scored_by` and in the index, in sweep order."""
+    def _current(self, index: ScoreIndex, scored_by: pd.DataFrame, indicator: str | None) -> list[Any]:
+        """The places of each current score in `runs`, in `scored_by` and in the index, in sweep order."""
         stored, places_on = self.runs["stored"].to_numpy(), functools.lru_cache(1)(self._places_on)
         runs, measures, scores = [], [], []
-        for number, problem, indicator_id, label in self._scored_by.itertuples():
+        for number, problem, indicator_id, label in scored_by.itertuples():
             if indicator in (None, label):
                 owners, rows = index.find(indicator_id, stored[places_on(problem)], joint_file(problem))
                 runs.append(places_on(problem)[owners])
@@ -175,15 +178,20 @@ class View:
         return [_in_order(places)[order] for places in (runs, measures, scores)]
 
     def scores(
-        self, final: bool, columns: Sequence[str] = _SCORE_COLUMNS, indicator: str | None = None, noticed: bool = False
+        self,
+        final: bool,
+        columns: Sequence[str] = _SCORE_COLUMNS,
+        indicator: str | None = None,
+        noticed: bool = False,
+        gaps: bool = False,
     ) -> pd.DataFrame:
-        """A row for each current score; or only for one `indicator`, or for those with a notice."""
-        index = self.stored_scores if final else self._score_index(final=False)
-        places = self._current(index, indicator)
+        """A row for each current score; or only for one `indicator`, or for those with a notice; or for the `gaps`."""
+        index, scored_by = self.stored_scores if final else self._score_index(final=False), self._scored_by(gaps)
+        places = self._current(index, scored_by, indicator)
         if noticed:
             kept = index.rows["notice"].notna().to_numpy()[places[-1]]
             places = [own[kept] for own in places]
-        sources = list(zip((self.runs[RUN_KEY], self._scored_by, index.rows), places, strict=True))
+        sources = list(zip((self.runs[RUN_KEY], scored_by, index.rows), places, strict=True))
 
         def column(name: str) -> "pd.Series[Any]":
             frame, own = next(source for source in sources if name in source[0])
@@ -207,12 +215,12 @@ class View:
         rows = frame_of(joined("failures", [rows for rows, _ in parts.values()], columns))
         rows, _ = self._labelled(rows.sort_values("time").drop_duplicates(["run_id", "indicator_id"], keep="last"))
         rows["indicator_id"] = as_text(rows["indicator_id"])
-        names = {(label, m.id): m.label for label, problem in self.problems.items() for m in problem.indicators}
+        names = {(label, m.id): m.label for label, problem in self.problems.items() for m in problem.scored_by}
         rows["indicator"] = [names.get(key) for key in zip(rows["problem"], rows["indicator_id"], strict=True)]
         open_: pd.Series[bool] = rows["indicator_id"].isna() & ~among(rows["run_id"], self.runs["run_id"])
         if rows["indicator"].notna().any():
             key = ["run_id", "indicator_id"]
-            scores = self.scores(True, key)
+            scores = pd.concat([self.scores(True, key), self.scores(True, key, gaps=True)])
             scores = scores[among(scores["run_id"], rows["run_id"])]
             scored = pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(scores))
             open_ |= rows["indicator"].notna() & ~scored

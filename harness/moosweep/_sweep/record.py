@@ -29,8 +29,9 @@ from moosweep._store.manifest import (
     StoredProblem,
     StoredSweep,
 )
+from moosweep._store.tuned import StoredTuning
 from moosweep._sweep.document import Document
-from moosweep._sweep.plan import Case, Cell, Plan
+from moosweep._sweep.plan import Case, Cell, Measure, Plan, Tuning
 from moosweep._sweep.terms import population_of
 from moosweep._system.origins import entry_points
 
@@ -52,17 +53,19 @@ def manifest_of(plan: Plan, previous: Manifest | None) -> Manifest:
     if not history or history[-1].model_dump(exclude={"since"}) != environment.model_dump(exclude={"since"}):
         history.append(environment)
     document = plan.document
+    tunings = {**plan.merged_tunings, **{tuning.key: _tuning(tuning) for tuning in plan.tunings}}
     return Manifest(
         id=previous.id if previous else uuid.uuid4().hex,
         name=plan.name,
         algorithms=list(dict.fromkeys(cell.label for cell in plan.cells)),
-        problems=[_problem(case) for case in plan.cases],
-        cells=[_cell(cell) for cell in plan.cells],
+        problems=list(map(stored_problem, plan.cases)),
+        cells=list(map(stored_cell, plan.cells)),
         checkpoints=plan.sweep.checkpoints,
         notices=list(plan.notices),
         sweep=StoredSweep(data=_as_json(document.data), folder=str(document.folder), text=document.text),
         provenance=history,
         ids=LEDGER,
+        tunings=tunings,
     )
 
 
@@ -110,45 +113,63 @@ def _as_json(data: Any) -> Any:
 
 
 def _named(identity: Identity) -> dict[str, Any]:
-    return identity.record | ({"display": identity.display} if identity.display else {})
+    about = {"display": identity.display, "source": identity.source}
+    return identity.record | {key: text for key, text in about.items() if text}
 
 
-def _problem(case: Case) -> StoredProblem:
+def _measure(measure: Measure, case: Case) -> StoredMeasure:
+    best_known: dict[str, Any] = {"best_known": True} if case.front.best_known and measure.indicator.needs_front else {}
+    return StoredMeasure(
+        label=measure.label,
+        id=measure.id,
+        **_named(measure.identity),
+        larger_is_better=measure.indicator.larger_is_better,
+        joint=measure.joint,
+        pairwise=measure.pairwise,
+        **best_known,
+    )
+
+
+def stored_problem(case: Case) -> StoredProblem:
     problem, parts = case.problem, parts_of(case.problem)
-    options: dict[str, Any] = {"on_failure": "infeasible"} if parts.forgiving else {}
+    best_known: dict[str, Any] = {"best_known": True} if case.front.best_known else {}
+    options: dict[str, Any] = {
+        "label": case.label,
+        "front": StoredFront(id=case.front.id, description=case.front.description, **best_known),
+        "indicators": [_measure(measure, case) for measure in case.measures],
+    }
+    if case.gap or case.merged:
+        options["gap"] = case.gap and _measure(case.gap, case)
+    if case.merged:
+        return case.merged.model_copy(update=options)
+    if parts.forgiving:
+        options["on_failure"] = "infeasible"
     if parts.space:
         options["space"] = {name: in_words(variable) for name, variable in parts.space.variables.items()}
     if parts.scale:
         options |= {"ideal": (parts.scale[0] * parts.signs).tolist(), "nadir": (parts.scale[1] * parts.signs).tolist()}
-    best_known: dict[str, Any] = {"best_known": True} if case.front.best_known else {}
     return StoredProblem(
-        label=case.label,
         **options,
         **_named(case.identity),
+        key=case.identity.key,
         objectives=list(problem.names),
         maximise=list(problem.maximise),
         variables=problem.variables,
         constrained=problem.constrained,
-        front=StoredFront(id=case.front.id, description=case.front.description, **best_known),
-        indicators=[
-            StoredMeasure(
-                label=m.label,
-                id=m.id,
-                **_named(m.identity),
-                larger_is_better=m.indicator.larger_is_better,
-                joint=m.joint,
-                pairwise=m.pairwise,
-                **(best_known if m.indicator.needs_front else {}),
-            )
-            for m in case.measures
-        ],
     )
 
 
-def _cell(cell: Cell) -> StoredCell:
-    options: dict[str, Any] = {"time_limit": cell.time_limit} if cell.time_limit else {}
+def stored_cell(cell: Cell) -> StoredCell:
+    runs: dict[str, Any] = {
+        "seeds": len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),
+        "imported": [cell.imported[seed] for seed in cell.seeds] if cell.imported else [],
+    }
+    if cell.merged:
+        return cell.merged.model_copy(update=runs)
+    tuning, key = cell.tuning and cell.tuning.key, cell.identity.key
+    options: dict[str, Any] = {"time_limit": cell.time_limit, "archive": cell.archive, "tuning": tuning, "key": key}
     return StoredCell(
-        **options,
+        **{name: value for name, value in options.items() if value},
         id=cell.id,
         algorithm=cell.label,
         problem=cell.case.label,
@@ -156,9 +177,21 @@ def _cell(cell: Cell) -> StoredCell:
         budget=cell.budget,
         population=population_of(cell),
         stop={"window": cell.stop.window, "threshold": plain(cell.stop.threshold)} if cell.stop else None,
-        seeds=len(cell.seeds) if isinstance(cell.seeds, range) else list(cell.seeds),
         prepared=dict(cell.prepared),
-        imported=list(cell.imported.values()),
+        given=list(cell.given),
+        **runs,
+    )
+
+
+def _tuning(tuning: Tuning) -> StoredTuning:
+    cases = [cell.case for cell in tuning.cells]
+    return StoredTuning(
+        space={name: str(parameter) for name, parameter in tuning.space.parameters.items()},
+        problems={case.label: (case.identity.name, case.identity.key) for case in cases},
+        indicator=cases[0].measures[0].label,
+        runs=tuning.runs,
+        first_seed=tuning.first_seed,
+        tuned=tuning.tuned,
     )
 
 

@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from moosweep._core.archive.archive import checked_archive
 from moosweep._core.durations import seconds_in
 from moosweep._core.errors import InputError
 from moosweep._registry.entry import complaint
@@ -72,6 +73,14 @@ def _label(value: Any) -> Any:
     return text
 
 
+def _range_or_options(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {"range": value}
+    if not isinstance(value, list | tuple | range | np.ndarray) or len(options := _listed(value)) < 2:
+        raise InputError(f"give a range, as {{low: 1, high: 10}}, or a list of at least two values, not {value!r}")
+    return {"options": [option.item() if isinstance(option, np.generic) else option for option in options]}
+
+
 def _one_suite(value: Any) -> Any:
     if isinstance(value, list | tuple):
         raise InputError("give each suite an entry of its own")
@@ -80,6 +89,8 @@ def _one_suite(value: Any) -> Any:
 
 Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=1, le=10**15)]
 Duration = Annotated[float, BeforeValidator(seconds_in)]
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Archive = Annotated[bool | int, BeforeValidator(checked_archive)]
 Seeds = Annotated[Any, BeforeValidator(_seeds)]
 Label = Annotated[str, BeforeValidator(_label)]
 Params = Annotated[dict[str, Any], BeforeValidator(lambda value: {} if value is None else value)]
@@ -127,6 +138,26 @@ class Choice(_Keys):
     grid: dict[str, Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]] = {}
 
 
+class Range(_Keys):
+    low: Number
+    high: Number
+    log: bool = False
+
+
+class Tunable(_Keys):
+    """The sweep gives either of the two without its key."""
+
+    range: Range | None = None
+    options: list[Any] = []
+
+
+class AlgorithmChoice(Choice):
+    tune: Annotated[
+        dict[str, Annotated[Tunable, BeforeValidator(_range_or_options)]],
+        BeforeValidator(lambda value: {} if value is None else value),
+    ] = {}
+
+
 class ProblemChoice(Choice):
     suite: Annotated[Label, BeforeValidator(_one_suite)] | None = None
     evaluations: Count | None = None
@@ -139,6 +170,16 @@ class ProblemChoice(Choice):
     time_limit: Duration | None = None
     journal: bool | None = None
     parallel: bool = True
+    archive: Archive | None = None
+
+
+class TuningRule(_Keys):
+    problems: Annotated[list[ProblemChoice], BeforeValidator(_listed), Field(min_length=1)]
+    indicator: Choice | None = None
+    runs: Annotated[Count, Field(ge=10, le=MOST_RUNS)] = 1000
+    evaluations: Count | None = None
+    generations: Count | None = None
+    seed: Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0, le=10**9)] = 1
 
 
 class StopRule(_Keys):
@@ -156,7 +197,7 @@ class Resources(_Keys):
 class Sweep(_Keys):
     name: Label | None = None
     plugins: Annotated[list[Path], BeforeValidator(_listed)] = []
-    algorithms: Annotated[list[Choice], BeforeValidator(_listed)]
+    algorithms: Annotated[list[AlgorithmChoice], BeforeValidator(_listed)]
     problems: Annotated[list[ProblemChoice], BeforeValidator(_listed)]
     indicators: Annotated[list[Choice], BeforeValidator(_listed)] = Field(
         default_factory=lambda: [Choice(name="hv"), Choice(name="igd")]
@@ -170,6 +211,10 @@ class Sweep(_Keys):
     journal: bool = False
     resources: Resources = Field(default_factory=Resources)
     stop: StopRule | None = None
+    archive: Archive = False
+    algorithm_params: Params = {}
+    indicator_params: Params = {}
+    tuning: TuningRule | None = None
 
 
 def validated(document: Document) -> Sweep:
@@ -180,6 +225,8 @@ def validated(document: Document) -> Sweep:
     except ValidationError as error:
         problem = error.errors()[0]
         place: Sequence[str | int] = problem["loc"]
+        if place[2:3] == ("tune",):
+            place = [*place[:4], *place[5:]]  # without the key that `Tunable` adds
         cause = problem.get("ctx", {}).get("error")
         if isinstance(cause, _KeyError):
             raise document.error((*place, cause.key), str(cause)) from None

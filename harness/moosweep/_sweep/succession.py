@@ -44,10 +44,15 @@ class Succession:
         notices = [*plan.notices, *imported_notices(plan.cells, self.manifest, location)]
         self.lines += [f"Note: {notice}" for notice in notices]
 
-    def store(self) -> None:
-        """The caller holds the location's lock."""
+    def keep_displaced(self) -> None:
+        """The first step of `store`, for a caller who has more to write before the rest."""
         if self._previous and self._displaces:
             earlier.keep(self._location, self._previous)
+            self._displaces = False
+
+    def store(self) -> None:
+        """The caller holds the location's lock."""
+        self.keep_displaced()
         store_ledger(self._plan.ledger, self._location)
         write_json(self._location, MANIFEST, self.manifest.to_json())
 
@@ -72,7 +77,7 @@ class Succession:
         ]
 
     def _cause(self, old: StoredCell, problem: StoredProblem, new: Cell | None) -> str:
-        if new is None:
+        if new is None or (new.merged and new.id != old.id):
             return "this sweep does not list them"
         if new.id == old.id:
             return "other runs were imported in their place" if new.imported else "this sweep does not list their seeds"
@@ -80,6 +85,11 @@ class Succession:
             *_differences(old, new.identity, self._plan.ledger),
             *_differences(problem, new.case.identity, self._plan.ledger),
         ]
+        if new.awaits_tuning:
+            return f"{new.label} is to be tuned{' again' * bool(old.tuning)}, and may get other settings"
+        if old.archive != new.archive:
+            then, now = (str(archive).lower() for archive in (old.archive, new.archive))
+            causes.append(f"archive went from {then} to {now}")
         if old.budget != new.budget:
             causes.append(f"the budget went from {old.budget:,} to {new.budget:,} evaluations")
         if old.time_limit != new.time_limit:

@@ -26,13 +26,13 @@ class Expansion(NamedTuple):
     notices: list[str]
 
 
-def expanded(document: Document, entries: Sequence[ProblemChoice]) -> Expansion:
+def expanded(document: Document, entries: Sequence[ProblemChoice], section: Place = ("problems",)) -> Expansion:
     """An entry of its own takes the place of a suite's problem, and a problem that two suites give alike comes once."""
     found = Expansion([], [], [])
     own = {_named(entry) for entry in entries if entry.suite is None} if any(e.suite for e in entries) else set()
     seen: set[str] = set()
     for i, entry in enumerate(entries):
-        place, members, replaced = ("problems", i), [entry], []
+        place, members, replaced = (*section, i), [entry], []
         if entry.suite is not None:
             members = []
             for member in _members(document, entry, place, found.notices):

@@ -20,7 +20,7 @@ from moosweep._registry.ids.identity import Identity, identity, plain
 from moosweep._registry.tags import problems_tagged
 from moosweep._registry.user_code import uses
 from moosweep._sweep.document import Document, Place
-from moosweep._sweep.schema import Choice
+from moosweep._sweep.schema import AlgorithmChoice, Choice, Tunable
 from moosweep._system.digest import digest
 from moosweep._system.origins import is_library
 from moosweep._system.wording import counted, suggestion
@@ -38,12 +38,20 @@ class Variant:
     place: Place
     choice: Choice
     ready: Any = None
-    places: Mapping[str, Place] = field(default_factory=dict)  # of parameters that a problem's entry set
+    places: Mapping[str, Place] = field(default_factory=dict)  # of parameters that were set outside the entry
 
-    def error(self, document: Document, error: Exception, context: str = "") -> InputError:
+    @property
+    def tune(self) -> Mapping[str, Tunable]:
+        return self.choice.tune if isinstance(self.choice, AlgorithmChoice) else {}
+
+    def spelled(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """With each key as its parameter is spelled."""
+        return {self.entry.parameter_named(key) or key: value for key, value in values.items()}
+
+    def error(self, document: Document, error: Exception, context: str = "", hint: str = "") -> InputError:
         key = getattr(error, "parameter", "")
         place = self.places.get(key) or (*self.place, "grid" if key in self.choice.grid else "params", key)
-        return document.error(place if key else self.place, f"{context}{error}")
+        return document.error(place if key else self.place, f"{context}{error}{hint}")
 
     def build(self, document: Document) -> tuple[Any, Identity]:
         """The object, and what identifies it."""
@@ -83,9 +91,7 @@ def variants(
     seen: set[str] = set()
     for variant in found:
         if variant.label in seen:
-            raise document.error(
-                variant.place, f"two {section[0]} are labelled '{variant.label}'; give each its own label"
-            )
+            raise document.error(variant.place, f"two {kind}s are labelled '{variant.label}'; give each its own label")
         seen.add(variant.label)
     return found
 
@@ -116,8 +122,8 @@ def _resolved(document: Document, kind: Kind, choice: Choice, place: Place) -> V
         elif isinstance(error, registry.UnknownNameError) and kind == "problem":
             message = _as_suite(given) or message
         raise document.error((*place, "name") if document.path else place, message) from None
-    if ready is not None and (choice.params or choice.grid):
-        raise document.error(place, "this object is already built, so it takes no params or grid")
+    if ready is not None and (choice.params or choice.grid or getattr(choice, "tune", None)):
+        raise document.error(place, "this object is already built, so it takes no params, grid or tune")
     label = choice.label or (given.strip() if isinstance(given, str) else entry.name)
     return Variant(label, entry, {**params, **choice.params}, place, choice, ready)
 
@@ -163,9 +169,12 @@ def _changed(entry: Entry, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_overrides(
-    document: Document, group: Sequence[Variant], overrides: Mapping[str, Any], place: Place
+    document: Document, group: Sequence[Variant], overrides: Mapping[str, Any], place: Place, yielding: bool = False
 ) -> list[Variant]:
-    """Apply a problem's parameters: to all that take them, and then those listed under one name or label."""
+    """Apply a problem's parameters: to all that take them, and then those listed under one name or label.
+
+    Those of the whole sweep are `yielding`: they give way to an entry's own.
+    """
     params: list[dict[str, Any]] = [{} for _ in group]
     places: list[dict[str, Place]] = [{} for _ in group]
 
@@ -195,19 +204,19 @@ def with_overrides(
                 own = {key: (overrides[key], (*place, key))} if takes(variant, key) else {}
             for given, (value, where) in own.items():
                 name = variant.entry.parameter_named(given) or given
-                if name in variant.choice.grid:
-                    raise document.error(where, f"'{name}' would override the grid of {variant.label}")
-                params[i][name], places[i][name], used = value, where, True
+                used = True
+                if yielding and name in variant.spelled(variant.params):
+                    continue
+                for words, varied in (("grid", variant.choice.grid), ("tuning", {} if yielding else variant.tune)):
+                    if name in variant.spelled(varied):
+                        raise document.error(where, f"'{name}' would override the {words} of {variant.label}")
+                params[i][name], places[i][name] = value, where
         if not used and not is_target(key):
             known = [name for variant in group for name in (*variant.entry.parameters, variant.label)]
             raise document.error(
                 (*place, key), f"nothing in the sweep takes or is called '{key}'; {suggestion(key, known)}"
             )
     return [
-        dataclasses.replace(
-            variant,
-            params={**{variant.entry.parameter_named(k) or k: v for k, v in variant.params.items()}, **own},
-            places=where,
-        )
+        dataclasses.replace(variant, params=variant.spelled(variant.params) | own, places={**variant.places, **where})
         for variant, own, where in zip(group, params, places, strict=True)
     ]

@@ -1,14 +1,13 @@
-"""Progress on standard error: a bar on a terminal, and a line now and then in a log."""
+"""Progress on standard error: a bar on a terminal or in a notebook, and a line now and then in a log."""
 
 import contextlib
 import sys
 import time
 from collections.abc import Iterator
-from typing import Any
 
-from rich import progress
 from rich.console import Console
 
+from moosweep._system.bars import Bar, NotebookBar, Standing, in_notebook, terminal_bar
 from moosweep._system.terminal import fitted
 from moosweep._system.wording import counted
 
@@ -17,15 +16,27 @@ _LINE_EVERY = 15.0
 
 class Progress:
     def __init__(self, shown: bool = True) -> None:
+        self._shown, self._notebook = shown, in_notebook()
         self._console = Console(
-            stderr=True, quiet=not shown, markup=False, highlight=False, emoji=False, soft_wrap=True
+            stderr=not self._notebook,  # which a notebook would show in red
+            quiet=not shown,
+            markup=False,
+            highlight=False,
+            emoji=False,
+            soft_wrap=True,
+            force_jupyter=False,
         )
-        self._bar: Any = None
+        self._bar: Bar | None = None
         self._title, self._total, self._done, self._failed = "", 0, 0, 0
         self._printed, self._part, self._inside = 0.0, 0.0, ""
 
     def say(self, message: str) -> None:
-        self._console.print(fitted(message, sys.__stderr__ if self._bar and sys.__stderr__ else sys.stderr))
+        hidden = self._bar and not self._notebook  # a terminal's bar takes the place of standard error
+        self._console.print(fitted(message, sys.__stderr__ if hidden and sys.__stderr__ else sys.stderr))
+
+    @property
+    def _standing(self) -> Standing:
+        return Standing(self._title + self._failures(), self._done, self._total, self._part, self._inside)
 
     @contextlib.contextmanager
     def stage(self, title: str, total: int, unit: str) -> Iterator[None]:
@@ -33,22 +44,22 @@ class Progress:
         self._part, self._inside = 0.0, ""
         start = self._printed = time.monotonic()
         with contextlib.ExitStack() as stack:
-            if total and sys.stderr.isatty():
-                columns = [
-                    progress.TextColumn("{task.description}", markup=False),
-                    progress.BarColumn(),
-                    progress.TextColumn("{task.fields[done]}/{task.total}", "progress.download"),
-                    progress.TimeRemainingColumn(),
-                    progress.TextColumn("{task.fields[inside]}", markup=False),
-                ]
-                self._bar = stack.enter_context(
-                    progress.Progress(*columns, console=self._console, transient=True, refresh_per_second=4)
-                )
-                self._task = self._bar.add_task(title, total=total, done=0, inside="")
-                stack.callback(setattr, self, "_bar", None)
+            if total and self._shown and self._notebook:
+                self._bar = NotebookBar(self._standing)
+            elif total and self._shown and sys.stderr.isatty():
+                self._bar = stack.enter_context(terminal_bar(self._console, self._standing))
+            bar = self._bar
+            stack.callback(setattr, self, "_bar", None)
             yield
-        if total:
-            self.say(f"{title}: {counted(total, unit)} in {time.monotonic() - start:.1f} s{self._failures()}")
+        words = f"{title}: {counted(self._total, unit)} in {time.monotonic() - start:.1f} s{self._failures()}"
+        if isinstance(bar, NotebookBar):
+            bar.end(self._standing, words)
+        elif self._total:
+            self.say(words)
+
+    def shorten(self, units: int) -> None:
+        """These turn out not to be needed."""
+        self._total -= units
 
     def under_way(self, part: float, words: str) -> None:
         """How much of the unfinished units is done, as a number of units and in words."""
@@ -58,8 +69,7 @@ class Progress:
     def advance(self, done: int, failed: int = 0) -> None:
         self._done, self._failed = self._done + done, self._failed + failed
         if self._bar:
-            fields = {"description": self._title + self._failures(), "done": self._done, "inside": self._inside}
-            self._bar.update(self._task, completed=self._done + self._part, **fields)
+            self._bar(self._standing)
         elif time.monotonic() - self._printed > _LINE_EVERY:
             self._printed, inside = time.monotonic(), self._inside and f"; {self._inside}"
             self.say(f"{self._title}: {self._done:,} of {self._total:,}{self._failures()}{inside}")

@@ -16,7 +16,7 @@ from moosweep._tracking.backend.experiment import Experiment
 from moosweep._tracking.backend.markdown import link
 from moosweep._tracking.backend.target import Target
 from moosweep._tracking.overview import overview
-from moosweep._tracking.records import EVALUATIONS, KIND, CellRecords, metric_keys, preparation_record
+from moosweep._tracking.records import EVALUATIONS, KIND, CellRecords, metric_keys, preparation_record, tuning_record
 from moosweep._tracking.scores import CellScores
 from moosweep._tracking.views import ORDER, PROBLEM, Views
 
@@ -61,6 +61,8 @@ class Mirror:
         for key, stored in self.analysis.view.prepared().items():
             if "curves" in stored.result:
                 self.experiment.put(preparation_record(key, stored))
+        for record in self._tunings():
+            self.experiment.put(record)
         children = self._child_seeds()
         cells = [cell for cell in cells if any(cell.state)]
         with_scores = {cell.labels for cell in cells if final or cell.whole or cell.key in children}
@@ -75,6 +77,11 @@ class Mirror:
                 if cell.scored or cell.labels not in with_scores:  # scores are stored just after their runs
                     seen[cell.key] = cell.state
         self.experiment.describe(overview(self._cells, self.views, self._report))
+
+    def _tunings(self) -> list[Record]:
+        known, keys = self._view.manifest.tunings, {cell.algorithm: cell.tuning for cell in self._view.cells.values()}
+        found = [(key, label, known[key]) for label, key in keys.items() if key in known]
+        return [tuning_record(key, label, own, own.tuned) for key, label, own in found if own.tuned]
 
     def _parent(self, cell: CellRecords, final: bool) -> Record:
         algorithm, problem = cell.labels
@@ -123,14 +130,14 @@ class Mirror:
 
     def _drop_stale(self) -> None:
         """Remove what the sweep, or the store, no longer has."""
-        logged, current = self._logged_seeds(), set()
+        logged, current = self._logged_seeds(), {record.key for record in self._tunings()}
         for cell in self._cells:
             if any(cell.state):
                 current.add(cell.key)
             if seeds := logged.get(cell.key):
                 for rows in (self._view.runs_of(*cell.labels), cell.failures):
                     current.update(f"{cell.key}/{seed}" for seed in rows["seed"][rows["seed"].isin(seeds)])
-        self.experiment.drop(lambda key: key.startswith("cell:") and key not in current)
+        self.experiment.drop(lambda key: key.startswith(("cell:", "tuning:")) and key not in current)
 
 
 def log_training(target: Target, key: str, stored: Prepared) -> TrackingError | None:

@@ -14,6 +14,7 @@ import pandas as pd
 from moosweep._analysis.summaries import mean_and_deviation
 from moosweep._store.manifest import StoredCell, StoredProblem
 from moosweep._store.prepared import Prepared
+from moosweep._store.tuned import StoredTuning, Tuned
 from moosweep._store.view import View
 from moosweep._system.digest import digest
 from moosweep._tracking.backend.entries import Record, keys_for
@@ -37,6 +38,22 @@ def preparation_record(key: str, stored: Prepared) -> Record:
     series = {names[name]: list(enumerate(values, 1)) for name, values in curves.items()}
     tags = {KIND: "training", DESCRIPTION: f"```\n{json.dumps(members, indent=1)[:3900]}\n```" if members else ""}
     return Record(f"prepared:{key}", f"training: {stored.name}", tags, _texts("", stored.settings), series)
+
+
+def tuning_record(key: str, label: str, tuning: StoredTuning, tuned: Tuned) -> Record:
+    """Each race is a step, at the runs that were spent by its end."""
+    params = {"algorithm": label, "problems": ", ".join(tuning.problems), "indicator": tuning.indicator}
+    params |= _texts("", {"budget": tuning.runs}) | _texts("space.", tuning.space) | _texts("chosen.", tuned.params)
+    steps, names = np.cumsum([race.runs for race in tuned.races]).tolist(), keys_for(tuning.space)
+    values = {f"race/{name}": [getattr(race, name) for race in tuned.races] for name in ("candidates", "survivors")}
+    values |= {f"best/{names[name]}": [race.best[name] for race in tuned.races] for name in tuning.space}
+    series = {
+        name: points
+        for name, own in values.items()
+        if (points := [(step, value) for step, value in zip(steps, own, strict=True) if isinstance(value, int | float)])
+    }
+    tags, counts = {KIND: "tuning", CAUSE: tuned.first_failure or ""}, {"runs": tuned.runs, "failed": tuned.failed}
+    return Record(f"tuning:{digest([key, label])}", f"tuning: {label}", tags, params, series, counts)
 
 
 def parent_key(cell: StoredCell) -> str:

@@ -4,13 +4,15 @@ import math
 from typing import NamedTuple
 
 from moosweep.compiled._declare import Floats, leaf
-from moosweep.compiled._intrinsics import call_objective, float_bits
+from moosweep.compiled._intrinsics import call_c, call_objective, float_bits
 
 # The least violation of a penalised design: behind those that break a constraint, which show a way to feasibility.
 PENALTY_VIOLATION = 1e30
 
 # A run's tally: evaluations made, the last one's violation, the highest value seen, and each objective's limit.
 HIGHEST, LIMITS = 2, 3
+# The log of an archive: the rows that are filled, the function that empties it, and rows of a number, f and x.
+FILLED, EMPTY_IT, ROWS = 0, 1, 2
 
 
 class Evaluator(NamedTuple):
@@ -24,6 +26,24 @@ class Evaluator(NamedTuple):
     signs: Floats
     tally: Floats  # evaluations made, and the constraint violation of the last one
     culprit: Floats  # the solution that gave NaN, for the message
+    log: Floats  # empty without an archive
+
+
+@leaf
+def _record(log: Floats, evaluation: float, x: Floats, f: Floats) -> None:
+    width = 1 + len(f) + len(x)
+    start = ROWS + int(log[FILLED]) * width
+    log[start] = evaluation
+    objectives, variables = log[start + 1 :], log[start + 1 + len(f) :]
+    for i in range(len(f)):
+        objectives[i] = f[i]
+    for j in range(len(x)):
+        variables[j] = x[j]
+    log[FILLED] += 1
+    if start + width == len(log):
+        call_c(int(log[EMPTY_IT]))
+        if log[FILLED]:
+            raise InterruptedError
 
 
 @leaf
@@ -42,6 +62,8 @@ def evaluate_one(evaluator: Evaluator, x: Floats, f: Floats) -> float:
             raise FloatingPointError("the problem returned NaN or an infinite objective")
         f[i] *= evaluator.signs[i]
     violation: float = evaluator.tally[1]
+    if len(evaluator.log) and violation <= 0:
+        _record(evaluator.log, evaluator.tally[0], x, f)
     return violation
 
 

@@ -2,14 +2,15 @@
 
 import math
 import warnings
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from moosweep import Front, InputError, Notice, Point, register_indicator
 from moosweep.compiled import Floats
+from moosweep.geometry import lattice_divisions
 from moosweep_indicators._sets.hypervolume_estimate import estimated
 from moosweep_indicators._sets.optimal import HypervolumeChain, best_chain
 from moosweep_indicators._sets.scaling import Scaled, required
@@ -88,9 +89,13 @@ class _Referenced(Scaled):
 
     Args:
         reference: that point, on raw objectives. Without it, the objectives are scaled and the point is 1.1 in each.
+        set_size: puts the point at 1 + 1/H in place of 1.1, where H counts the divisions of the finest lattice of at
+            most this many points (Ishibuchi, Imada, Setoguchi and Nojima, 2018). With "auto", a sweep takes the
+            archive's size, or else the largest population on the problem, and a single call takes the set's size.
     """
 
     reference: Point | None = None
+    set_size: Annotated[int, Field(ge=2, le=10**6)] | Literal["auto"] | None = None
 
     larger_is_better = True
 
@@ -100,16 +105,27 @@ class _Referenced(Scaled):
 
     def check(self, objectives: int, points: int, sets: int) -> None:
         super().check(objectives, points, sets)
+        if self.reference and self.set_size:
+            raise InputError("give either reference or set_size, since each decides the reference point")
         if objectives > MOST_OBJECTIVES:
             raise InputError(
                 f"the hypervolume takes at most {MOST_OBJECTIVES} objectives, not {objectives}; use igd-plus or r2"
             )
 
-    def _corner(self, objectives: int) -> Floats:
-        return np.array(self.reference) if self.reference else np.full(objectives, 1.1)
+    def sized_for(self, points: int) -> Self:
+        return replace(self, set_size=min(max(points, 2), 10**6)) if self.set_size == "auto" else self
+
+    def _corner(self, objectives: int, points: int) -> Floats:
+        if self.set_size is None:
+            return np.array(self.reference) if self.reference else np.full(objectives, 1.1)
+        divisions = lattice_divisions(objectives, points if self.set_size == "auto" else self.set_size)
+        return np.full(objectives, 1 + 1 / divisions)
 
     def method(self, front: Front | None) -> dict[str, Any]:
-        return {**super().method(front), "reference": self.reference or 1.1}
+        scaling = super().method(front)
+        if self.set_size == "auto":
+            return {**scaling, "reference": "1 + 1/H"}
+        return {**scaling, "reference": self.reference or float(self._corner(len(scaling["ideal"]), 0)[0])}
 
 
 @register_indicator(
@@ -138,11 +154,11 @@ class Hypervolume(_Referenced):
             )
 
     def measure(self, F: Floats, front: Front | None) -> float:
-        corner = self._corner(F.shape[1])
+        corner = self._corner(F.shape[1], len(F))
         return _exact(_inside(self.scaled(F, front), corner), corner)
 
     def optimal_points(self, front: Front, count: int, continuous: bool) -> Floats:
-        chain = HypervolumeChain(self._corner(2))
+        chain = HypervolumeChain(self._corner(2, count))
         return best_chain(front.points, count, chain, lambda F: self.scaled(F, front), continuous)
 
 
@@ -171,7 +187,7 @@ class ApproximateHypervolume(_Referenced):
     seed: Annotated[NonNegativeInt, Field(lt=2**32)] = 1
 
     def measure(self, F: Floats, front: Front | None) -> float:
-        corner = self._corner(F.shape[1])
+        corner = self._corner(F.shape[1], len(F))
         inside = _inside(self.scaled(F, front), corner)
         return estimated(inside, corner, self.samples, self.seed, "DZ2019-MC") if len(inside) else 0.0
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from moosweep._core.archive.archive import Archive, Kept
 from moosweep._core.errors import ContractError, explain
 from moosweep._core.evaluation import noise
 from moosweep._core.evaluation.calls import Helpers
@@ -31,6 +32,7 @@ class Meter:
         native: the problem for compiled loops, if no evaluation has to pass through Python.
         simulator: what makes the evaluations otherwise.
         violations: of the designs that it has evaluated, if any can be infeasible.
+        archive, kept: the run's archive, if it has one, and how much of it is the result.
         seen: a sample of the feasible objectives, from all through the run.
         ranks_penalties: whether the algorithm asks which solutions have a penalty.
         blanks: the evaluations through Python that gave no objectives.
@@ -44,15 +46,18 @@ class Meter:
         clock: Clock | None = None,
         journal: Journal | None = None,
         helpers: Helpers | None = None,
+        archive: Kept = False,
     ) -> None:
         self.problem, self.seed, self.clock = problem, seed, clock or Clock()
         parts = self._parts = parts_of(problem)
         self.tally = np.concatenate([np.zeros(LIMITS), np.full(problem.objectives, LEAST_PENALTY)])
         self.starters = None if parts.initial is None else Starters(parts)
+        self.archive, self.kept = Archive(problem.variables, problem.objectives) if archive else None, archive
         self.native: Evaluator | None = None
         in_python = journal or parts.forgiving or callable(parts.constraints)
         if parts.compiled and not in_python and (not self.starters or self.starters.are_exact):
-            self.native = native_evaluator(parts, problem.variables, self.tally)
+            log = self.archive.log if self.archive else np.empty(0)
+            self.native = native_evaluator(parts, problem.variables, self.tally, log)
             self.tally = self.native.tally
         if parts.compiled and not parts.built_in:
             noise.seed_kernels(int(noise.generator(seed, 0).integers(2**31)))
@@ -64,6 +69,11 @@ class Meter:
         self.ranks_penalties = False
         self.blanks = self.unpaid = self._seen_count = 0
         self._ahead: dict[bytes, tuple[Floats, float]] = {}
+
+    def close(self) -> None:
+        self.simulator.close()
+        if self.archive:
+            self.archive.close()
 
     @property
     def made(self) -> int:
@@ -82,6 +92,7 @@ class Meter:
         """Through Python. The objectives and the violations of at least one row; the caller counts them."""
         if self._ahead:
             return self._partly_known(X)
+        before = self.simulator.made
         F, violation, whole = self.simulator.evaluate(self.values_at(X))
         F = F * self._parts.signs if self._maximises else F
         if not whole:
@@ -92,6 +103,8 @@ class Meter:
             violation = np.where(violation == np.inf, BLANK, np.minimum(violation, BLANK / 2))
         if self.violations:
             self.violations.add(X, violation)
+        if self.archive:
+            self.archive.add(before, X, F, violation)
         return F, violation
 
     def keep_for_later(self, X: Floats, F: Floats, violation: Floats) -> None:
@@ -123,9 +136,11 @@ class Meter:
 
     @contextlib.contextmanager
     def naming_the_design(self) -> Iterator[None]:
-        """Around compiled evaluations, which cannot put numbers into a message."""
+        """Around compiled evaluations, which cannot put numbers into a message, nor pass on an exception."""
         try:
             yield
+        except InterruptedError as error:
+            raise ((self.archive.error or KeyboardInterrupt()) if self.archive and self.native else error) from None
         except FloatingPointError as error:
             if self.native and not np.isnan(self.native.culprit).any():
                 values = self.values_at(self.native.culprit[None])

@@ -45,16 +45,16 @@ def _adapted(x: Floats, f: Floats, packed: Floats) -> None:
         f[0] = written[unknown]
 
 
-def native_evaluator(parts: Parts, variables: int, tally: Floats) -> Evaluator:
+def native_evaluator(parts: Parts, variables: int, tally: Floats, log: Floats) -> Evaluator:
     """Its tally starts as a copy of the one that is given."""
     assert parts.compiled
     address, settings = objective_address(parts.compiled.objective), parts.compiled.settings
     culprit = np.full(variables, np.nan)
     if not (parts.constraints or parts.space):
-        return Evaluator(address, settings, parts.signs, tally.copy(), culprit)
+        return Evaluator(address, settings, parts.signs, tally.copy(), culprit, log)
     table = parts.space.table if parts.space else np.empty(0)
     starts = np.cumsum([_TALLY + len(tally) + len(parts.signs), len(table), settings.size])
     room = np.zeros(variables + len(parts.signs) + parts.compiled.constraints)
     packed = np.concatenate([[address], starts, tally, parts.signs, table, settings.ravel(), room])
     own_tally = packed[_TALLY : _TALLY + LIMITS + len(parts.signs)]
-    return Evaluator(objective_address(_adapted), packed, parts.signs, own_tally, culprit)
+    return Evaluator(objective_address(_adapted), packed, parts.signs, own_tally, culprit, log)

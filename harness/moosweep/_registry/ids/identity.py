@@ -11,7 +11,7 @@ from moosweep._core.algorithm import Algorithm, Preparation
 from moosweep._core.indicator import Fitness, Indicator
 from moosweep._registry import registry
 from moosweep._registry.defaults import optional_parameters
-from moosweep._registry.entry import Built, Kind, how_built
+from moosweep._registry.entry import About, Built, Kind, how_built
 from moosweep._registry.ids import json_form
 from moosweep._registry.ids.inputs import inputs_of
 from moosweep._registry.ids.ledger import Ledger
@@ -33,7 +33,7 @@ class Identity:
         rerun: how often its runs have been asked for again.
         adopted: whether its revision is one that format version 1 gave to the user's code.
         changes: what each declared revision changed.
-        display: the display name of a plug-in, which a results folder must know without it.
+        display, source: those of a plug-in, which a results folder must know without it.
     """
 
     name: str
@@ -45,6 +45,7 @@ class Identity:
     adopted: bool = False
     changes: Mapping[int, str] = dataclasses.field(default_factory=dict)
     display: str = ""
+    source: str = ""
 
     @property
     def record(self) -> dict[str, Any]:
@@ -74,8 +75,9 @@ def identity(built: Built, ready: bool = False) -> Identity:
     """Of an entry of a sweep. `ready` says that the value came built, and that the registry's entry only names it."""
     found = _identity(built, ready)
     key = digest([built.entry.kind, found.hashed])
-    display = "" if is_built_in(built.entry.definition.__module__) else built.entry.about.display
-    return dataclasses.replace(found, key=key, rerun=_planned()[0].reruns.get(key, 0), display=display)
+    about = About() if is_built_in(built.entry.definition.__module__) else built.entry.about
+    rerun = _planned()[0].reruns.get(key, 0)
+    return dataclasses.replace(found, key=key, rerun=rerun, display=about.display, source=about.source)
 
 
 def _identity(built: Built, ready: bool = False) -> Identity:

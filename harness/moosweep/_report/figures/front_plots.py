@@ -1,7 +1,8 @@
 """Figures in objective space: fronts, and the attainment function of two objectives."""
 
+import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,11 +15,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from moosweep._core.geometry import spans
-from moosweep._report.figures.style import GREY, TINT, Look, panels, text
+from moosweep._report.figures.style import GREY, PALE, TINT, Look, Plot, panels, text
 from moosweep.compiled import Floats
 
 _MOST_DRAWN, _MOST_RUNS = 1500, 50
 _REACH, _TOO_FAR = 1.1, 3  # in distances from the ideal to the nadir; the first is where a hypervolume ends
+_REMARK = {"ha": "right", "va": "top", "fontsize": 7, "color": "#555555"}
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def _thinned(points: Floats, most: int = _MOST_DRAWN) -> Floats:
     return points if len(points) <= most else points[np.random.default_rng(0).choice(len(points), most, replace=False)]
 
 
-def _flat_panels(count: int, space: Space, **options: Any) -> tuple[Figure, list[Any]]:
+def _flat_panels(count: int, space: Space, **options: Any) -> tuple[Plot, list[Any]]:
     figure, grid = panels(
         count, 2.4 if count > 1 else 4, 2.25 if count > 1 else 3.4, most=4 if count < 17 else 5, **options
     )
@@ -84,24 +86,52 @@ def _flat_panels(count: int, space: Space, **options: Any) -> tuple[Figure, list
     return figure, grid
 
 
+def _shared_view(sets: Mapping[str, Floats], space: Space) -> tuple[dict[str, Floats], Space]:
+    """What is drawn of each set and of the front, on axes that all share.
+
+    One set that lies far out, or a few strays, would shrink all the rest to a dot. So the view holds the front and
+    most of the middle set, and whatever else is near that.
+    """
+    everything = np.vstack(list(sets.values()))
+    near, space = _in_view(everything, space)
+    high = (near * space.signs).max(axis=0, initial=-np.inf)
+    if space.scale is None and len(space.front) > 1 and len(near):
+        front = space.front * space.signs
+        low, extent = front.min(axis=0), spans(front.min(axis=0), front.max(axis=0))
+        reaches = [np.quantile(((F * space.signs - low) / extent).max(axis=1), 0.75) for F in sets.values() if len(F)]
+        high = low + extent * _TOO_FAR * max(1, np.quantile(reaches, 0.5, method="lower"))
+    return {label: F[(F * space.signs <= high).all(axis=1)] for label, F in sets.items()}, space
+
+
 def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) -> Figure:
-    """A panel for each algorithm's set, over the reference front in grey."""
+    """A panel for each algorithm's set, over the reference front in grey. All have the same axes."""
     objectives, count = len(space.names), len(sets)
+    shown, space = _shared_view(sets, space)
     if objectives == 2:
-        figure, grid = _flat_panels(count, space)
+        figure, grid = _flat_panels(count, space, sharex=True, sharey=True)
     elif objectives == 3:
         side = 2.6 if count > 1 else 4.2
         figure, grid = panels(
             count, side, side, most=4 if count < 17 else 5, subplot_kw={"projection": "3d", "computed_zorder": False}
         )
     else:
-        figure, grid = panels(count, max(3.2, 0.42 * objectives), 2.1, most=3 if objectives < 9 else 2)
-    draw = {2: _plane, 3: _solid}.get(objectives, _parallel)
+        figure, grid = panels(count, max(3.2, 0.42 * objectives), 2.1, most=3 if objectives < 9 else 2, sharey=True)
+    in_parallel = functools.partial(_parallel, everything=np.vstack(list(shown.values())))
+    draw: Callable[..., None] = _plane if objectives == 2 else _solid if objectives == 3 else in_parallel
     for axes, (label, F) in zip(grid, sets.items(), strict=True):
-        shown, near = _in_view(F, space)
-        draw(axes, _thinned(shown), near, looks[label])
-        beyond = f": {len(F) - len(shown):,} of {len(F):,} off the plot" if len(shown) < len(F) else ""
-        axes.set_title(text(looks[label].name + (beyond if len(F) else ": nothing feasible"), 34))
+        draw(axes, _thinned(shown[label]), space, looks[label])
+        if beyond := len(F) - len(shown[label]):
+            figure.explain("Points that lie far beyond the others are counted, and left out.")
+            axes.annotate(f"{beyond:,} of {len(F):,} off the plot", (1, 0.98), xycoords="axes fraction", **_REMARK)
+        axes.set_title(text(looks[label].name + ("" if len(F) else ": nothing feasible"), 30))
+    if objectives == 3:
+        ends = np.array([axes.get_w_lims() for axes in grid if axes.has_data()] or [(0, 1) * 3])
+        for axes in grid:
+            axes.set(**{f"{name}lim": (ends[:, 2 * k].min(), ends[:, 2 * k + 1].max()) for k, name in enumerate("xyz")})
+    if len(space.preference):
+        figure.explain("A star is a preference point.")
+    if len(space.regions):
+        figure.explain("Yellow is the region of interest.")
     if objectives <= 3:
         _name_front(figure, space)
     elif space.best_known and space.scale is None:
@@ -110,13 +140,19 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
 
 
 def _front_dots(axes: Any, space: Space, size: float, **options: Any) -> None:
-    """A front of a few separate points gets dots that show around a run's own."""
-    axes.plot(*_thinned(space.front).T, ".", color=GREY, markersize=size if len(space.front) > 40 else 11, **options)
+    """A surface is paler and thinner than a curve, and a few separate points show around a run's own."""
+    if len(space.front):
+        axes.figure.explain(f"Grey is the {'best-known' if space.best_known else 'reference'} front.")
+    solid = space.front.shape[1] > 2 and len(space.front) > 40
+    dots = _thinned(space.front, _MOST_DRAWN // 2 if solid else _MOST_DRAWN)
+    size = 11 if len(dots) <= 40 else size
+    axes.plot(*dots.T, ".", color=PALE if solid else GREY, markersize=size, markeredgewidth=0, **options)
 
 
 def _points(axes: Any, F: Floats, space: Space, look: Look) -> None:
-    _front_dots(axes, space, 1.6, rasterized=F.shape[1] == 3, zorder=1)
-    axes.plot(*F.T, look.marker, color=look.colour, markersize=2.8 if len(F) > 30 else 5, markeredgewidth=0, zorder=3)
+    _front_dots(axes, space, 2.6, rasterized=F.shape[1] == 3, zorder=1)
+    size = 5 if len(F) <= 30 else 2.8 if len(F) <= 400 else 1.8
+    axes.plot(*F.T, look.marker, color=look.colour, markersize=size, markeredgewidth=0, zorder=3)
     if len(space.preference):
         axes.plot(
             *space.preference.T,
@@ -150,15 +186,16 @@ def _solid(axes: Any, F: Floats, space: Space, look: Look) -> None:
         axis.labelpad = -5
 
 
-def _parallel(axes: Any, F: Floats, space: Space, look: Look) -> None:
+def _parallel(axes: Any, F: Floats, space: Space, look: Look, everything: Floats) -> None:
     """Each objective is scaled by the problem's own ideal and nadir, or else by the front's range: the grey band."""
-    basis = space.front if len(space.front) else F if len(F) else np.zeros((1, len(space.names)))
+    basis = space.front if len(space.front) else everything if len(everything) else np.zeros((1, len(space.names)))
     low, x = basis.min(axis=0), np.arange(len(space.names))
     scale = spans(low, basis.max(axis=0))
     if space.scale is not None:
         low, scale = space.scale.min(axis=0), np.ptp(space.scale, axis=0)
     if len(space.front) or space.scale is not None:
-        axes.axhspan(0, 1, color=GREY, alpha=0.35, linewidth=0)
+        axes.axhspan(0, 1, color=GREY, alpha=0.25, linewidth=0)
+        axes.figure.explain("Each line is a point, and the grey band runs from the ideal to the nadir.")
     for corners in space.regions:
         axes.fill_between(x, *((corners - low) / scale), color=TINT, alpha=0.5, linewidth=0)
     lines = [np.column_stack([x, row]) for row in (_thinned(F, 400) - low) / scale]
@@ -184,9 +221,12 @@ def attained_by(runs: Sequence[Floats], count: int, space: Space) -> Floats:
     return np.asarray(moocore.eaf(data[:, :2], data[:, 2], percentiles=[100 * (count - 0.5) / len(feasible)])[:, :2])
 
 
-def _window(runs: Mapping[str, Sequence[Floats]], space: Space) -> tuple[Floats, Floats]:
+def _window(figure: Plot, runs: Mapping[str, Sequence[Floats]], space: Space) -> tuple[Floats, Floats]:
     """Minimised corners that hold most points, so that a few strays do not shrink the rest to nothing."""
-    points, space = _in_view(np.vstack([F for sets in runs.values() for F in sets]), space)
+    everything = np.vstack([F for sets in runs.values() for F in sets])
+    points, space = _in_view(everything, space)
+    if len(points) < len(everything):
+        figure.explain("Points far beyond the problem's own nadir are left out.")
     points = points * space.signs
     low, high = points.min(axis=0), np.percentile(points, 98, axis=0)
     if len(space.front):
@@ -205,7 +245,7 @@ def _frame(axes: Any, low: Floats, high: Floats, space: Space) -> None:
 def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mapping[str, Look]) -> Figure:
     """What half of an algorithm's runs attain, in a band from what any run does to what all do."""
     figure, grid = _flat_panels(len(runs), space, sharex=True, sharey=True)
-    low, high = _window(runs, space)
+    low, high = _window(figure, runs, space)
     for axes, (label, sets) in zip(grid, runs.items(), strict=True):
         sets = sets[:_MOST_RUNS]
         far = np.maximum(high, (np.vstack(sets) * space.signs).max(axis=0, initial=-np.inf))
@@ -213,7 +253,7 @@ def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mappin
             _staircase(attained_by(sets, count, space), far) * space.signs
             for count in (1, math.ceil(len(sets) / 2), len(sets))
         )
-        _front_dots(axes, space, 1.2)
+        _front_dots(axes, space, 2.2)
         axes.fill(
             *np.vstack([best, far * space.signs, worst[::-1], far * space.signs]).T,
             color=looks[label].colour,
@@ -221,6 +261,8 @@ def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mappin
             linewidth=0,
         )
         axes.plot(*median.T, color=looks[label].colour, linewidth=1)
+        if len(runs[label]) > _MOST_RUNS:
+            figure.explain(f"It shows the first {_MOST_RUNS} runs.")
         empty = sum(not len(F) for F in sets)
         axes.set_title(text(looks[label].name + (f": {empty} of {len(sets)} infeasible" if empty else ""), 34))
     _frame(grid[0], low, high, space)
@@ -237,9 +279,11 @@ def differences(runs: Mapping[str, Sequence[Floats]], baseline: str, space: Spac
     """Where more runs of one algorithm reach than of the baseline: its colour, deeper for a larger lead."""
     others = [label for label in runs if label != baseline]
     figure, grid = _flat_panels(len(others), space, sharex=True, sharey=True)
-    low, high = _window(runs, space)
+    low, high = _window(figure, runs, space)
     x, y = (np.linspace(low[k], high[k], 400) for k in (0, 1))
     shares = {label: attained_share(sets[:_MOST_RUNS], space.signs, x, y) for label, sets in runs.items()}
+    if max(map(len, runs.values())) > _MOST_RUNS:
+        figure.explain(f"It shows the first {_MOST_RUNS} runs.")
     extent = (np.array([low, high]) * space.signs).T.ravel()
     for axes, label in zip(grid, others, strict=True):
         lead = shares[label] - shares[baseline]

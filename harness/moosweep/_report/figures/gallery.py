@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from moosweep._analysis.designs import Designs, designs_of
 from moosweep._analysis.folder import Analysis
 from moosweep._analysis.names import names_in
+from moosweep._analysis.runtimes import distributions
 from moosweep._analysis.statistics import Settings, Statistics
 from moosweep._core.errors import InputError
 from moosweep._report.figures import design_plots, front_plots, score_plots
@@ -27,19 +28,15 @@ def _drawable(points: Floats) -> Floats:
 
 
 class Gallery:
-    def __init__(self, analysis: Analysis, settings: Settings, algorithms: Sequence[str] | None = None) -> None:
-        self.shown = [analysis.known("algorithm", label) for label in algorithms or analysis.algorithms]
+    def __init__(self, analysis: Analysis, settings: Settings) -> None:
         self.analysis = analysis
         self.settings = settings
         self.names = names_in(analysis.view, settings.display_names)
-        self.looks = looks(self.names.algorithms)
+        self.looks = looks(self.names.algorithms, analysis.whole.algorithms)
         self.table = functools.cache(lambda indicator: Statistics(analysis, indicator, settings))
         self._sets = functools.lru_cache(1)(self._read_sets)
-        self._finals = functools.cache(lambda: self._of_shown(analysis.scores()))
-        self._curves = functools.cache(lambda: self._of_shown(analysis.scores(checkpoints=True)))
-
-    def _of_shown(self, rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[rows["algorithm"].isin(self.shown)]
+        self._finals = functools.cache(analysis.scores)
+        self._curves = functools.cache(lambda: analysis.scores(checkpoints=True))
 
     def figure(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Figure:
         figure = self.optional(kind, problem, indicator)
@@ -59,7 +56,8 @@ class Gallery:
             "ranks": self._ranks,
             "times": self._times,
             "weights": self._weights,
-            "designs": lambda problem, _: self.designs(designs_of(self.analysis.view, problem, self.shown)),
+            "designs": lambda problem, _: self.designs(designs_of(self.analysis.view, problem)),
+            "runtimes": self._runtimes,
         }
         if kind not in makers:
             raise InputError(f"there is no figure '{kind}'; {suggestion(kind, makers)}")
@@ -89,8 +87,12 @@ class Gallery:
         table = self.table(indicator)
         return None if math.isnan(table.critical_difference) else score_plots.ranks(table, self.looks)
 
+    def _runtimes(self, problem: str | None, indicator: str | None) -> Figure | None:
+        curves = distributions([own for own in self.analysis.runtimes if problem in (None, own.problem)])
+        return score_plots.runtimes(curves, self.looks) if curves else None
+
     def _times(self, problem: str | None, indicator: str | None) -> Figure | None:
-        runs = self._of_shown(self.analysis.runs()).dropna(subset="seconds")
+        runs = self.analysis.runs().dropna(subset="seconds")
         runs = runs if problem is None else runs[runs["problem"] == problem]
         return score_plots.times(runs, self.looks) if len(runs) else None
 
@@ -105,7 +107,7 @@ class Gallery:
 
     def _read_sets(self, problem: str) -> dict[str, dict[int, Floats]]:
         view = self.analysis.view
-        runs = self._of_shown(view.runs_on(problem))
+        runs = view.runs_on(problem)
         fronts = {trace.run_id: _drawable(trace.fronts[-1]) for trace in view.traces(runs, problem)}
         sets: dict[str, dict[int, Floats]] = {}
         for label, seed, run in zip(runs["algorithm"], runs["seed"], runs["run_id"], strict=True):

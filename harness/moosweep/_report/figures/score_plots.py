@@ -181,6 +181,20 @@ def targets(scores: pd.DataFrame, directions: Directions, looks: Looks) -> Figur
     return figure
 
 
+def runtimes(curves: Mapping[str, tuple[Floats, Floats]], looks: Looks) -> Figure:
+    """The empirical distribution of the runtimes, with each algorithm's marker where its budget ends."""
+    figure, [axes] = panels(1, 5, 2.9)
+    for label, (x, share) in curves.items():
+        look, style = looks[label], {"drawstyle": "steps-post", "markevery": [-1], "linewidth": 1.3, "markersize": 4.5}
+        x, share = np.insert(x, 0, x[0]), np.insert(share, 0, 0)
+        axes.plot(x, share, color=look.colour, linestyle=look.dashes, marker=look.marker, **style)
+    axes.set(xscale="log", xlabel="evaluations", ylabel="share of pairs of a run and a target")
+    axes.set_ylim(bottom=0)
+    axes.grid()
+    legend(figure, [looks[label] for label in curves])
+    return figure
+
+
 def ranks(table: Statistics, looks: Looks) -> Figure:
     """A critical-difference diagram: a bar joins algorithms that Friedman's and Nemenyi's tests cannot tell apart."""
     ordered = table.ranks.sort_values(["mean_rank", "algorithm"])
@@ -207,6 +221,7 @@ def ranks(table: Statistics, looks: Looks) -> Figure:
             va="center",
         )
     for level, (first, last) in enumerate(groups):
+        figure.explain("A bar joins algorithms that Friedman's and Nemenyi's tests do not tell apart.")
         axes.plot(
             means[[first, last]],
             [0.5 + 0.45 * level] * 2,
@@ -243,4 +258,6 @@ def weights(ensembles: Mapping[str, Sequence[Mapping[str, Any]]], looks: Looks) 
             xlabel="fitness indicator and its weighted error, by round",
         )
         axes.margins(y=0.15)
+        if any(member["alpha"] <= 0 for member in members):
+            figure.explain("A round whose error is over 0.5 gets no vote.")
     return figure

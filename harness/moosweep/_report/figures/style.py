@@ -17,7 +17,7 @@ from moosweep._report.figures.palette import colour_at
 
 MARKERS, DASHES = "osD^vP<X>", ("-", "--", ":", "-.")
 DRAWABLE = 1e100  # larger values are penalties, which would overflow an axis
-GREY, TINT = "#C4C4C4", "#F0E442"
+GREY, PALE, TINT = "#C4C4C4", "#DCDCDC", "#F0E442"
 _STYLE: dict[Any, Any] = {
     "font.size": 8.5,
     "axes.titlesize": 9,
@@ -42,10 +42,13 @@ class Look:
     dashes: Any
 
 
-def looks(names: Mapping[str, str]) -> dict[str, Look]:
+def looks(names: Mapping[str, str], order: Sequence[str] = ()) -> dict[str, Look]:
+    """An algorithm's place in the whole study's `order` decides its look, whichever others are shown."""
+    places = {label: i for i, label in enumerate(order or names)}
     return {
-        label: Look(name, colour_at(i), MARKERS[i % len(MARKERS)], DASHES[i // 6 % len(DASHES)])
-        for i, (label, name) in enumerate(names.items())
+        label: Look(names[label], colour_at(i), MARKERS[i % len(MARKERS)], DASHES[i // 6 % len(DASHES)])
+        for label, i in places.items()
+        if label in names
     }
 
 
@@ -61,11 +64,33 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(count: int, width: float, height: float, most: int = 4, **options: Any) -> tuple[Figure, list[Any]]:
+class Plot(Figure):
+    """A notebook shows a Matplotlib figure as a picture only once pyplot has drawn one, and this kind always.
+
+    Attributes:
+        explanations: a sentence for each kind of mark that it has, for its caption.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.explanations: list[str] = []
+
+    def explain(self, sentence: str) -> None:
+        if sentence not in self.explanations:
+            self.explanations.append(sentence)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        with styled():
+            self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
+def panels(count: int, width: float, height: float, most: int = 4, **options: Any) -> tuple[Plot, list[Any]]:
     """A figure with a grid of `count` panels, each about that many inches."""
     rows = math.ceil(count / most)
     columns = math.ceil(count / rows)
-    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.3), layout="constrained")
+    figure = Plot(figsize=(width * columns + 0.4, height * rows + 0.3), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for i, spare in enumerate(axes[count:], count):
         spare.remove()

@@ -2,41 +2,47 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from moosweep._analysis.folder import Analysis
 from moosweep._analysis.names import Names
 from moosweep._analysis.statistics import Settings, Statistics
+from moosweep._analysis.tuning import tunings_in, value_in_words
 from moosweep._core.durations import in_words
 from moosweep._core.errors import Notice, StorageError
+from moosweep._formats.spreadsheet import csv_text
 from moosweep._report.figures.gallery import PER_PROBLEM, Gallery
 from moosweep._report.figures.rendering import Renderer
+from moosweep._report.file_names import file_names
+from moosweep._report.method import Method
 from moosweep._report.pages import designs
-from moosweep._report.pages.writer import Picture, Writer, file_names, template
+from moosweep._report.pages.writer import Picture, Writer, template
 from moosweep._report.tables import findings, grid
-from moosweep._report.tables.latex import PREAMBLE, document, latex
-from moosweep._report.tables.layout import grid_of
+from moosweep._report.tables.latex import OPENING, document, latex
+from moosweep._report.tables.layout import grid_of, printed
+from moosweep._report.tables.runtimes import runtime_grid
 from moosweep._report.tables.table import csv_with_notices
 from moosweep._store.earlier import kept
 from moosweep._store.folder import Folder
 from moosweep._store.locate import locate
-from moosweep._store.manifest import StoredProblem
 from moosweep._system.cores import available_cores
 from moosweep._system.digest import digest
 from moosweep._system.progress import Progress
 from moosweep._system.version import VERSION
 from moosweep._system.wording import counted, listed
 
-_EDITION = 3  # raised when the same results get other findings, so that a stored page is not shown again
+_EDITION = 4  # raised when the same results get other findings, so that a stored page is not shown again
 _MOST_CHILDREN = 6  # as many as one process can make figures for
 _CAPTIONS = {
     "boxes": "Final scores: the median, the quartiles, and whiskers to the last run within 1.5 IQR.",
     "convergence": "The median score at each checkpoint, with a band between the quartiles.",
-    "fronts": "The median run by the first indicator, over the reference front in grey. A star is a preference point, "
-    "and yellow its region of interest. Beyond three objectives, the grey band runs from the ideal to the nadir.",
-    "attainment": (
-        "Attainment surfaces of up to 50 runs: the line is reached by half, and the band runs from any to all."
+    "fronts": "The median run by the first indicator.",
+    "attainment": "Attainment surfaces: the line is reached by half of the runs, and the band runs from any to all.",
+    "runtimes": (
+        "Runtimes: the share of all pairs of a run and a target that were reached within so many evaluations. "
+        "A marker ends the budget."
     ),
     "differences": (
         "Differences in attainment: colour shows whose runs reach a point more often, and depth by how much."
@@ -45,9 +51,9 @@ _CAPTIONS = {
         "The share of pairs of a run and a target that are reached. Each problem has 13 targets, whose distance "
         "from the best final score shrinks from that of the median first checkpoint to a thousandth of it."
     ),
-    "ranks": "Mean Friedman ranks. A bar joins algorithms that Friedman's and Nemenyi's tests do not tell apart.",
+    "ranks": "Mean Friedman ranks.",
     "times": "Seconds a run, without compilation, preparation or scoring.",
-    "weights": "The boosted ensemble. A round whose error is over 0.5 gets no vote.",
+    "weights": "The boosted ensemble.",
 }
 
 
@@ -66,22 +72,26 @@ def state_of(analysis: Analysis) -> str:
     )
 
 
-def _caption(kind: str, problem: StoredProblem | None) -> str:
-    caption = _CAPTIONS[kind]
-    if problem and problem.front.best_known:
-        caption = caption.replace("the reference front", "the best-known front")
-    if problem and problem.ideal and kind in ("fronts", "attainment", "differences"):
-        caption += " Points far beyond the problem's own nadir are left out."
-    return caption
-
-
 def _write_table(writer: Writer, table: Statistics, name: str) -> grid.Grid:
     cells = grid_of(table)
-    writer.write(f"tables/{name}.tex", latex(cells))
+    writer.write(f"tables/{name}.tex", latex(printed(table, cells), f"tab:{name}"))
     writer.write(f"tables/{name}.md", grid.markdown(cells))
-    for suffix, frame in (("csv", table.summary), ("tests.csv", table.comparisons), ("ranks.csv", table.ranks)):
-        writer.write(f"tables/{name}.{suffix}", csv_with_notices(table, frame))
+    ranks = table.ranks.join(table.rank_intervals[["low", "high", "first"]])
+    frames = {"": table.summary, ".tests": table.comparisons, ".ranks": ranks, ".signed-rank": table.signed_rank}
+    for suffix, frame in frames.items():
+        writer.write(f"tables/{name}{suffix}.csv", csv_with_notices(table, frame))
     return cells
+
+
+def _write_runtimes(writer: Writer, analysis: Analysis, names: Names, files: Mapping[str, str]) -> dict[str, grid.Grid]:
+    """Returns the table of each problem that has one."""
+    grids = {}
+    for label in dict.fromkeys(own.problem for own in analysis.runtimes):
+        grids[label] = runtime_grid([own for own in analysis.runtimes if own.problem == label], names)
+        writer.write(f"tables/runtimes.{files[label]}.tex", latex(grids[label], f"tab:runtimes-{files[label]}"))
+    if grids:
+        writer.write("tables/runtimes.all.csv", csv_text(analysis.runtime_table(None, per_run=False)))
+    return grids
 
 
 def _matrices(analysis: Analysis, problem: str, names: Names) -> list[grid.Grid]:
@@ -111,7 +121,7 @@ def write_report(analysis: Analysis, settings: Settings, out: str | Path | None 
     with Renderer(children if children > 1 else 0) as renderer:
         writer = Writer(location, prefix, renderer)
         if f"{location.address}/{prefix}".rstrip("/") == f"{analysis.location.address}/report":
-            writer.contents.adopt_unfinished("tables/all.tex", PREAMBLE)
+            writer.contents.adopt_unfinished("tables/all.tex", OPENING)
         writer.contents.check("index.html")
         _write(analysis, Gallery(analysis, settings), writer, Progress(progress))
         removed = writer.close(state=state_of(analysis), study=analysis.name)
@@ -138,11 +148,18 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
     problem_names = file_names(analysis.problems)
 
     def picture(kind: str, suffix: str = "", **scope: Any) -> Picture | None:
-        caption = _caption(kind, analysis.view.problems.get(scope.get("problem", "")))
+        caption = _CAPTIONS[kind]
+        if kind == "fronts" and not analysis.indicators:
+            caption = "One run of each algorithm."
         return writer.picture(gallery.optional(kind, **scope), f"{kind}-{suffix}" if suffix else kind, caption)
 
     grids = {label: _write_table(writer, table, table_names[label]) for label, table in tables.items()}
-    writer.write("tables/all.tex", document(table_names.values()))
+    runtimes = _write_runtimes(writer, analysis, gallery.names, problem_names)
+    files = [*table_names.values(), *(f"runtimes.{problem_names[label]}" for label in runtimes)]
+    writer.write("tables/all.tex", document(files))
+    method = Method(analysis, gallery.settings)
+    writer.write("tables/method.paragraph.txt", method.text)
+    writer.write("tables/method.paragraph.tex", method.latex)
     problems = []
     with progress.stage("Drawing", len(analysis.problems), "problem"):
         for label in analysis.problems:
@@ -152,7 +169,11 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
                     "entry": analysis.view.problems[label],
                     "matrices": _matrices(analysis, label, gallery.names),
                     "verdicts": [findings.verdict(table, label) for table in tables.values()],
-                    "pictures": [picture(kind, problem_names[label], problem=label) for kind in PER_PROBLEM],
+                    "pictures": [
+                        picture(kind, problem_names[label], problem=label) for kind in (*PER_PROBLEM, "runtimes")
+                    ],
+                    "runtimes": runtimes.get(label),
+                    "file": problem_names[label],
                     "methods": {indicator: analysis.view.method(indicator, label) for indicator in analysis.indicators},
                 }
             )
@@ -185,6 +206,10 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
             for label, cells in grids.items()
         ],
         overall={kind: picture(kind) for kind in ("targets", "weights", "times")},
+        runtimes=picture("runtimes") if len(runtimes) > 1 else None,
+        tunings=tunings_in(analysis.view),
+        value_in_words=value_in_words,
+        paragraph=method,
         notices=[
             *(notice for notice in analysis.notices() if notice not in caveats),
             *(f"{name} is damaged, and its rows are left out" for name in sorted(analysis.view.store.damaged)),

@@ -3,8 +3,6 @@
 import base64
 import functools
 import json
-import re
-from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +13,6 @@ from matplotlib.figure import Figure
 from moosweep._report.figures.rendering import KINDS, Renderer
 from moosweep._report.pages.contents import Contents
 from moosweep._store.location import Location
-from moosweep._system.digest import digest
 
 
 @dataclass(frozen=True)
@@ -28,16 +25,6 @@ class Picture:
     @property
     def source(self) -> str:
         return self.inlined.result()
-
-
-def file_names(labels: Sequence[str]) -> dict[str, str]:
-    """Labels as file names that are safe everywhere, and differ even where case does not count."""
-    names: dict[str, str] = {}
-    for label in labels:
-        name = re.sub(r"[^a-z0-9]+", "-", label.lower().replace("+", "-plus")).strip("-")[:60]
-        reserved = not name or name == "all" or re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", name)
-        names[label] = f"{name}-{digest(label)[:6]}".lstrip("-") if reserved or name in names.values() else name
-    return names
 
 
 @functools.cache
@@ -70,6 +57,8 @@ class Writer:
     def picture(self, figure: Figure | None, name: str, caption: str) -> Picture | None:
         if figure is None:
             return None
+
+        caption = " ".join([caption, *getattr(figure, "explanations", ())])
 
         def keep(files: list[bytes]) -> str:
             for kind, content in zip(KINDS, files, strict=True):

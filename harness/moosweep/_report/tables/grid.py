@@ -31,6 +31,8 @@ class Grid:
     footer: Sequence[Line] = ()
     notes: Sequence[str] = ()
     caveats: Sequence[str] = ()  # each set apart under the table
+    groups: Sequence[int] = ()  # each row's number of objectives, where they are shown
+    rival: int | None = None  # the column that the marks refer to
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -41,8 +43,17 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.0f}" if not value or abs(value) >= 10 ** (digits - 1) else f"{value:#.{digits}g}".rstrip(".")
 
 
-def summarised(centre: float, spread: float) -> str:
-    return number(centre) if math.isnan(centre) or math.isnan(spread) else f"{number(centre)} ({number(spread, 2)})"
+def _formatted(value: float, form: str) -> str:
+    return "–" if math.isnan(value) else re.sub(r"(?<=[eE][+-])0(?=\d)", "", format(value, form.strip()))
+
+
+def summarised(centre: float, spread: float, number_format: str | None = None) -> str:
+    """`number_format` is Python's, and may have a second one for the spread after a comma."""
+    first, second = number(centre), number(spread, 2)
+    if number_format:
+        forms = number_format.split(",")
+        first, second = _formatted(centre, forms[0]), _formatted(spread, forms[-1])
+    return first if math.isnan(centre) or math.isnan(spread) else f"{first} ({second})"
 
 
 def column_blocks(widths: Sequence[int], room: int) -> Iterator[range]:

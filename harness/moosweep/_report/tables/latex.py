@@ -1,118 +1,136 @@
-"""A table as LaTeX, with users' labels as text."""
+"""A table as LaTeX that fits a page of one or two columns, and that is meant to be edited."""
 
+import math
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 
-from moosweep._report.tables.grid import Entry, Grid, Line, column_blocks, entry_words
+from moosweep._core.errors import InputError
+from moosweep._report.tables.grid import Entry, Grid, Line, entry_words
+from moosweep._report.tables.latex_text import latex_text
 
-_LATEX_WIDTH, _LATEX_ROWS = 82, 44  # characters and rows that fit a page at footnote size
-PREAMBLE = r"""\documentclass{article}
+# In characters: what fits one of two columns, the whole page at footnote size, and the whole page at all.
+_NARROW, _ROOMY, _WIDEST = 62, 125, 175
+_COLUMNS, _ROWS = 8, 50  # that one table always takes
+_HEADING = 18  # characters, past which an algorithm's label is broken into lines
+OPENING = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{booktabs}
-\extrafloats{200}"""
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]*-`'"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    '"': r"\texttt{\char34}",
-    "−": "$-$",
-    "≈": r"$\approx$",
-    "–": "--",
-    "—": "---",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-    "Ø": r"\O{}",
-    "æ": r"\ae{}",
-    "ł": r"\l{}",
-    "µ": r"$\mu$",
-    "…": r"\dots{}",
-}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
-_GREEK_CAPITALS = {"GAMMA", "DELTA", "THETA", "LAMDA", "XI", "PI", "SIGMA", "UPSILON", "PHI", "PSI", "OMEGA"}
+\usepackage{booktabs}"""
+_PREAMBLE = OPENING + "\n" + r"\usepackage{colortbl,graphicx}" + "\n" + r"\extrafloats{200}"
+_NEEDS = r"% Needs \usepackage{booktabs,colortbl,graphicx}. With booktabs alone, nothing is shaded or shrunk to fit."
+_COMMANDS = [
+    r"\providecommand{\cellcolor}[2][]{}\providecommand{\resizebox}[3]{#3}",
+    r"\def\best#1{\cellcolor[gray]{0.85}\textbf{#1}}",
+]
 
 
-def latex_text(text: str) -> str:
-    """Safe in plain pdfLaTeX. A character that it has no glyph for is written as its code point."""
-    return "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
+def _entry(entry: Entry) -> str:
+    text = re.sub(r"(?<![eE-])-(?=\d)", "$-$", entry.text.replace("–", "--"))
+    mark = "$+$" if entry.mark == "+" else latex_text(entry.mark)
+    gaps = entry.gaps and f"{{\\tiny[{entry.gaps}]}}"
+    return " ".join(filter(None, [f"\\best{{{text}}}" if entry.best else text, mark, gaps]))
 
 
-def _latex_character(character: str) -> str:
-    if character in _LATEX or character.isascii():
-        return _LATEX.get(character, character)
-    base, *accents = list(unicodedata.normalize("NFD", character))
-    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if greek and (("α" <= character <= "ω" and greek[2] != "OMICRON") or greek[2] in _GREEK_CAPITALS):
-        name = greek[2].replace("LAMDA", "LAMBDA")
-        return f"$\\{name.lower() if greek[1] == 'SMALL' else name.capitalize()}$"
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+def _heading_lines(label: str) -> list[str]:
+    if len(label) <= _HEADING:
+        return [label]
+    parts = re.split(r"(?<=\S)(?=\()", label)
+    return [line for part in parts for line in textwrap.wrap(part, _HEADING + 4, break_on_hyphens=False)]
 
 
-def _latex_entry(entry: Entry) -> str:
-    text = re.sub(r"(?<![e-])-(?=\d)", "$-$", entry.text.replace("–", "--"))
-    mark = {"+": "$+$", "": ""}.get(entry.mark, latex_text(entry.mark))
-    return " ".join(
-        filter(None, [f"\\textbf{{{text}}}" if entry.best else text, mark, entry.gaps and f"{{\\tiny[{entry.gaps}]}}"])
-    )
+def _heading(label: str) -> str:
+    lines = list(map(latex_text, _heading_lines(label)))
+    return lines[0] if len(lines) == 1 else r"\shortstack[l]{" + r"\\".join(lines) + "}"
 
 
-def _lines(rows: Sequence[Line], columns: range) -> list[str]:
-    return [" & ".join([latex_text(label), *(_latex_entry(row[i]) for i in columns)]) + r" \\" for label, row in rows]
-
-
-def _rows_that_fit(grid: Grid) -> int:
-    return max(_LATEX_ROWS - sum(1 + len(caveat) // _LATEX_WIDTH for caveat in grid.caveats), 10)
-
-
-def _table(grid: Grid, columns: range, start: int, caption: str) -> list[str]:
-    """One page's worth of rows from `start`. The footer goes under the last, and the caveats under each."""
-    end = start + _rows_that_fit(grid)
-    footer = [r"\midrule", *_lines(grid.footer, columns)] if grid.footer and end >= len(grid.rows) else []
-    return [
-        r"\begin{table}[htbp]",
-        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        f"\\caption{{{latex_text(caption)}}}",
-        f"\\begin{{tabular}}{{l{'l' * len(columns)}}}",
-        r"\toprule",
-        " & ".join(["", *(latex_text(grid.columns[i]) for i in columns)]) + r" \\",
-        r"\midrule",
-        *_lines(grid.rows[start:end], columns),
-        *footer,
-        r"\bottomrule",
-        r"\end{tabular}",
-        *(
-            f"\\par\\smallskip\\parbox{{\\linewidth}}{{\\raggedright\\textbf{{Note:}} {latex_text(caveat)}.}}"
-            for caveat in grid.caveats
-        ),
-        r"\end{table}",
-        "",
-    ]
-
-
-def latex(grid: Grid) -> str:
-    first = max(len(label) for label, _ in [*grid.rows, *grid.footer, (grid.title, ())])
-    widths = [
-        2 + max(len(label), *(len(entry_words(row[i], row[i].text)) for _, row in grid.rows))
+def _widths(grid: Grid) -> tuple[int, list[int]]:
+    """Of the labels with the groups, and of each column."""
+    lines = [*grid.rows, *grid.footer]
+    return max(len(label) for label, _ in lines) + 3, [
+        1 + max(*map(len, _heading_lines(label)), *(len(entry_words(row[i], row[i].text)) for _, row in lines))
         for i, label in enumerate(grid.columns)
     ]
-    out, caption = [r"% Needs \usepackage{booktabs}."], f"{' '.join(grid.notes)} The best is in bold."
-    for columns in column_blocks(widths, _LATEX_WIDTH - first):
-        for start in range(0, len(grid.rows), _rows_that_fit(grid)):
-            out += _table(grid, columns, start, caption)
-            caption = f"{grid.title}, continued."
+
+
+def _blocks(grid: Grid) -> list[list[int]]:
+    """The columns of each table, in equal shares. Each has the baseline."""
+    (first, widths), rival = _widths(grid), [] if grid.rival is None else [grid.rival]
+    most = max(_COLUMNS, (_WIDEST - first) * len(widths) // sum(widths))
+    if len(widths) <= most:
+        return [list(range(len(widths)))]
+    others = [i for i in range(len(widths)) if i not in rival]
+    size = math.ceil(len(others) / math.ceil(len(others) / (most - len(rival))))
+    return [others[start : start + size] + rival for start in range(0, len(others), size)]
+
+
+def _body(grid: Grid, columns: Sequence[int], rows: range) -> Iterator[str]:
+    """With its ampersands one under the other. The footer goes under the last of the grid's rows."""
+
+    def cells(line: Line, group: str) -> list[str]:
+        label = r"$+/-/\approx$" if line in grid.footer and line[0] == "+/−/≈" else latex_text(line[0])
+        return [label, *[group] * bool(grid.groups), *(_entry(line[1][i]) for i in columns)]
+
+    corner = ["Problem", "$M$"] if grid.groups else [""]
+    lines: list[list[str] | None] = [corner + [_heading(grid.columns[i]) for i in columns]]  # with None for a rule
+    for i in rows:
+        opens = i == rows[0] or (bool(grid.groups) and grid.groups[i] != grid.groups[i - 1])
+        lines += [*[None] * opens, cells(grid.rows[i], str(grid.groups[i]) if opens and grid.groups else "")]
+    if grid.footer and rows.stop == len(grid.rows):
+        lines += [None, *(cells(line, "") for line in grid.footer)]
+    widths = [min(max(map(len, column)), 40) for column in zip(*filter(None, lines), strict=True)]
+    for line in lines:
+        yield " & ".join(map(str.ljust, line, widths)) + r" \\" if line else r"\midrule"
+
+
+def _table(
+    grid: Grid, columns: Sequence[int], rows: range, caption: str, label: str, notes: Sequence[str]
+) -> list[str]:
+    first, widths = _widths(grid)
+    width = first + sum(widths[i] for i in columns)
+    kind = "table" if width <= _NARROW else "table*"
+    inside = [
+        r"\centering",
+        f"\\caption{{{latex_text(caption)}}}",
+        f"\\label{{{label}}}",
+        *_COMMANDS,
+        (r"\footnotesize" if width <= _ROOMY else r"\scriptsize") + r"\setlength{\tabcolsep}{3pt}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        f"\\begin{{tabular}}{{l{'c' * bool(grid.groups)}{'l' * len(columns)}}}",
+        *(f"  {line}" for line in [r"\toprule", *_body(grid, columns, rows), r"\bottomrule"]),
+        r"\end{tabular}}",
+    ]
+    for note in notes:
+        lines = textwrap.wrap(note, 110, break_long_words=False, break_on_hyphens=False)
+        inside += [r"\par\smallskip\parbox{\linewidth}{\raggedright", *(f"  {line}" for line in lines[:-1])]
+        inside.append(f"  {lines[-1]}}}")
+    return [f"\\begin{{{kind}}}[tp]", *(f"  {line}" for line in inside), f"\\end{{{kind}}}", ""]
+
+
+def latex(grid: Grid, label: str, caption: str | None = None) -> str:
+    """The caption is by default the first note. A table that is split numbers its later labels from 2."""
+    if not isinstance(label, str) or not re.fullmatch(r"[A-Za-z0-9:._/+-]+", label):
+        raise InputError(f"a LaTeX label takes letters, digits and the signs : . _ / + -, not {label!r}")
+    notes = list(grid.notes)
+    caption = notes.pop(0) if caption is None else " ".join(str(caption).split())
+    if any(entry.best for _, row in grid.rows for entry in row):
+        notes.insert(len(notes) == len(grid.notes), "The best is in bold.")
+    caveats = [f"\\textbf{{Note:}} {latex_text(caveat)}." for caveat in grid.caveats]
+    below = [*filter(None, [latex_text(" ".join(notes))]), *caveats]
+    room = max(_ROWS - sum(1 + len(caveat) // _ROOMY for caveat in caveats), 10)
+    size = math.ceil(len(grid.rows) / math.ceil(len(grid.rows) / room))
+    out, part = [_NEEDS], 1
+    for columns in _blocks(grid):
+        for start in range(0, len(grid.rows), size):
+            rows = range(start, min(start + size, len(grid.rows)))
+            if part == 1:
+                out += _table(grid, columns, rows, caption, label, below)
+            else:
+                out += _table(grid, columns, rows, f"{caption.rstrip('.')} (continued).", f"{label}-{part}", caveats)
+            part += 1
     return "\n".join(out)
 
 
 def document(names: Iterable[str]) -> str:
     """A document that compiles the tables in the files of these names."""
     body = [f"\\input{{{name}.tex}}\n\\clearpage" for name in names] or ["There are no tables."]
-    return "\n".join([PREAMBLE, r"\begin{document}", *body, r"\end{document}", ""])
+    return "\n".join([_PREAMBLE, r"\begin{document}", *body, r"\end{document}", ""])

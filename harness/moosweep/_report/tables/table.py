@@ -6,9 +6,11 @@ import pandas as pd
 
 from moosweep._analysis.statistics import Statistics
 from moosweep._formats.spreadsheet import csv_text
+from moosweep._report.file_names import file_names
 from moosweep._report.tables import grid
+from moosweep._report.tables.html import html
 from moosweep._report.tables.latex import latex
-from moosweep._report.tables.layout import grid_of
+from moosweep._report.tables.layout import grid_of, printed
 
 
 class Table:
@@ -50,9 +52,25 @@ class Table:
         """The least difference of two mean ranks that Nemenyi's test finds significant."""
         return self._statistics.critical_difference
 
-    def to_latex(self) -> str:
-        """booktabs tables with the best in bold, split where one would not fit a page."""
-        return latex(grid_of(self._statistics))
+    @functools.cached_property
+    def rank_intervals(self) -> pd.DataFrame:
+        """For each mean rank: a bootstrap interval from low to high, and the share of resamples where it is first."""
+        return self._statistics.rank_intervals
+
+    @functools.cached_property
+    def signed_rank(self) -> pd.DataFrame:
+        """For each pair, Wilcoxon's signed-rank test across problems: the rank sums, p, p_adjusted and the verdict."""
+        return self._statistics.signed_rank
+
+    def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
+        """The table as papers print it, for a page of one or two columns. It is split only where it would not fit.
+
+        Args:
+            caption: plain text. By default it says what the numbers are.
+            label: for LaTeX's references. By default it is "tab:" and the indicator.
+        """
+        label = f"tab:{file_names([self.indicator])[self.indicator]}" if label is None else label
+        return latex(printed(self._statistics, grid_of(self._statistics)), label, caption)
 
     def to_markdown(self) -> str:
         """A Markdown table with the best in bold, and its notes."""
@@ -66,6 +84,9 @@ class Table:
         return grid.plain(grid_of(self._statistics))
 
     __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return html(grid_of(self._statistics))
 
 
 def csv_with_notices(statistics: Statistics, frame: pd.DataFrame) -> str:

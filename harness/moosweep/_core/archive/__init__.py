@@ -1,0 +1,1 @@
+"""All the non-dominated feasible points that a run has evaluated, and a well-spread part of them."""
