@@ -42,10 +42,7 @@ class Caveats:
             names.problems[place]: {names.algorithms[label]: own for label, own in self._terms.get(place, {}).items()}
             for place in problems
         }
-        notices = worded(differences(terms))
-        notices += overlap_notices(self._view, problem, names)
-        if cut := {names.problems[place]: runs for place in problems if (runs := self._cut_short(place, names))}:
-            notices.insert(0, f"Runs were cut short by the time limit {grouped(cut, '; ')}")
+        notices = [*self.on_conduct(problem, names), *worded(differences(terms))]
         for label in self._view.measures if indicator is None else [indicator]:
             found: dict[_Wording, dict[str, str]] = {}
             for place in problems:
@@ -54,6 +51,13 @@ class Caveats:
                         found.setdefault(words, {})[names.problems[place]] = figures
             notices += [words(names.indicators[label], grouped(figures, "; ")) for words, figures in found.items()]
         return list(dict.fromkeys([*notices, *self.on_best_known(indicator, problem, names)]))
+
+    def on_conduct(self, problem: str | None, names: Names) -> list[str]:
+        """Those of the notices that a paper must pass on: of runs cut short, and of tuning on its problems."""
+        problems = list(self._view.problems) if problem is None else [problem]
+        cut = {names.problems[place]: runs for place in problems if (runs := self._cut_short(place, names))}
+        notices = [f"Runs were cut short by the time limit {grouped(cut, '; ')}"] if cut else []
+        return notices + overlap_notices(self._view, problem, names)
 
     def on_best_known(
         self, indicator: str | None = None, problem: str | None = None, names: Names | None = None

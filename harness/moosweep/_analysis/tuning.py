@@ -37,7 +37,7 @@ def overlap_notices(view: View, problem: str | None, names: Names) -> list[str]:
         compared = [
             own for own in view.problems.values() if problem in (None, own.label) and (label, own.label) in view.cells
         ]
-        keys, known = {key for _, key in tuning.problems.values()}, {name for name, _ in tuning.problems.values()}
+        keys, known = ({getattr(own, field) for own in tuning.problems.values()} for field in ("key", "name"))
         same = [own for own in compared if own.key in keys]
         akin = [own for own in compared if own.key not in keys and own.name in known and own.params]
         for how, group in (("", same), (" with other parameters", akin)):

@@ -1,7 +1,7 @@
 """The sources that a paragraph of method cites, numbered as they come."""
 
 from moosweep._registry import registry
-from moosweep._registry.entry import Kind
+from moosweep._registry.entry import About, Kind
 from moosweep._store.manifest import Registered
 
 _MANN_WHITNEY = (
@@ -48,5 +48,11 @@ class Citations:
         return self._mark(METHODS.get(name, ""))
 
     def item(self, kind: Kind, record: Registered) -> str:
-        installed = () if isinstance(record.revision, str) else registry.active().entries(kind)
-        return self._mark(record.source or next((own.about.source for own in installed if own.name == record.name), ""))
+        return self._mark(about(kind, record).source)
+
+
+def about(kind: Kind, record: Registered) -> About:
+    """A plug-in's display name and source are stored, and those of anything installed are looked up."""
+    installed = () if isinstance(record.revision, str) else registry.active().entries(kind)
+    known = next((entry.about for entry in installed if entry.name == record.name), About())
+    return About(record.display or known.display or record.name, record.source or known.source)

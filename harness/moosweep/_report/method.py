@@ -12,9 +12,10 @@ from moosweep._analysis.statistics import Settings
 from moosweep._analysis.tuning import params_in_words, tunings_in, value_in_words
 from moosweep._bridges.table import bridge_of
 from moosweep._core.durations import in_words
-from moosweep._report.citations import Citations
+from moosweep._registry import registry
+from moosweep._report.citations import Citations, about
 from moosweep._report.tables.latex_text import latex_text
-from moosweep._store.manifest import Registered, StoredCell, StoredMeasure
+from moosweep._store.manifest import Registered, StoredCell, StoredProblem
 from moosweep._store.terms import stored_population
 from moosweep._system.wording import counted, listed
 
@@ -54,7 +55,7 @@ class Method:
         self._own = [cell for cell in self._view.cells.values() if not cell.imported]
         parts = self._subjects(), self._runs(), self._parameters(), self._tuning(), self._scores(), self._tests()
         sentences = [sentence for part in parts for sentence in part]
-        sentences += [*analysis.caveats.notices(names=self._names), self._software()]
+        sentences += [*analysis.caveats.on_conduct(None, self._names), self._software()]
         self.paragraph, self.sources = " ".join(f"{sentence}." for sentence in sentences), self._cite.sources
 
     @property
@@ -90,19 +91,31 @@ class Method:
             parts.append(value + ",".join(places))
         return "; ".join(parts)
 
+    def _by_problem(self, values: Mapping[str, str]) -> str:
+        return self._where({("", problem): value for problem, value in values.items()})
+
+    def _introduced(self, cell: StoredCell) -> str:
+        """A label of the user's is followed by what it stands for."""
+        name, display = self._names.algorithms[cell.algorithm], about("algorithm", cell).display
+        mark = self._cite.item("algorithm", cell)
+        return f"{name}{mark}" if cell.imported or name.startswith(display) else f"{name} ({display}{mark})"
+
     def _subjects(self) -> Iterator[str]:
         view, names = self._view, self._names
         cells = {cell.algorithm: cell for cell in view.cells.values()}
-        algorithms = [
-            names.algorithms[own] + self._cite.item("algorithm", cells[own]) for own in self._analysis.algorithms
-        ]
-        suites: dict[tuple[str, int], list[str]] = {}
+        algorithms = [self._introduced(cells[label]) for label in self._analysis.algorithms]
+        suites: dict[str, list[str]] = {}
         for label, entry in view.problems.items():
-            sizes = f" ({counted(entry.variables, 'variable')})" if entry.revision != "imported" else ""
-            key = self._cite.item("problem", entry), len(entry.objectives)
-            suites.setdefault(key, []).append(names.problems[label] + sizes)
-        problems = "; ".join(f"{_each(own)}{mark} with {count} objectives" for (mark, count), own in suites.items())
+            suites.setdefault(self._cite.item("problem", entry), []).append(names.problems[label])
+        problems = _each(", ".join(own) + mark for mark, own in suites.items())
         yield f"We {'compared' if len(algorithms) > 1 else 'ran'} {_each(algorithms)} on {problems}"
+        sizes = {}
+        for label, entry in view.problems.items():
+            params = {name: own for name, own in entry.params.items() if own is not None}
+            rest = _params({name: own for name, own in params.items() if name not in ("objectives", "variables")})
+            variables = "" if entry.revision == "imported" else f" and {counted(entry.variables, 'variable')}"
+            sizes[label] = f"{len(entry.objectives)} objectives{variables}{rest and f' ({rest})'}"
+        yield f"There were {self._by_problem(sizes)}"
         if foreign := [names.algorithms[cell.algorithm] for cell in view.cells.values() if cell.imported]:
             yield f"The runs of {_each(foreign)} were made with another tool, and scored here"
 
@@ -139,56 +152,55 @@ class Method:
         yield f"The other parameters{' that were not tuned' * bool(tunings)} had moosweep's defaults{exceptions}"
 
     def _tuning(self) -> Iterator[str]:
+        displayed = {entry.name: entry.display for entry in registry.active().entries("problem")}
         for label, tuning in tunings_in(self._view).items():
             space = "; ".join(f"{name}: {words}" for name, words in tuning.space.items())
-            problems = _each(self._names.problems.get(own, own) for own in tuning.problems)
+            problems = _each(self._names.problems.get(own) or displayed.get(own, own) for own in tuning.problems)
+            budgets = _each(f"{own.budget:,}" for own in tuning.problems.values())
             outcome = "has not finished"
             if tuned := tuning.tuned:
                 outcome = "kept the defaults" if tuned.values is None else f"chose {_params(tuned.params)}"
             yield (
-                f"{self._names.algorithms[label]} was tuned ({space}) by iterated racing{self._cite.method('racing')} "
-                f"for {self._names.indicators.get(tuning.indicator, tuning.indicator)}, with a budget of "
-                f"{counted(tuning.runs, 'run')} on {problems} and seeds that the comparison does not use; "
-                f"the tuning {outcome}"
+                f"For {self._names.algorithms[label]}, iterated racing{self._cite.method('racing')} searched the "
+                f"parameters ({space}) by {self._names.indicators.get(tuning.indicator, tuning.indicator)}, within "
+                f"{counted(tuning.runs, 'run')} of {budgets} evaluations on {problems} and with seeds that the "
+                f"comparison does not use; it {outcome}"
             )
 
     def _scores(self) -> Iterator[str]:
         view, names = self._view, self._names
-        for label, measure in view.measures.items():
-            name = names.indicators[label] + self._cite.item("indicator", measure)
-            ways = {("", problem): self._way(measure, problem) for problem in view.problems}
-            yield f"Results were scored by {name} {self._where(ways)}".strip()
         if view.measures:
-            fronts = {("", label): entry.front.description for label, entry in view.problems.items()}
-            yield f"The reference front was {self._where(fronts)}"
+            cited = (
+                names.indicators[label] + self._cite.item("indicator", own) for label, own in view.measures.items()
+            )
+            yield f"Results were scored by {_each(cited)}"
+        for label in view.measures:
+            methods = {problem: view.method(label, problem) for problem in view.problems}
+            for opening, words in (
+                ("{} used", _scaling),
+                ("The reference point of {} was", self._point),
+                ("{} had", _other_params),
+            ):
+                if found := {
+                    own: said for own, method in methods.items() if (said := words(method, view.problems[own]))
+                }:
+                    whole = dict.fromkeys(methods, "its default") | found
+                    yield f"{opening.format(names.indicators[label])} {self._by_problem(whole)}"
+        if view.measures:
+            fronts = {label: entry.front.description for label, entry in view.problems.items()}
+            yield f"The reference front was {self._by_problem(fronts)}"
         if any(cell.archive for cell in self._own):
             yield (
                 "Runtimes count the evaluations until the hypervolume of all evaluated points came within fixed "
                 f"targets of the reference front's{self._cite.method('runtimes')}"
             )
 
-    def _way(self, measure: StoredMeasure, problem: str) -> str:
-        method, entry = self._view.method(measure.label, problem), self._view.problems[problem]
-        params = {name: value for name, value in method["params"].items() if value is not None}
-        words = []
-        if method.get("scaling") == "none":
-            words.append("on raw objectives")
-        elif "ideal" in method and "nadir" in method:
-            whose = "given" if params.keys() & {"ideal", "nadir"} else "problem's own" if entry.ideal else "front's"
-            words.append(f"on objectives scaled from the {whose} ideal (0) to the nadir (1)")
-        if (point := method.get("reference")) is not None:
-            place = f"{point:.6g} in every objective" if isinstance(point, int | float) else value_in_words(point)
-            rule = (
-                f" (1 + 1/H for {params['set_size']} points{self._cite.method('set_size')})"
-                if "set_size" in params
-                else ""
-            )
-            words.append(f"with the reference point at {place}{rule}")
-        if rest := _params(
-            {name: params[name] for name in params if name not in ("reference", "set_size", "normalise")}
-        ):
-            words.append(f"with {rest}")
-        return ", ".join(words) or "as defined there"
+    def _point(self, method: Mapping[str, Any], problem: StoredProblem) -> str:
+        if (point := method.get("reference")) is None:
+            return ""
+        place = f"{point:.6g} in every objective" if isinstance(point, int | float) else value_in_words(point)
+        size = method["params"].get("set_size")
+        return f"{place} (1 + 1/H for {size} points{self._cite.method('set_size')})" if size else place
 
     def _tests(self) -> Iterator[str]:
         settings, cite = self._settings, self._cite.method
@@ -220,6 +232,20 @@ class Method:
 
         libraries = [f"{shown} {own}" for name, shown in (_LIBRARIES | bridged).items() if (own := versions(name))]
         return f"The study was made with moosweep {versions('moosweep')} ({', '.join(libraries)})"
+
+
+def _scaling(method: Mapping[str, Any], problem: StoredProblem) -> str:
+    if "ideal" not in method or "nadir" not in method:
+        return "raw objectives" if method.get("scaling") == "none" else ""
+    if method["params"].get("ideal") or method["params"].get("nadir"):
+        return f"objectives scaled from {value_in_words(method['ideal'])} (0) to {value_in_words(method['nadir'])} (1)"
+    whose = "problem's own" if problem.ideal else "front's"
+    return f"objectives scaled from the {whose} ideal (0) to its nadir (1)"
+
+
+def _other_params(method: Mapping[str, Any], problem: StoredProblem) -> str:
+    said = ("ideal", "nadir", "reference", "set_size", "normalise")
+    return _params({name: own for name, own in method["params"].items() if own is not None and name not in said})
 
 
 def _budget(cell: StoredCell) -> str:

@@ -42,11 +42,17 @@ class Tuned(Stored):
     races: list[StoredRace]
 
 
+class TuningProblem(Stored):
+    name: str
+    key: str
+    budget: int
+
+
 class StoredTuning(Stored):
-    """`space` has each parameter's range in words, and `problems` each problem's name and key by its label."""
+    """`space` has each parameter's range in words, and `problems` has them by their labels."""
 
     space: dict[str, str]
-    problems: dict[str, tuple[str, str]]
+    problems: dict[str, TuningProblem]
     indicator: str
     runs: int
     first_seed: int

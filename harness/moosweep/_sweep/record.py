@@ -29,7 +29,7 @@ from moosweep._store.manifest import (
     StoredProblem,
     StoredSweep,
 )
-from moosweep._store.tuned import StoredTuning
+from moosweep._store.tuned import StoredTuning, TuningProblem
 from moosweep._sweep.document import Document
 from moosweep._sweep.plan import Case, Cell, Measure, Plan, Tuning
 from moosweep._sweep.terms import population_of
@@ -184,11 +184,14 @@ def stored_cell(cell: Cell) -> StoredCell:
 
 
 def _tuning(tuning: Tuning) -> StoredTuning:
-    cases = [cell.case for cell in tuning.cells]
+    problems = {
+        cell.case.label: TuningProblem(name=cell.case.identity.name, key=cell.case.identity.key, budget=cell.budget)
+        for cell in tuning.cells
+    }
     return StoredTuning(
         space={name: str(parameter) for name, parameter in tuning.space.parameters.items()},
-        problems={case.label: (case.identity.name, case.identity.key) for case in cases},
-        indicator=cases[0].measures[0].label,
+        problems=problems,
+        indicator=tuning.cells[0].case.measures[0].label,
         runs=tuning.runs,
         first_seed=tuning.first_seed,
         tuned=tuning.tuned,

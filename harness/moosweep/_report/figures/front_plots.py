@@ -20,7 +20,7 @@ from moosweep.compiled import Floats
 
 _MOST_DRAWN, _MOST_RUNS = 1500, 50
 _REACH, _TOO_FAR = 1.1, 3  # in distances from the ideal to the nadir; the first is where a hypervolume ends
-_REMARK = {"ha": "right", "va": "top", "fontsize": 7, "color": "#555555"}
+_REMARK = {"ha": "right", "va": "top", "fontsize": 7, "color": "#555555", "backgroundcolor": (1, 1, 1, 0.8)}
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
         draw(axes, _thinned(shown[label]), space, looks[label])
         if beyond := len(F) - len(shown[label]):
             figure.explain("Points that lie far beyond the others are counted, and left out.")
-            axes.annotate(f"{beyond:,} of {len(F):,} off the plot", (1, 0.98), xycoords="axes fraction", **_REMARK)
+            axes.annotate(f"{beyond:,} of {len(F):,} off the plot", (1, 0.98 if objectives != 3 else 0.93), xycoords="axes fraction", **_REMARK)
         axes.set_title(text(looks[label].name + ("" if len(F) else ": nothing feasible"), 30))
     if objectives == 3:
         ends = np.array([axes.get_w_lims() for axes in grid if axes.has_data()] or [(0, 1) * 3])

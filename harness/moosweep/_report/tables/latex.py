@@ -9,8 +9,7 @@ from moosweep._core.errors import InputError
 from moosweep._report.tables.grid import Entry, Grid, Line, entry_words
 from moosweep._report.tables.latex_text import latex_text
 
-# In characters: what fits one of two columns, the whole page at footnote size, and the whole page at all.
-_NARROW, _ROOMY, _WIDEST = 62, 125, 175
+_NARROW, _WIDEST = 62, 175  # characters that fit one of two columns, and the whole page when they are shrunk
 _COLUMNS, _ROWS = 8, 50  # that one table always takes
 _HEADING = 18  # characters, past which an algorithm's label is broken into lines
 OPENING = r"""\documentclass{article}
@@ -93,7 +92,7 @@ def _table(
         f"\\caption{{{latex_text(caption)}}}",
         f"\\label{{{label}}}",
         *_COMMANDS,
-        (r"\footnotesize" if width <= _ROOMY else r"\scriptsize") + r"\setlength{\tabcolsep}{3pt}",
+        r"\footnotesize\setlength{\tabcolsep}{3pt}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         f"\\begin{{tabular}}{{l{'c' * bool(grid.groups)}{'l' * len(columns)}}}",
         *(f"  {line}" for line in [r"\toprule", *_body(grid, columns, rows), r"\bottomrule"]),
@@ -101,7 +100,7 @@ def _table(
     ]
     for note in notes:
         lines = textwrap.wrap(note, 110, break_long_words=False, break_on_hyphens=False)
-        inside += [r"\par\smallskip\parbox{\linewidth}{\raggedright", *(f"  {line}" for line in lines[:-1])]
+        inside += [r"\par\smallskip\parbox{\linewidth}{\scriptsize\raggedright", *(f"  {line}" for line in lines[:-1])]
         inside.append(f"  {lines[-1]}}}")
     return [f"\\begin{{{kind}}}[tp]", *(f"  {line}" for line in inside), f"\\end{{{kind}}}", ""]
 
@@ -116,7 +115,7 @@ def latex(grid: Grid, label: str, caption: str | None = None) -> str:
         notes.insert(len(notes) == len(grid.notes), "The best is in bold.")
     caveats = [f"\\textbf{{Note:}} {latex_text(caveat)}." for caveat in grid.caveats]
     below = [*filter(None, [latex_text(" ".join(notes))]), *caveats]
-    room = max(_ROWS - sum(1 + len(caveat) // _ROOMY for caveat in caveats), 10)
+    room = max(_ROWS - sum(1 + len(caveat) // 120 for caveat in caveats), 10)
     size = math.ceil(len(grid.rows) / math.ceil(len(grid.rows) / room))
     out, part = [_NEEDS], 1
     for columns in _blocks(grid):

@@ -5,7 +5,7 @@ import unicodedata
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]*`'"},
+    **{sign: f"{{{sign}}}" for sign in "[]*`"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -33,7 +33,7 @@ _GREEK_CAPITALS = {"GAMMA", "DELTA", "THETA", "LAMDA", "XI", "PI", "SIGMA", "UPS
 
 def latex_text(text: str) -> str:
     """Safe in plain pdfLaTeX. A character that it has no glyph for is written as its code point."""
-    parts = re.split(r"(?<=-)(?=-)", unicodedata.normalize("NFC", text))  # two hyphens would make a dash
+    parts = re.split(r"(?<=-)(?=-)|(?<=')(?=')", unicodedata.normalize("NFC", text))  # which would be one sign
     return "{}".join("".join(map(_latex_character, part)) for part in parts)
 
 

@@ -47,10 +47,14 @@ def printed(table: Statistics, grid: Grid) -> Grid:
     def arranged(lines: Iterable[Line]) -> list[Line]:
         return [(label, [entries[i] for i in columns]) for label, entries in lines]
 
+    # The number of objectives has a column of its own, so a label need not repeat it.
+    short = [label.replace(f"(objectives={count})", "") for (label, _), count in zip(grid.rows, counts, strict=True)]
+    if len(set(zip(short, counts, strict=True))) < len(short):
+        short = [label for label, _ in grid.rows]
     return dataclasses.replace(
         grid,
         columns=[grid.columns[i] for i in columns],
-        rows=arranged(grid.rows[i] for i in rows),
+        rows=arranged((short[i], grid.rows[i][1]) for i in rows),
         footer=arranged(footer),
         groups=[counts[i] for i in rows],
         rival=None if baseline is None else columns.index(table.algorithms.index(baseline)),
