@@ -72,10 +72,10 @@ PLATYPUS = {
 }
 
 
-def command(*arguments):
+def command(*arguments, status=0):
     """A command in this process, which is far quicker than in its own. Bad input raises its InputError."""
     with contextlib.redirect_stdout(io.StringIO()) as stdout, contextlib.redirect_stderr(io.StringIO()) as stderr:
-        assert not app(list(map(str, arguments)), standalone_mode=False)
+        assert (app(list(map(str, arguments)), standalone_mode=False) or 0) == status
     return types.SimpleNamespace(stdout=stdout.getvalue(), stderr=stderr.getvalue())
 
 

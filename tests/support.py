@@ -63,7 +63,8 @@ def opened(out):
 
 def rows_of(dataset, rows):
     """A stored table from the columns that matter to a test."""
-    return table(dataset, [SimpleNamespace(**dict.fromkeys(SCHEMAS[dataset].names) | row) for row in rows])
+    blank = dict.fromkeys(SCHEMAS[dataset].names) | {"entry_F": []}
+    return table(dataset, [SimpleNamespace(**blank | row) for row in rows])
 
 
 def wait_until(condition, seconds=PATIENCE):

@@ -63,7 +63,7 @@ def import_(
         options.reading(front_columns, front_decimal, front_index, front_header),
     )
     target = None if no_tracking else Target.chosen(location, tracking_uri)
-    if folders and request != Request([], indicators=request.indicators):
+    if folders and request != Request([], indicators=request.indicators, maximise=[]):
         raise InputError(
             f"{masked(folders[0])} is a results folder, which is merged with its own labels and settings; "
             "import it without other files, and with no options but --out, --indicator and those of tracking"

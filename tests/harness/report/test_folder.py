@@ -49,7 +49,7 @@ def test_a_report_is_refreshed_beside_other_files_until_one_of_its_own_is_edited
     edited = write(paper / "tables" / "igd.tex", "polished")
     with pytest.raises(moosweep.InputError, match="has been changed since"):
         results.report(paper, progress=False)
-    with pytest.warns(moosweep.Notice, match="replaces that of the study 'version-1', and removes 9 files"):
+    with pytest.warns(moosweep.Notice, match="replaces that of the study 'version-1', and removes 11 files"):
         planned(tmp_path / "other", name="other", algorithms=[], problems=[], cells=[]).report(paper, progress=False)
     assert edited.read_text() == "polished" and mine.exists() and not (paper / "tables" / "igd.md").exists()
 

@@ -1,5 +1,6 @@
 """Figures in objective space, with runs that found nothing feasible and points far beyond the nadir."""
 
+import dataclasses
 import itertools
 
 import numpy as np
@@ -35,7 +36,28 @@ def test_what_lies_far_beyond_the_nadir_is_counted_and_not_drawn(objectives, sig
     points = sign * np.vstack([np.eye(objectives), np.r_[0, 1e9, np.zeros(objectives - 2)]])
     scale = sign * np.array([np.zeros(objectives), np.ones(objectives)])
     [axes] = front_plots.fronts({"a": points}, space(points, scale, sign < 0), LOOKS).axes
-    assert axes.get_title() == f"a: 1 of {objectives + 1} off the plot" and np.abs(axes.get_ylim()).max() < 2
+    assert [own.get_text() for own in axes.texts] == [f"1 of {objectives + 1} off the plot"]
+    assert np.abs(axes.get_ylim()).max() < 2
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 5])
+def test_panels_share_their_axes_and_one_far_set_does_not_stretch_them(objectives):
+    front = np.eye(objectives)
+    sets = {"near": front[:1] * 0.5, "wide": 2 * front, "far": 100 + front, "empty": front[:0]}
+    figure = front_plots.fronts(sets, space(front), looks({name: name for name in sets}))
+    figure.draw_without_rendering()
+    limits = {axes.get_w_lims() if objectives == 3 else (*axes.get_xlim(), *axes.get_ylim()) for axes in figure.axes}
+    assert len(limits) == 1 and 2 <= limits.pop()[3] < 3
+    assert [len(axes.texts) for axes in figure.axes] == [0, 0, 1, 0]
+
+
+def test_a_caption_explains_only_what_is_drawn():
+    def words(space):
+        return " ".join(front_plots.fronts({"a": np.eye(2)}, space, LOOKS).explanations)
+
+    assert words(space()) == "" and words(space(np.eye(2))) == "Grey is the reference front."
+    preferred = words(dataclasses.replace(space(), preference=np.ones((1, 2))))
+    assert "star" in preferred and "Yellow" not in preferred and "Grey" not in preferred
 
 
 def test_a_set_that_is_all_beyond_the_nadir_is_still_drawn():

@@ -122,7 +122,12 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
         draw(axes, _thinned(shown[label]), space, looks[label])
         if beyond := len(F) - len(shown[label]):
             figure.explain("Points that lie far beyond the others are counted, and left out.")
-            axes.annotate(f"{beyond:,} of {len(F):,} off the plot", (1, 0.98 if objectives != 3 else 0.93), xycoords="axes fraction", **_REMARK)
+            axes.annotate(
+                f"{beyond:,} of {len(F):,} off the plot",
+                (1, 0.98 if objectives != 3 else 0.93),
+                xycoords="axes fraction",
+                **_REMARK,
+            )
         axes.set_title(text(looks[label].name + ("" if len(F) else ": nothing feasible"), 30))
     if objectives == 3:
         ends = np.array([axes.get_w_lims() for axes in grid if axes.has_data()] or [(0, 1) * 3])
@@ -203,6 +208,7 @@ def _parallel(axes: Any, F: Floats, space: Space, look: Look, everything: Floats
     for point in space.preference:
         axes.plot(x, (point - low) / scale, "*--", color="black", linewidth=1)
     axes.autoscale_view()
+    axes.set_xlim(-0.2, x[-1] + 0.2)
     axes.set_xticks(x, space.labels, rotation=30 if max(map(len, space.labels)) > 4 else 0)
     axes.grid(axis="x")
 

@@ -6,12 +6,14 @@ import os
 import socket
 import sys
 import urllib.parse
+import warnings
 from collections.abc import Iterator
 
 from moosweep._core.errors import InputError, described
 from moosweep._scheduling.ray import internals
 from moosweep._scheduling.ray.embedded import QUIET, embedded
 from moosweep._scheduling.ray.submitted import in_submitted_job
+from moosweep._system.bars import in_notebook
 from moosweep._system.cores import available_cores
 from moosweep._system.overrides import environment
 
@@ -27,11 +29,21 @@ def connected(address: str | None, workers: int | None, gpus: bool = False) -> I
         yield True
         return
     address = address or (os.environ.get("RAY_ADDRESS", "auto") if in_submitted_job() else None)
-    with (
-        environment({**QUIET, "PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}),  # which Ray sets for good
-        _joined(address) if address else embedded(workers or available_cores(), gpus),
-    ):
+    with contextlib.ExitStack() as stack:
+        kept = {"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}  # which Ray sets for good
+        stack.enter_context(environment({**QUIET, **kept}))
+        with _without_advice_on_widgets() if in_notebook() else contextlib.nullcontext():
+            stack.enter_context(_joined(address) if address else embedded(workers or available_cores(), gpus))
         yield bool(address)
+
+
+@contextlib.contextmanager
+def _without_advice_on_widgets() -> Iterator[None]:
+    """As it starts in a notebook, Ray asks for ipywidgets, which a sweep has no use for."""
+    logging.getLogger("ray.widgets.util").setLevel(logging.WARNING)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")
+        yield
 
 
 @contextlib.contextmanager
