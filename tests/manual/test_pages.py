@@ -44,7 +44,7 @@ def test_the_python_example(tmp_path):
     assert r"\toprule" in done.stdout and (tmp_path / "convergence.pdf").exists()
 
 
-@pytest.mark.parametrize("path", ["README.md", "docs/sweeps.md", "docs/problems.md"])
+@pytest.mark.parametrize("path", ["README.md", "docs/sweeps.md", "docs/problems.md", "docs/fairness.md"])
 @pytest.mark.slow
 def test_the_sweep_examples_are_valid(tmp_path, path):
     [code] = [code for language, code in blocks((ROOT / path).read_text(encoding="utf-8")) if language == "yaml"]
@@ -84,7 +84,8 @@ def test_every_key_column_command_and_public_name_is_described():
         for model in (schema.Sweep, schema.ProblemChoice, schema.StopRule, schema.Resources)
         for key in model.model_fields
     } <= words("sweeps")
-    assert {*SCHEMAS["runs"].names, *SCHEMAS["scores"].names, *SCHEMAS["journal"].names} <= words("results")
+    assert {*schema.TuningRule.model_fields, *schema.Range.model_fields} <= words("fairness")
+    assert {*SCHEMAS["trials"].names, *SCHEMAS["runs"].names, *SCHEMAS["scores"].names, *SCHEMAS["journal"].names} <= words("results")
     assert {command.name for command in app.registered_commands} | {
         name for name in vars(moosweep.Results) if name[0] != "_"
     } <= words("commands")

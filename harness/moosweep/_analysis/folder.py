@@ -68,6 +68,8 @@ class Analysis:
         present = [own for own in given.get("algorithm", self.algorithms) if any((own, p) in cells for p in shown)]
         if absent := [label for label in given.get("algorithm", ()) if label not in present]:
             raise InputError(f"the sweep has no runs of {listed(absent)} on {listed(shown)}")
+        if not present:
+            raise InputError(f"the sweep has no runs on {listed(shown)}")
         return Analysis(self.location, Subset(self.view, present, shown), self, given)
 
     def _sound(self, frame: pd.DataFrame) -> pd.DataFrame:

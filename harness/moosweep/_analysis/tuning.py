@@ -55,6 +55,7 @@ def overlap_notices(view: View, problem: str | None, names: Names) -> list[str]:
 def tuning_notices(view: View) -> Iterator[str]:
     for label, tuning in tunings_in(view).items():
         if not (tuned := tuning.tuned):
+            yield f"The tuning of {label} has not finished, and its runs wait for that"
             continue
         if tuned.failed:
             share = f"{tuned.failed:,} of the {counted(tuned.runs, 'run')}"

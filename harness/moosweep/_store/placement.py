@@ -28,7 +28,7 @@ def placed(problems: Sequence[StoredProblem], cells: Sequence[StoredCell], other
         if (label := _place_problem(found, problem, other)) is not None:
             found.problem_labels[problem.label] = label
     for label in dict.fromkeys(cell.algorithm for cell in other.cells):
-        _place_algorithm(found, [cell for cell in other.cells if cell.algorithm == label], other)
+        _place_algorithm(found, [cell for cell in other.cells if cell.algorithm == label], other, len(cells))
     return found
 
 
@@ -87,12 +87,12 @@ def _pooled(one: StoredCell, other: StoredCell) -> StoredCell:
     return one.model_copy(update={"seeds": seeds, "imported": list(filter(None, runs.values()))})
 
 
-def _place_algorithm(found: Placement, theirs: Sequence[StoredCell], other: MergedFolder) -> None:
-    """All the cells of one of the other folder's labels."""
+def _place_algorithm(found: Placement, theirs: Sequence[StoredCell], other: MergedFolder, ours: int) -> None:
+    """All the cells of one of the other folder's labels. They can pool with the first `ours`, which were here."""
     label, rest, twins = theirs[0].algorithm, [], []
     for cell in theirs:
         problem = found.problem_labels.get(cell.problem, "")
-        places = [i for i, own in enumerate(found.cells) if own.problem == problem and _can_pool(own, cell)]
+        places = [i for i, own in enumerate(found.cells[:ours]) if own.problem == problem and _can_pool(own, cell)]
         for i in places:
             found.cells[i] = _pooled(found.cells[i], cell)
         if names := [found.cells[i].algorithm for i in places]:

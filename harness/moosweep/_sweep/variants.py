@@ -85,9 +85,8 @@ def variants(
         for values in itertools.product(*choice.grid.values()):
             varied = dict(zip(choice.grid, values, strict=True))
             shown = {**(choice.params if uses[base.label] > 1 and not choice.label else {}), **varied}
-            found.append(
-                dataclasses.replace(base, label=_labelled(base.label, shown), params={**base.params, **varied})
-            )
+            label = _labelled(base.label, shown, tuned=bool(base.tune) and uses[base.label] > 1 and not choice.label)
+            found.append(dataclasses.replace(base, label=label, params={**base.params, **varied}))
     seen: set[str] = set()
     for variant in found:
         if variant.label in seen:
@@ -96,7 +95,7 @@ def variants(
     return found
 
 
-def _labelled(label: str, values: Mapping[str, Any]) -> str:
+def _labelled(label: str, values: Mapping[str, Any], tuned: bool) -> str:
     """Fill {key} in the label, and list the other values after it."""
     rest = []
     for key, value in values.items():
@@ -105,6 +104,7 @@ def _labelled(label: str, values: Mapping[str, Any]) -> str:
             label = label.replace(f"{{{key}}}", text)
         else:
             rest.append(f"{key}={text if len(text) <= 40 else digest(text)[:6]}")
+    rest += ["tuned"] * tuned
     return f"{label}({', '.join(rest)})" if rest else label
 
 

@@ -89,6 +89,13 @@ def test_what_shares_a_label_but_not_its_settings_stays_apart(tmp_path):
     assert seeds_in(mine)["big", "zdt1"] == [1] and seeds_in(mine)["large", "zdt1"] == [2]
 
 
+def test_two_labels_of_one_cell_both_come(tmp_path):
+    sweep(tmp_path / "mine", algorithms=["random"], seeds=1)
+    sweep(tmp_path / "theirs", algorithms=[nsga2("a"), nsga2("b")], seeds=1)
+    merged(tmp_path / "theirs", tmp_path / "mine")
+    assert set(seeds_in(tmp_path / "mine")) == {(label, "zdt1") for label in ("random", "a", "b")}
+
+
 def test_their_own_code_is_not_needed_and_their_failures_stay_in_sight(tmp_path):
     mine, theirs, plugin = tmp_path / "mine", tmp_path / "theirs", write(tmp_path / "line.py", PLUGIN)
     results = sweep(

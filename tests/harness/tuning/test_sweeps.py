@@ -95,6 +95,11 @@ def test_a_slip_is_named_with_its_place(keys, words):
         planned(**keys)
 
 
+def test_an_entry_needs_no_label_beside_its_untuned_twin():
+    cells = planned(algorithms=["nsga2", {"name": "nsga2", "tune": TUNE}]).cells
+    assert [cell.label for cell in cells] == ["nsga2", "nsga2(tuned)"] and cells[0].id != cells[1].id
+
+
 def test_only_what_decides_the_choice_is_in_its_key():
     def key(**keys):
         return planned(**keys).tunings[0].key

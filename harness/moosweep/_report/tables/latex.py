@@ -54,7 +54,7 @@ def _widths(grid: Grid) -> tuple[int, list[int]]:
 def _blocks(grid: Grid) -> list[list[int]]:
     """The columns of each table, in equal shares. Each has the baseline."""
     (first, widths), rival = _widths(grid), [] if grid.rival is None else [grid.rival]
-    most = max(_COLUMNS, (_WIDEST - first) * len(widths) // sum(widths))
+    most = max(_COLUMNS, (_WIDEST - first) * len(widths) // max(sum(widths), 1))
     if len(widths) <= most:
         return [list(range(len(widths)))]
     others = [i for i in range(len(widths)) if i not in rival]
