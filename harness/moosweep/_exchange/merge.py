@@ -28,6 +28,8 @@ from moosweep._sweep.succession import Succession
 from moosweep._system.progress import Progress
 from moosweep._system.wording import counted, listed
 
+_APART = "has other settings or code than ours, so it is"
+
 
 def merge(source: Location, location: Location, indicators: Sequence[str], progress: Progress) -> None:
     """The runs in the source's tables join those of `location`. It is only read, and none of its code is run."""
@@ -198,12 +200,12 @@ def _renamed(found: Placement, before: Manifest, addition: MergedFolder) -> Iter
     problems = {problem: found.problem_labels[problem] for _, problem in new}
     for theirs, ours in problems.items():
         if theirs != ours:
-            why = "is the same as" if ours in [own.label for own in before.problems] else "differs from ours, so it is"
+            why = "is the same as" if ours in [own.label for own in before.problems] else _APART
             yield f"Note: its problem {theirs} {why} {ours} here"
     groups: dict[tuple[str, str], list[str]] = {}
     for pair in new:
         if (label := found.labels[pair][0]) != pair[0]:
             groups.setdefault((pair[0], label), []).append(problems[pair[1]])
     for (theirs, ours), where in groups.items():
-        why = "has other settings than ours, so it is" if ours.startswith(f"{theirs} (") else "is the same as"
+        why = _APART if ours.startswith(f"{theirs} (") else "is the same as"
         yield f"Note: its {theirs} on {listed(where)} {why} {ours} here"

@@ -73,6 +73,11 @@ def _label(value: Any) -> Any:
     return text
 
 
+def _archive(value: Any) -> Any:
+    """A size may come in quotes, like any other count."""
+    return checked_archive(int(value) if isinstance(value, str) and re.fullmatch(r"[0-9]{1,18}", value) else value)
+
+
 def _range_or_options(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {"range": value}
@@ -90,7 +95,7 @@ def _one_suite(value: Any) -> Any:
 Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=1, le=10**15)]
 Duration = Annotated[float, BeforeValidator(seconds_in)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
-Archive = Annotated[bool | int, BeforeValidator(checked_archive)]
+Archive = Annotated[bool | int, BeforeValidator(_archive)]
 Seeds = Annotated[Any, BeforeValidator(_seeds)]
 Label = Annotated[str, BeforeValidator(_label)]
 Params = Annotated[dict[str, Any], BeforeValidator(lambda value: {} if value is None else value)]

@@ -77,7 +77,7 @@ def test_what_shares_a_label_but_not_its_settings_stays_apart(tmp_path):
     problems = ["zdt1", {"name": "zdt2", "params": {"variables": 5}}]
     results = sweep(theirs, algorithms=[nsga2(population=16), nsga2("large", 20)], problems=problems, seeds=[2])
     said = merged(theirs, mine)
-    assert "has other settings than ours, so it is nsga2 (ann)" in said and "is the same as big" in said
+    assert "has other settings or code than ours, so it is nsga2 (ann)" in said and "is the same as big" in said
     apart = {("nsga2 (ann)", "zdt1"): [2], ("nsga2 (ann)", "zdt2 (ann)"): [2], ("big", "zdt2 (ann)"): [2]}
     own = {("nsga2", "zdt1"): [1], ("nsga2", "zdt2"): [1], ("big", "zdt1"): [1, 2], ("big", "zdt2"): [1]}
     assert seeds_in(mine) == own | apart

@@ -20,7 +20,7 @@ def planned(**keys):
 
 def test_an_archive_is_in_the_id_and_makes_sets_of_one_size():
     plans = [planned(), planned(archive=False), planned(archive=True), planned(archive=50)]
-    plans.append(planned(archive=True, problems=[{"name": "zdt1", "archive": 50}]))
+    plans.append(planned(archive=True, problems=[{"name": "zdt1", "archive": "50"}]))
     ids = [own.cells[0].id for own in plans]
     assert [ids.index(own) for own in ids] == [0, 0, 2, 3, 3]
     assert [bool(own.notices) for own in plans] == [True, True, False, False, False]
