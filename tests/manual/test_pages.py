@@ -85,7 +85,12 @@ def test_every_key_column_command_and_public_name_is_described():
         for key in model.model_fields
     } <= words("sweeps")
     assert {*schema.TuningRule.model_fields, *schema.Range.model_fields} <= words("fairness")
-    assert {*SCHEMAS["trials"].names, *SCHEMAS["runs"].names, *SCHEMAS["scores"].names, *SCHEMAS["journal"].names} <= words("results")
+    assert {
+        *SCHEMAS["trials"].names,
+        *SCHEMAS["runs"].names,
+        *SCHEMAS["scores"].names,
+        *SCHEMAS["journal"].names,
+    } <= words("results")
     assert {command.name for command in app.registered_commands} | {
         name for name in vars(moosweep.Results) if name[0] != "_"
     } <= words("commands")

@@ -161,8 +161,9 @@ class Method:
             if tuned := tuning.tuned:
                 outcome = "kept the defaults" if tuned.values is None else f"chose {_params(tuned.params)}"
             yield (
-                f"For {self._names.algorithms[label]}, iterated racing{self._cite.method('racing')} searched the "
-                f"parameters ({space}) by {self._names.indicators.get(tuning.indicator, tuning.indicator)}, within "
+                f"For {self._names.algorithms[label]}, iterated racing{self._cite.method('racing')}, with candidates "
+                f"screened by a Gaussian process, searched the parameters ({space}) by "
+                f"{self._names.indicators.get(tuning.indicator, tuning.indicator)}, within "
                 f"{counted(tuning.runs, 'run')} of {budgets} evaluations on {problems} and with seeds that the "
                 f"comparison does not use; it {outcome}"
             )

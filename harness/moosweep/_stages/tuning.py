@@ -10,8 +10,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from moosweep._core.errors import ContractError, InputError
 from moosweep._registry.ids.identity import plain
 from moosweep._scheduling.batches import Failure, Outcome
@@ -25,7 +23,8 @@ from moosweep._store.tuned import StoredRace, Tuned, tuned_file
 from moosweep._sweep.plan import Cell, Tuning
 from moosweep._system.digest import digest
 from moosweep._system.progress import Progress
-from moosweep._tuning.racing import Racing, Values
+from moosweep._tuning.candidates import Values
+from moosweep._tuning.racing import Racing
 
 
 class Trial(NamedTuple):
@@ -81,7 +80,7 @@ class _Tuner:
         self._state, self._tuning, self._scores = state, tuning, scores
         self._cells: dict[Values | None, Sequence[Cell]] = {None: tuning.cells}
         self._refusals: list[str] = []
-        self._racing = Racing(tuning.space, tuning.runs, tuning.seed, self._accepts)
+        self._racing = Racing(tuning.space, len(tuning.cells), tuning.runs, tuning.seed, self._accepts)
         self._steps = self._racing.steps()
         self._asked: list[str] = []  # the ids of the current step's trials
         self._results: list[float | Failure] = []
@@ -94,13 +93,6 @@ class _Tuner:
         except InputError as error:
             self._refusals.append(str(error.__cause__ or error))
         return values in self._cells
-
-    def _block(self, number: int) -> tuple[int, int]:
-        """Its problem's place and its seed. The problems take turns, in a new order each time."""
-        tuning = self._tuning
-        turn, place = divmod(number, len(tuning.cells))
-        order = np.random.default_rng([tuning.seed, turn]).permutation(len(tuning.cells))
-        return int(order[place]), tuning.first_seed + number
 
     def _cost(self, result: float | Failure) -> float:
         if isinstance(result, Failure) or math.isnan(result):
@@ -118,7 +110,7 @@ class _Tuner:
             return False
         self._asked, self.waiting = [], {}
         for values, block in wanted:
-            place, seed = self._block(block)
+            place, seed = self._racing.problem_of(block), self._tuning.first_seed + block
             measure = self._tuning.cells[place].case.measures[0]
             self._asked.append(digest([self._cells[values][place].id, measure.id, seed, self._tuning.rerun]))
             if self._asked[-1] not in self._scores.known:
@@ -183,7 +175,7 @@ class _Tuner:
             return
         best, costs = (
             racing.elites[0].values,
-            {own for candidate in racing.candidates for own in candidate.costs.items()},
+            {own for candidate in racing.candidates.entered for own in candidate.costs.items()},
         )
         tuned = Tuned(
             values=None if best is None else list(best),
@@ -193,7 +185,7 @@ class _Tuner:
             failed=len(failures),
             first_failure=failures[0].cause if failures else None,
             unscored=sum(isinstance(result, float) and math.isnan(result) for result in self._results),
-            candidates=len(racing.candidates),
+            candidates=len(racing.candidates.entered),
             refused=len(self._refusals),
             first_refusal=next(iter(self._refusals), None),
             told_apart=len(costs) > len(dict(costs)),

@@ -21,7 +21,8 @@ from moosweep._sweep.suites import expanded
 from moosweep._sweep.tunables import is_number, tunables
 from moosweep._sweep.variants import Variant, variants
 from moosweep._system.digest import digest
-from moosweep._tuning.racing import Racing, Values
+from moosweep._tuning.candidates import Values
+from moosweep._tuning.racing import Racing
 from moosweep._tuning.space import Numbers, Options, Space
 
 _REVISION = 1  # raised when racing would choose otherwise from the same costs
@@ -170,4 +171,4 @@ def _refusal_of_all(tuning: Tuning) -> str | None:
             causes.append(str(error.__cause__ or error))
             return False
 
-    return None if next(Racing(tuning.space, 10, tuning.seed, accepts).steps(), None) or not causes else causes[0]
+    return None if next(Racing(tuning.space, 1, 10, tuning.seed, accepts).steps(), None) or not causes else causes[0]

@@ -1,35 +1,21 @@
-"""Elitist iterated racing, after López-Ibáñez et al., "The irace package", 2016.
+"""Elitist iterated racing, after López-Ibáñez et al., "The irace Package", 2016.
 
 A block is one problem with one seed, on which every candidate of a race runs. Blocks are numbered from 0.
 """
 
 import itertools
-import math
-from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from moosweep._tuning.candidates import Candidate, Candidates, Values
 from moosweep._tuning.elimination import beaten, ranks_in_blocks
-from moosweep._tuning.space import Numbers, Space
+from moosweep._tuning.space import Space
 from moosweep.compiled import Floats
 
 FIRST_TEST = 5  # blocks
 _IDLE_TESTS = 2  # in a row that drop nobody end a race, once its elites can be dropped too
-_DRAWS = 200  # in a row that give nothing new end the search for candidates
-_WIDEN_EVERY = 20  # such draws
-Values = tuple[float, ...]
-
-
-@dataclass(eq=False)
-class Candidate:
-    """`values` is None for the default settings. `spread` and `chances` say how its children are drawn."""
-
-    values: Values | None
-    spread: float
-    chances: dict[int, Floats]
-    costs: dict[int, float] = field(default_factory=dict)  # by block
 
 
 class Race(NamedTuple):
@@ -47,62 +33,36 @@ Steps = Generator[list[tuple[Values | None, int]], Sequence[float], None]
 class Racing:
     """After its `steps`, the first of the `elites` is the choice. `accepts` tells which values can run."""
 
-    def __init__(self, space: Space, budget: int, seed: int, accepts: Callable[[Values], bool]) -> None:
-        self._space, self._budget, self._accepts = space, budget, accepts
+    def __init__(self, space: Space, problems: int, budget: int, seed: int, accepts: Callable[[Values], bool]) -> None:
+        self._problems, self._budget, self._seed = problems, budget, seed
         self._rng = np.random.default_rng(seed)
-        self._most_elites = self._planned = 2 + int(math.log2(len(space.parameters)))
-        self._drawn: set[Values] = {space.defaults}
+        self._turns: list[int] = []  # each block's problem
         self._blocks = 0  # so far
+        self.candidates = Candidates(space, self._rng, accepts, self.problem_of)
+        self.elites = list(self.candidates.entered)
+        self._most_elites = self.candidates.planned
         self.spent = 0
-        self.elites = [Candidate(None, 0.5, space.even_chances())]
-        self.candidates = list(self.elites)
         self.races: list[Race] = []
+
+    def problem_of(self, block: int) -> int:
+        """The problems take turns, in a new order each time. That depends on the seed alone."""
+        while block >= len(self._turns):
+            self._turns += np.random.default_rng([self._seed, 1, len(self._turns)]).permutation(self._problems).tolist()
+        return self._turns[block]
 
     def steps(self) -> Steps:
         while True:
             number, left = len(self.races) + 1, self._budget - self.spent
-            share, known = left // max(self._planned - number + 1, 1), [len(own.costs) for own in self.elites]
+            share, known = left // max(self.candidates.planned - number + 1, 1), [len(own.costs) for own in self.elites]
             needed = max(FIRST_TEST, max(known) + 1)  # blocks, before a newcomer can win
             owed = len(known) * needed - sum(known)
             wanted = (share + sum(known)) // max(FIRST_TEST + min(number, 5), needed) - len(known)
-            newcomers = list(self._newcomers(min(max(wanted, 1), (left - owed) // needed), number))
+            newcomers = self.candidates.newcomers(min(max(wanted, 1), (left - owed) // needed), self.elites, number)
             if not newcomers:
                 break
-            self.candidates += newcomers
             yield from self._race(newcomers, max(share, owed + len(newcomers) * needed), self._most_elites)
         if 1 < len(self.elites) <= self._budget - self.spent:  # what is left tells the elites apart
             yield from self._race([], self._budget - self.spent, 1)
-
-    def _newcomers(self, count: int, race: int) -> Iterator[Candidate]:
-        weights = np.arange(len(self.elites), 0, -1)
-        for _ in range(count):
-            for draw in range(_DRAWS):
-                parent = self.elites[self._rng.choice(len(weights), p=weights / weights.sum())]
-                child = self._child(parent, race, count, widened=draw // _WIDEN_EVERY)
-                if child.values and child.values not in self._drawn:
-                    self._drawn.add(child.values)
-                    if self._accepts(child.values):
-                        yield child
-                        break
-            else:
-                return
-
-    def _child(self, parent: Candidate, race: int, siblings: int, widened: int) -> Candidate:
-        """Those of the first race are spread evenly. Later ones lie near an elite, and nearer with each race."""
-        parameters, rng = self._space.parameters.values(), self._rng
-        centre = (math.nan,) * len(parameters) if race == 1 else parent.values or self._space.defaults
-        spread = parent.spread * (1 if race == 1 else siblings ** (-1 / len(parameters)))
-        spread, pull = min(spread * 2**widened, 0.5), min((race - 1) / max(self._planned, race), 1)
-        values, chances = [], {}
-        for i, own in enumerate(parameters):
-            if isinstance(own, Numbers):
-                values.append(own.near(centre[i], spread, rng))
-                continue
-            pulled = parent.chances[i] * (1 - pull) + pull * (np.arange(len(own.options)) == centre[i])
-            capped = np.minimum(pulled, 0.2 ** (1 / len(parameters))) + widened / len(pulled)
-            chances[i] = capped / capped.sum()
-            values.append(int(rng.choice(len(capped), p=chances[i])))
-        return Candidate(tuple(values), spread, chances)
 
     def _race(self, newcomers: list[Candidate], budget: int, enough: int) -> Steps:
         """One new block comes first, then those that elites have run, and then new ones again.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from moosweep.compiled import Floats
+from moosweep.compiled import Floats, Mask
 
 _DIGITS = 4  # of a real value, so that the chosen one can be printed whole
 
@@ -42,12 +42,10 @@ class Numbers:
         return ((math.log(value) if self.log else value) - start) / (end - start)
 
     def near(self, value: float, spread: float, rng: np.random.Generator) -> float:
-        """From a normal distribution that is cut off at the ends; or evenly, if the value is NaN."""
+        """From a normal distribution whose tails fall on the ends; or evenly, if the value is NaN."""
         if math.isnan(value):
             return self.at(rng.random())
-        while not 0 <= (place := rng.normal(self.place_of(value), spread)) <= 1:
-            pass
-        return self.at(place)
+        return self.at(min(max(rng.normal(self.place_of(value), spread), 0), 1))
 
     def value(self, number: float) -> Any:
         return int(number) if self.whole else float(number)
@@ -79,6 +77,15 @@ class Space:
         if values is None:
             return {}
         return {name: own.value(value) for (name, own), value in zip(self.parameters.items(), values, strict=True)}
+
+    @property
+    def unordered(self) -> Mask:
+        return np.array([isinstance(own, Options) for own in self.parameters.values()])
+
+    def places(self, values: Sequence[float]) -> list[float]:
+        """Each number on its line from 0 to 1, and each option as it is."""
+        pairs = zip(self.parameters.values(), values, strict=True)
+        return [own.place_of(value) if isinstance(own, Numbers) else value for own, value in pairs]
 
     def even_chances(self) -> dict[int, Floats]:
         """Of each option, by the place of its parameter."""

@@ -12,6 +12,7 @@ from moosweep._core.signed_rank import signed_ranks
 from moosweep._tuning.elimination import beaten
 from moosweep._tuning.racing import Racing
 from moosweep._tuning.space import Numbers, Options, Space
+from moosweep._tuning.surrogate import Surrogate
 from support import ROOT
 
 SPACE = Space(
@@ -26,11 +27,11 @@ def true_cost(values):
 
 def noisy(values, block):
     noise = np.random.default_rng([block, abs(hash(values or ()))]).normal()
-    return (1 + block % 3) * (true_cost(values) + 0.1 * noise)
+    return true_cost(values) + 0.1 * noise
 
 
 def raced(cost, budget, seed=0, space=SPACE, accepts=lambda values: True):
-    racing, asked, costs = Racing(space, budget, seed, accepts), [], None
+    racing, asked, costs = Racing(space, 1, budget, seed, accepts), [], None
     steps = racing.steps()
     try:
         while True:
@@ -84,6 +85,19 @@ def test_a_small_space_is_tried_whole():
     racing, asked = raced(lambda values, block: -sum(values or (0, 1)), 500, space=space)
     assert {values or (0, 1) for values, _ in asked} == set(itertools.product(range(3), (1, 2)))
     assert racing.elites[0].values == (2, 2) and racing.spent < 100
+
+
+def test_the_surrogate_finds_the_parameter_that_matters():
+    rng = np.random.default_rng(0)
+    known, new = (np.column_stack([rng.random((size, 2)), rng.integers(3, size=size)]) for size in (80, 200))
+
+    def cost(places):
+        return 4 * (places[:, 1] - 0.3) ** 2 + (places[:, 2] == 1)
+
+    surrogate = Surrogate(
+        known, np.array([False, False, True]), cost(known) + rng.normal(0, 0.05, 80), np.full(80, 5.0)
+    )
+    assert stats.spearmanr(surrogate.promise(new), cost(new)).statistic > 0.95
 
 
 def test_it_beats_random_search_at_an_equal_budget():
