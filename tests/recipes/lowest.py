@@ -12,12 +12,14 @@ from packaging.requirements import Requirement
 from packaging.version import Version
 
 import moosweep
+from samples import command
 from support import COMMAND, ROOT, assert_mlflow_agrees, cli, started, write
 
 SWEEP = """
 name: lowest
-algorithms: [{name: nsga2, params: {population: 12}}, "pymoo:nsga2"]
-problems: [zdt1, dtlz2]
+algorithms: [{name: nsga2, tune: {population: {low: 8, high: 20}}}, "pymoo:nsga2"]
+tuning: {problems: [zdt2], indicator: igd, runs: 60}
+problems: [{name: zdt1, archive: 20}, dtlz2]
 indicators: [hv-ratio, igd]
 seeds: 5
 evaluations: 300
@@ -48,6 +50,13 @@ def test_the_report_has_its_page_and_plots(out):
     cli("report", out)
     assert "pymoo:nsga2" in (out / "report" / "index.html").read_text()
     assert list((out / "report").rglob("*.png"))
+
+
+def test_a_folder_is_merged_and_pruned(out, tmp_path):
+    command("import", write(tmp_path / "a.dat", "0 1\n"), "--out", tmp_path / "b", "--problem", "zdt1", "--no-tracking")
+    command("import", out, "--out", tmp_path / "b", "--no-tracking")
+    assert "nothing to prune" in command("prune", tmp_path / "b", "--yes").stdout
+    assert moosweep.load(tmp_path / "b").runtimes().equals(moosweep.load(out).runtimes())
 
 
 def test_the_ui_serves_the_experiment(out):

@@ -25,7 +25,7 @@ def copy_runs(theirs: View, appender: Appender, labels: Labels, indicators: Mapp
     journalled, copied = _run_ids(appender, "journal") if theirs.store.location.sizes("journal") else (), set[str]()
 
     def add(dataset: str, rows: Any, runs: Labels) -> None:
-        rows = rows.filter(pc.is_in(rows["run_id"], pa.array(runs, pa.string())))
+        rows = rows.filter(pc.is_in(rows["run_id"], pa.array(list(runs), pa.string())))
         pairs = [runs[run] for run in rows["run_id"].to_pylist()]
         rows = _with(_with(rows, "algorithm", [pair[0] for pair in pairs]), "problem", [pair[1] for pair in pairs])
         appender.add(dataset, rows.cast(SCHEMAS[dataset]))
@@ -38,7 +38,7 @@ def copy_runs(theirs: View, appender: Appender, labels: Labels, indicators: Mapp
         copied.update(firsts)
 
     def add_scores(rows: Any) -> None:
-        rows = rows.filter(pc.is_in(rows["indicator_id"], pa.array(indicators, pa.string())))
+        rows = rows.filter(pc.is_in(rows["indicator_id"], pa.array(list(indicators), pa.string())))
         add("scores", _with(rows, "indicator", [indicators[own] for own in rows["indicator_id"].to_pylist()]), new)
 
     unjournalled = {run: own for run, own in new.items() if run not in journalled}

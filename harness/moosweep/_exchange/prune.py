@@ -58,7 +58,7 @@ class Unused:
 
 
 def _among(column: Any, values: Iterable[str]) -> Any:
-    return pc.is_in(column, values if isinstance(values, pa.Array) else pa.array(values, pa.string()))
+    return pc.is_in(column, values if isinstance(values, pa.Array) else pa.array(list(values), pa.string()))
 
 
 def _ids(cell: StoredCell) -> Iterable[str]:

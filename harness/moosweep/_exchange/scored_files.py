@@ -70,6 +70,7 @@ class ScoredFiles:
         return [first_of(by_place.values(), "set") for by_place in self._notices.values()]
 
     def rows(self, name: str, indicator: Indicator) -> Iterator[dict[str, Any]]:
+        indicator = indicator.sized_for(max((len(own.F) for file in self.files for own in file.sets), default=0))
         turns = [list(_turns(file.sets)) for file in self.files]
         rivals = defaultdict(list)
         for file, own in zip(self.files, turns, strict=True):

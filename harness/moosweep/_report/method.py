@@ -126,6 +126,10 @@ class Method:
         view = self._view
         seeds = {pair: _seeds(view.runs_of(*pair)["seed"].tolist()) for pair in view.cells}
         yield f"Each algorithm has on each problem {self._where(seeds)}"
+        if len(seeds) < len(view.problems) * len(self._analysis.algorithms):
+            yield "Not every algorithm was run on every problem"
+        if empty := int((view.runs["points"] == 0).sum()):
+            yield f"{counted(empty, 'run')} found nothing feasible; such a run ranks last, and is left out of summaries"
         if failed := int(self._analysis.status()["failed"].sum()):
             yield f"{counted(failed, 'further run')} failed, and {'is' if failed == 1 else 'are'} left out"
         if self._own:
@@ -149,7 +153,7 @@ class Method:
             if set(own.values()) != {"the defaults"}
         ]
         exceptions = f", except that {'; '.join(changed)}" if changed else ""
-        yield f"The other parameters{' that were not tuned' * bool(tunings)} had moosweep's defaults{exceptions}"
+        yield f"The other parameters{' that were not tuned' * bool(tunings)} had their defaults{exceptions}"
 
     def _tuning(self) -> Iterator[str]:
         displayed = {entry.name: entry.display for entry in registry.active().entries("problem")}
@@ -190,6 +194,9 @@ class Method:
         if view.measures:
             fronts = {label: entry.front.description for label, entry in view.problems.items()}
             yield f"The reference front was {self._by_problem(fronts)}"
+            sizes = {label: f"{len(own):,}" for label in fronts if (own := view.reference_front(label)) is not None}
+            if len(sizes) == len(fronts):
+                yield f"Its number of points was {self._by_problem(sizes)}"
         if any(cell.archive for cell in self._own):
             yield (
                 "Runtimes count the evaluations until the hypervolume of all evaluated points came within fixed "

@@ -90,6 +90,6 @@ class Conditions:
         options = [own for own in (limit, case.archive and {"archive": case.archive}) if own]
         key = digest([identity.hashed, case.identity.hashed, budget, self._stop_identity, *options])
         keys = {name: preparation_key(work, identity) for name, work in preparations.items()}
-        given = list(variant.spelled(variant.params))
+        given = list(variant.spelled(variant.params)) if variant.ready is None else None
         work = algorithm, budget, stop, preparations, keys
         return Cell(key, variant.label, case, self._seeds, identity, *work, time_limit=limit, given=given)

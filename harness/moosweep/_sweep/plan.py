@@ -83,7 +83,7 @@ class Cell:
     prepared: Mapping[str, str] = field(default_factory=dict)  # the key of each preparation
     imported: Mapping[int, str] = field(default_factory=dict)
     time_limit: float | None = None
-    given: Sequence[str] = ()  # the parameters that the sweep sets
+    given: list[str] | None = None  # the parameters that the sweep sets, unless the algorithm came built
     tuning: "Tuning | None" = None
     merged: StoredCell | None = None  # if it is known only from another results folder
 

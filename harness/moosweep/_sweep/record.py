@@ -178,7 +178,7 @@ def stored_cell(cell: Cell) -> StoredCell:
         population=population_of(cell),
         stop={"window": cell.stop.window, "threshold": plain(cell.stop.threshold)} if cell.stop else None,
         prepared=dict(cell.prepared),
-        given=list(cell.given),
+        given=cell.given,
         **runs,
     )
 

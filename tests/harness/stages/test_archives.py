@@ -1,5 +1,7 @@
 """Archives, runtimes and parameters for the whole sweep."""
 
+import json
+
 import moocore
 import numpy as np
 import pandas as pd
@@ -9,7 +11,8 @@ import moosweep
 from moosweep._stages.replay import replay
 from moosweep._store.completeness import gaps
 from moosweep._sweep.planner import plan
-from support import on_sphere, opened, sweep
+from samples import command
+from support import on_sphere, opened, sweep, write
 
 SIZES = [{"name": "nsga2", "grid": {"population": [8, 40]}}]
 
@@ -48,6 +51,13 @@ def test_a_sweep_gives_all_sets_on_a_problem_one_reference_point():
 
     assert measure("auto").id == measure(40).id == measure("auto", archive=True).id != measure(None).id
     assert measure("auto", archive=25).id == measure(25).id
+
+
+def test_scored_files_share_one_reference_point(tmp_path):
+    file = write(tmp_path / "sets.dat", "0.5 0.5\n\n0 1\n0.5 0.5\n1 0\n")
+    settings = ["--param", "set_size=auto", "--param", "ideal=0,0", "--param", "nadir=1,1", "--blank", "split"]
+    rows = json.loads(command("score", file, "--indicator", "hv", "--json", *settings).stdout)
+    assert [row["value"] for row in rows] == [1, 1.5]  # at (1.5, 1.5), since three points have H = 2
 
 
 def test_parameters_for_the_whole_sweep_give_way_to_an_entrys_and_a_problems():
