@@ -60,6 +60,9 @@ def tuning_notices(view: View) -> Iterator[str]:
         if tuned.failed:
             share = f"{tuned.failed:,} of the {counted(tuned.runs, 'run')}"
             yield f"{share} that tuned {label} failed and ranked last; the first: {tuned.first_failure}"
+        if tuned.runs and tuned.problems < len(tuning.problems):
+            share = f"{tuned.problems} of the {len(tuning.problems)} tuning problems"
+            yield f"The settings for {label} were chosen on only {share}; give the tuning more runs"
         if tuned.runs and not tuned.told_apart:
             yield (
                 f"All the candidates for {label} had the same {tuning.indicator} in every run, so its tuning kept the "

@@ -189,6 +189,7 @@ class _Tuner:
             refused=len(self._refusals),
             first_refusal=next(iter(self._refusals), None),
             told_apart=len(costs) > len(dict(costs)),
+            problems=len(set(map(racing.problem_of, racing.elites[0].costs))),
             races=[
                 StoredRace.model_validate(race._asdict() | {"best": self._params(race.best)}) for race in racing.races
             ],

@@ -25,7 +25,10 @@ def placed(problems: Sequence[StoredProblem], cells: Sequence[StoredCell], other
     """Cells with one id pool their seeds. Whatever shares a label but not its settings gets the folder's name too."""
     found = Placement(list(problems), list(cells), {}, {})
     for problem in other.problems:
-        if (label := _place_problem(found, problem, other)) is not None:
+        if shared := _sharing(found, problem, other):
+            found.problem_labels[problem.label] = problem.label if problem.label in shared else shared[0]
+    for problem in other.problems:
+        if problem.label not in found.problem_labels and (label := _place_problem(found, problem, other)):
             found.problem_labels[problem.label] = label
     for label in dict.fromkeys(cell.algorithm for cell in other.cells):
         _place_algorithm(found, [cell for cell in other.cells if cell.algorithm == label], other, len(cells))
@@ -37,12 +40,20 @@ def _free(label: str, other: MergedFolder, fits: Callable[[str], bool]) -> str:
     return next(filter(fits, itertools.chain([label], numbered)))
 
 
-def _place_problem(found: Placement, problem: StoredProblem, other: MergedFolder) -> str | None:
+def _sharing(found: Placement, problem: StoredProblem, other: MergedFolder) -> list[str]:
+    """The problems that have a cell in common with this one; or else the same problem under the same label."""
     ids = {cell.id for cell in other.cells if cell.problem == problem.label and not cell.imported}
-    shared = {cell.problem for cell in found.cells if cell.id in ids}
-    labels = [own.label for own in found.problems if own.label in shared or _is_same_problem(own, problem)]
-    if labels:
-        return problem.label if problem.label in labels else labels[0]
+    namesakes = [own.label for own in found.problems if own.label == problem.label and _is_same_problem(own, problem)]
+    return list(dict.fromkeys(cell.problem for cell in found.cells if cell.id in ids)) or namesakes
+
+
+def _place_problem(found: Placement, problem: StoredProblem, other: MergedFolder) -> str | None:
+    """Under another label, the same problem may be there for its other budget, and then stays a row of its own."""
+    budgets = {cell.budget for cell in other.cells if cell.problem == problem.label}
+    free = {cell.problem for cell in found.cells if cell.budget in {0, *budgets} or 0 in budgets}  # 0 is unknown
+    free -= set(found.problem_labels.values())
+    if same := [own.label for own in found.problems if own.label in free and _is_same_problem(own, problem)]:
+        return same[0]
     if not any(cell.seeds for cell in other.cells if cell.problem == problem.label):
         return None
     taken = {own.label for own in found.problems}

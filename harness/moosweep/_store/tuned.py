@@ -25,6 +25,7 @@ class Tuned(Stored):
         runs, failed: how many runs it made, and how many of them failed.
         unscored: how many others had no score, as when nothing was feasible.
         candidates, refused: how many settings were raced, and how many the algorithm would not take.
+        problems: on how many of the tuning's problems the winner has run.
         told_apart: whether any two candidates ever scored differently.
     """
 
@@ -39,6 +40,7 @@ class Tuned(Stored):
     refused: int
     first_refusal: str | None
     told_apart: bool
+    problems: int
     races: list[StoredRace]
 
 

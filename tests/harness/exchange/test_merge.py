@@ -89,6 +89,20 @@ def test_what_shares_a_label_but_not_its_settings_stays_apart(tmp_path):
     assert seeds_in(mine)["big", "zdt1"] == [1] and seeds_in(mine)["large", "zdt1"] == [2]
 
 
+def test_one_problem_with_two_budgets_keeps_its_two_rows(tmp_path):
+    def at(name, label, evaluations):
+        return {"name": name, "label": label, "evaluations": evaluations}
+
+    sweep(
+        tmp_path / "mine", problems=[at("zdt1", "quick", 120), at("zdt2", "two", 120)], algorithms=["random"], seeds=1
+    )
+    problems = [at(name, f"{name}-{budget}", budget) for name in ("zdt1", "zdt3") for budget in (240, 120)]
+    sweep(tmp_path / "theirs", problems=problems, seeds=1)
+    merged(tmp_path / "theirs", tmp_path / "mine")
+    rows = {problem for algorithm, problem in seeds_in(tmp_path / "mine") if algorithm == "nsga2"}
+    assert rows == {"quick", "zdt1-240", "zdt3-240", "zdt3-120"}
+
+
 def test_two_labels_of_one_cell_both_come(tmp_path):
     sweep(tmp_path / "mine", algorithms=["random"], seeds=1)
     sweep(tmp_path / "theirs", algorithms=[nsga2("a"), nsga2("b")], seeds=1)

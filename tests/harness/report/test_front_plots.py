@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from moosweep._analysis.designs import Designs
-from moosweep._report.figures import design_plots, front_plots
+from moosweep._report.figures import attainment_plots, design_plots, front_plots
 from moosweep._report.figures.style import looks
 
 LOOKS = looks({"a": "a"})
@@ -26,8 +26,8 @@ def test_a_run_with_nothing_feasible_attains_nothing():
     runs = [NOTHING, *(rng.random((4, 2)) for _ in range(3)), NOTHING]
     for count, point in itertools.product(range(1, 6), rng.random((40, 2))):
         expected = sum((point >= F).all(axis=1).any() for F in runs) >= count
-        assert (point >= front_plots.attained_by(runs, count, space())).all(axis=1).any() == expected
-    assert front_plots.attainment({"a": runs}, space(), LOOKS).axes[0].get_title() == "a: 2 of 5 infeasible"
+        assert (point >= attainment_plots.attained_by(runs, count, space())).all(axis=1).any() == expected
+    assert attainment_plots.attainment({"a": runs}, space(), LOOKS).axes[0].get_title() == "a: 2 of 5 infeasible"
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -14,7 +14,7 @@ from scipy import stats
 
 import moosweep
 from moosweep._analysis import significance
-from moosweep._report.figures.front_plots import attained_share
+from moosweep._report.figures.attainment_plots import attained_share
 from moosweep._report.figures.rendering import Renderer, pickled
 from moosweep._report.figures.score_plots import TARGETS, target_shares
 from moosweep._report.pages.scorecard import tolerance

@@ -129,6 +129,12 @@ def test_the_choice_is_run_cached_and_reported(tmp_path, ray_here):
     assert sweep(tmp_path, **KEYS | {"seeds": 4}).tuned("tuned") == chosen and trials(tmp_path).equals(made)
 
 
+def test_a_choice_on_too_few_problems_gets_a_notice(tmp_path, ray_here):
+    problems = [{"name": "zdt1", "grid": {"variables": list(range(2, 9))}}]
+    results = sweep(tmp_path, **KEYS | {"tuning": {"problems": problems, "runs": 10}, "seeds": 1})
+    assert any("chosen on only 5 of the 7 tuning problems" in notice for notice in results.notices())
+
+
 @pytest.mark.slow
 def test_tuned_nsga2_beats_its_defaults_on_other_problems(tmp_path, ray_here):
     tune = {**TUNE, "population": {"low": 20, "high": 200}, "tournament": [2, 4]}

@@ -1,15 +1,12 @@
-"""Figures in objective space: fronts, and the attainment function of two objectives."""
+"""Figures in objective space: a panel for the front of each algorithm."""
 
 import functools
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import moocore
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -18,7 +15,7 @@ from moosweep._core.geometry import spans
 from moosweep._report.figures.style import GREY, PALE, TINT, Look, Plot, panels, text
 from moosweep.compiled import Floats
 
-_MOST_DRAWN, _MOST_RUNS = 1500, 50
+_MOST_DRAWN = 1500
 _REACH, _TOO_FAR = 1.1, 3  # in distances from the ideal to the nadir; the first is where a hypervolume ends
 _REMARK = {"ha": "right", "va": "top", "fontsize": 7, "color": "#555555", "backgroundcolor": (1, 1, 1, 0.8)}
 
@@ -55,7 +52,7 @@ def view_limits(own: Floats, *others: Floats) -> Floats:
     return np.where((np.vstack([own, *others]) > _TOO_FAR * reach).any(axis=0), reach, np.inf)
 
 
-def _in_view(F: Floats, space: Space) -> tuple[Floats, Space]:
+def in_view(F: Floats, space: Space) -> tuple[Floats, Space]:
     if space.scale is None:
         return F, space
     ideal, nadir = space.scale
@@ -64,7 +61,7 @@ def _in_view(F: Floats, space: Space) -> tuple[Floats, Space]:
     return F[(own <= limits).all(axis=1)], replace(space, front=space.front[(known <= limits).all(axis=1)])
 
 
-def _name_front(figure: Figure, space: Space, words: str = "best-known front") -> None:
+def name_front(figure: Figure, space: Space, words: str = "best-known front") -> None:
     if space.best_known:
         dots = Line2D([], [], color=GREY, marker="o", linestyle="", markersize=4)
         figure.legend([dots], [words], loc="outside upper right", borderpad=0)
@@ -75,7 +72,7 @@ def _thinned(points: Floats, most: int = _MOST_DRAWN) -> Floats:
     return points if len(points) <= most else points[np.random.default_rng(0).choice(len(points), most, replace=False)]
 
 
-def _flat_panels(count: int, space: Space, **options: Any) -> tuple[Plot, list[Any]]:
+def flat_panels(count: int, space: Space, **options: Any) -> tuple[Plot, list[Any]]:
     figure, grid = panels(
         count, 2.4 if count > 1 else 4, 2.25 if count > 1 else 3.4, most=4 if count < 17 else 5, **options
     )
@@ -93,7 +90,7 @@ def _shared_view(sets: Mapping[str, Floats], space: Space) -> tuple[dict[str, Fl
     most of the middle set, and whatever else is near that.
     """
     everything = np.vstack(list(sets.values()))
-    near, space = _in_view(everything, space)
+    near, space = in_view(everything, space)
     high = (near * space.signs).max(axis=0, initial=-np.inf)
     if space.scale is None and len(space.front) > 1 and len(near):
         front = space.front * space.signs
@@ -108,7 +105,7 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
     objectives, count = len(space.names), len(sets)
     shown, space = _shared_view(sets, space)
     if objectives == 2:
-        figure, grid = _flat_panels(count, space, sharex=True, sharey=True)
+        figure, grid = flat_panels(count, space, sharex=True, sharey=True)
     elif objectives == 3:
         side = 2.6 if count > 1 else 4.2
         figure, grid = panels(
@@ -138,13 +135,13 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
     if len(space.regions):
         figure.explain("Yellow is the region of interest.")
     if objectives <= 3:
-        _name_front(figure, space)
+        name_front(figure, space)
     elif space.best_known and space.scale is None:
-        _name_front(figure, space, "range of the best-known front")
+        name_front(figure, space, "range of the best-known front")
     return figure
 
 
-def _front_dots(axes: Any, space: Space, size: float, **options: Any) -> None:
+def front_dots(axes: Any, space: Space, size: float, **options: Any) -> None:
     """A surface is paler and thinner than a curve, and a few separate points show around a run's own."""
     if len(space.front):
         axes.figure.explain(f"Grey is the {'best-known' if space.best_known else 'reference'} front.")
@@ -155,7 +152,7 @@ def _front_dots(axes: Any, space: Space, size: float, **options: Any) -> None:
 
 
 def _points(axes: Any, F: Floats, space: Space, look: Look) -> None:
-    _front_dots(axes, space, 2.6, rasterized=F.shape[1] == 3, zorder=1)
+    front_dots(axes, space, 2.6, rasterized=F.shape[1] == 3, zorder=1)
     size = 5 if len(F) <= 30 else 2.8 if len(F) <= 400 else 1.8
     axes.plot(*F.T, look.marker, color=look.colour, markersize=size, markeredgewidth=0, zorder=3)
     if len(space.preference):
@@ -211,102 +208,3 @@ def _parallel(axes: Any, F: Floats, space: Space, look: Look, everything: Floats
     axes.set_xlim(-0.2, x[-1] + 0.2)
     axes.set_xticks(x, space.labels, rotation=30 if max(map(len, space.labels)) > 4 else 0)
     axes.grid(axis="x")
-
-
-def _stacked(runs: Sequence[Floats], space: Space) -> Floats:
-    """Minimised points with the number of their run, as moocore takes them."""
-    return np.vstack([np.column_stack([F * space.signs, np.full(len(F), i)]) for i, F in enumerate(runs, 1)])
-
-
-def attained_by(runs: Sequence[Floats], count: int, space: Space) -> Floats:
-    """The minimised corners of what `count` of the runs attain. A run with nothing feasible attains nothing."""
-    feasible = [F for F in runs if len(F)]
-    if count > len(feasible):
-        return np.empty((0, 2))
-    data = _stacked(feasible, space)
-    return np.asarray(moocore.eaf(data[:, :2], data[:, 2], percentiles=[100 * (count - 0.5) / len(feasible)])[:, :2])
-
-
-def _window(figure: Plot, runs: Mapping[str, Sequence[Floats]], space: Space) -> tuple[Floats, Floats]:
-    """Minimised corners that hold most points, so that a few strays do not shrink the rest to nothing."""
-    everything = np.vstack([F for sets in runs.values() for F in sets])
-    points, space = _in_view(everything, space)
-    if len(points) < len(everything):
-        figure.explain("Points far beyond the problem's own nadir are left out.")
-    points = points * space.signs
-    low, high = points.min(axis=0), np.percentile(points, 98, axis=0)
-    if len(space.front):
-        front = space.front * space.signs
-        low = np.minimum(low, front.min(axis=0))
-        high = np.maximum(high, front.max(axis=0))
-    margin = 0.06 * spans(low, high)
-    return low - margin, high + margin
-
-
-def _frame(axes: Any, low: Floats, high: Floats, space: Space) -> None:
-    corners = np.sort(np.array([low, high]) * space.signs, axis=0)
-    axes.set(xlim=corners[:, 0], ylim=corners[:, 1])
-
-
-def attainment(runs: Mapping[str, Sequence[Floats]], space: Space, looks: Mapping[str, Look]) -> Figure:
-    """What half of an algorithm's runs attain, in a band from what any run does to what all do."""
-    figure, grid = _flat_panels(len(runs), space, sharex=True, sharey=True)
-    low, high = _window(figure, runs, space)
-    for axes, (label, sets) in zip(grid, runs.items(), strict=True):
-        sets = sets[:_MOST_RUNS]
-        far = np.maximum(high, (np.vstack(sets) * space.signs).max(axis=0, initial=-np.inf))
-        best, median, worst = (
-            _staircase(attained_by(sets, count, space), far) * space.signs
-            for count in (1, math.ceil(len(sets) / 2), len(sets))
-        )
-        _front_dots(axes, space, 2.2)
-        axes.fill(
-            *np.vstack([best, far * space.signs, worst[::-1], far * space.signs]).T,
-            color=looks[label].colour,
-            alpha=0.25,
-            linewidth=0,
-        )
-        axes.plot(*median.T, color=looks[label].colour, linewidth=1)
-        if len(runs[label]) > _MOST_RUNS:
-            figure.explain(f"It shows the first {_MOST_RUNS} runs.")
-        empty = sum(not len(F) for F in sets)
-        axes.set_title(text(looks[label].name + (f": {empty} of {len(sets)} infeasible" if empty else ""), 34))
-    _frame(grid[0], low, high, space)
-    _name_front(figure, space)
-    return figure
-
-
-def _staircase(points: Floats, far: Floats) -> Floats:
-    x, y = points[np.argsort(points[:, 0])].T
-    return np.column_stack([np.append(np.repeat(x, 2), far[0]), np.insert(np.repeat(y, 2), 0, far[1])])
-
-
-def differences(runs: Mapping[str, Sequence[Floats]], baseline: str, space: Space, looks: Mapping[str, Look]) -> Figure:
-    """Where more runs of one algorithm reach than of the baseline: its colour, deeper for a larger lead."""
-    others = [label for label in runs if label != baseline]
-    figure, grid = _flat_panels(len(others), space, sharex=True, sharey=True)
-    low, high = _window(figure, runs, space)
-    x, y = (np.linspace(low[k], high[k], 400) for k in (0, 1))
-    shares = {label: attained_share(sets[:_MOST_RUNS], space.signs, x, y) for label, sets in runs.items()}
-    if max(map(len, runs.values())) > _MOST_RUNS:
-        figure.explain(f"It shows the first {_MOST_RUNS} runs.")
-    extent = (np.array([low, high]) * space.signs).T.ravel()
-    for axes, label in zip(grid, others, strict=True):
-        lead = shares[label] - shares[baseline]
-        image = np.where(lead[..., None] > 0, to_rgba(looks[label].colour), to_rgba(looks[baseline].colour))
-        image[..., 3] = np.abs(lead)
-        axes.imshow((image * 255).astype(np.uint8), origin="lower", extent=extent, aspect="auto", interpolation="none")
-        axes.set_title(text(looks[label].name, 34), color=looks[label].colour)
-    figure.suptitle(f"against {text(looks[baseline].name)}", color=looks[baseline].colour, fontsize="medium")
-    _frame(grid[0], low, high, space)
-    return figure
-
-
-def attained_share(sets: Sequence[Floats], signs: Floats, x: Floats, y: Floats) -> Floats:
-    """The empirical attainment function on a grid of minimised values, a row for each y."""
-    total = np.zeros((len(y), len(x)))
-    for F in sets:
-        first, second = (F * signs)[np.argsort(F[:, 0] * signs[0])].T
-        lowest = np.append(np.inf, np.minimum.accumulate(second))[np.searchsorted(first, x, "right")]
-        total += y[:, None] >= lowest
-    return total / len(sets)

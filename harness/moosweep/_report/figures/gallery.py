@@ -15,7 +15,7 @@ from moosweep._analysis.names import names_in
 from moosweep._analysis.runtimes import distributions
 from moosweep._analysis.statistics import Settings, Statistics
 from moosweep._core.errors import InputError
-from moosweep._report.figures import design_plots, front_plots, score_plots
+from moosweep._report.figures import attainment_plots, design_plots, front_plots, score_plots
 from moosweep._report.figures.style import DRAWABLE, looks, styled
 from moosweep._system.wording import suggestion
 from moosweep.compiled import Floats
@@ -163,7 +163,7 @@ class Gallery:
 
     def _attainment(self, problem: str, indicator: str | None) -> Figure | None:
         runs = self._planar_runs(problem)
-        return front_plots.attainment(runs, self._space(problem), self.looks) if runs else None
+        return attainment_plots.attainment(runs, self._space(problem), self.looks) if runs else None
 
     def _differences(self, problem: str, indicator: str | None) -> Figure | None:
         runs = self._planar_runs(problem)
@@ -174,4 +174,4 @@ class Gallery:
         baseline = next(
             label for label in (self.settings.baseline, *best, *runs) if label is not None and label in runs
         )
-        return front_plots.differences(runs, baseline, self._space(problem), self.looks)
+        return attainment_plots.differences(runs, baseline, self._space(problem), self.looks)
