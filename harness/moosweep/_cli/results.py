@@ -104,8 +104,8 @@ def report(
     whole = opened(directory)
     analysis = whole.subset(labels_from(algorithms, whole.algorithms), labels_from(problems, whole.problems))
     settings = Settings(baseline, summary, test, correction, alpha, display_names, number_format)
-    for indicator in analysis.indicators[:3]:
-        show(findings(Statistics(analysis, indicator, settings)))
+    for words in dict.fromkeys(findings(Statistics(analysis, own, settings)) for own in analysis.indicators[:3]):
+        show(words)
     for notice in (*correction_notices(analysis.view.manifest), *analysis.caveats.notices()):
         show(f"Note: {notice}")
     print(f"Wrote {write_report(analysis, settings, out)}")
