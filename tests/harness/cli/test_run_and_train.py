@@ -76,7 +76,8 @@ def test_one_worker_two_workers_and_solve_agree(first, tmp_path):
         moosweep.algorithm("bibea", training={"populations": 600}), moosweep.problem("zdt1"), evaluations=1050, seed=3
     )
     assert np.array_equal(alone.F, moosweep.load(out).fronts("bibea", "zdt1")[3])
-    assert [len(runs) for runs in tracked(f"sqlite:///{tmp_path}/mlflow.db", "a/study")[1].values()] == [3, 0, 1, 0]
+    _, kinds = tracked(f"sqlite:///{tmp_path}/mlflow.db", "a/study")
+    assert {kind: len(runs) for kind, runs in kinds.items() if runs} == {"parent": 3, "training": 1}
 
 
 @pytest.mark.slow
