@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import functools
 import shlex
 from collections.abc import Callable, Sequence
 
@@ -100,6 +99,7 @@ def carry_out(
             try:
                 if any(cell.awaits_tuning for cell in checked.cells):
                     tune_missing(state)
+                    _report_changed_files(checked.ledger, remember, reporter)
                     state = _with_tuned_settings(state, succession.lines)
                     checked, view = state.plan, state.view()
                     scheduler.renew(checked.plugins, checked.ledger)
@@ -127,7 +127,6 @@ def carry_out(
 def _with_tuned_settings(state: SweepState, said: Sequence[str]) -> SweepState:
     """The sweep is planned again, now that the outcomes of its tunings are stored."""
     location, before = state.store.location, state.plan
-    _report_changed_files(before.ledger, functools.partial(store_ledger, before.ledger, location), state.progress)
     checked = plan_for(before.document, location)
     if {tuning.key for tuning in checked.tunings} != {tuning.key for tuning in before.tunings}:
         raise InputError("the code or the data behind the tuning has changed while it ran; run the sweep again")

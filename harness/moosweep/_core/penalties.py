@@ -5,7 +5,7 @@ No arithmetic on objectives survives them, so a design that has one counts as in
 
 import numpy as np
 
-from moosweep.compiled import Floats, leaf
+from moosweep.compiled import Floats, Mask, leaf
 from moosweep.compiled._evaluator import penalty_violation
 
 LEAST_PENALTY = 1e20
@@ -14,6 +14,10 @@ LEAST_PENALTY = 1e20
 BLANK = 1e100
 _CERTAIN_PENALTY = 1e300
 _GAP = 1e9  # between a penalty and the largest ordinary value
+
+
+def is_blank(F: Floats) -> Mask:
+    return np.asarray((F[:, 0] == BLANK) & (F[:, -1] == BLANK))
 
 
 def penalty_limits(F: Floats) -> Floats:

@@ -8,9 +8,9 @@ from moosweep._core.algorithm import Population
 from moosweep._core.archive.archive import Archive
 from moosweep._core.archive.subset import spread_subset
 from moosweep._core.errors import ContractError
-from moosweep._core.evaluation.meter import Meter, is_blank
+from moosweep._core.evaluation.meter import Meter
 from moosweep._core.geometry import nondominated
-from moosweep._core.penalties import LEAST_PENALTY
+from moosweep._core.penalties import LEAST_PENALTY, is_blank
 from moosweep._core.problem import parts_of
 from moosweep.compiled import Floats, Integers
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from moosweep._core.errors import ContractError
-from moosweep._core.evaluation.meter import Meter, is_blank
+from moosweep._core.evaluation.meter import Meter
 from moosweep._core.evaluation.starters import StartersIgnored, best_rows
 from moosweep._core.evaluation.violations import keys_of
-from moosweep._core.penalties import BLANK, LEAST_PENALTY, add_penalties, penalty_limits
+from moosweep._core.penalties import BLANK, LEAST_PENALTY, add_penalties, is_blank, penalty_limits
 from moosweep._core.problem import Problem, parts_of
 from moosweep._core.searched import searched
 from moosweep.compiled import REAL, Evaluator, Floats, Integers, evaluate_one, leaf

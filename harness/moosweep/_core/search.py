@@ -10,7 +10,8 @@ import numpy as np
 
 from moosweep._core.algorithm import Algorithm, Population
 from moosweep._core.errors import ContractError, ExhaustedError, Notice
-from moosweep._core.evaluation.meter import Meter, is_blank
+from moosweep._core.evaluation.meter import Meter
+from moosweep._core.penalties import is_blank
 from moosweep._core.populations import archived, front_of, ordinary, unpacked
 from moosweep._core.run import Run
 from moosweep._core.stopping import Watch

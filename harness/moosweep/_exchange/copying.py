@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from moosweep._store.frames import is_in
 from moosweep._store.location import Location
 from moosweep._store.parquet import Appender
 from moosweep._store.rows import SCHEMAS
@@ -25,7 +26,7 @@ def copy_runs(theirs: View, appender: Appender, labels: Labels, indicators: Mapp
     journalled, copied = _run_ids(appender, "journal") if theirs.store.location.sizes("journal") else (), set[str]()
 
     def add(dataset: str, rows: Any, runs: Labels) -> None:
-        rows = rows.filter(pc.is_in(rows["run_id"], pa.array(list(runs), pa.string())))
+        rows = rows.filter(is_in(rows["run_id"], runs))
         pairs = [runs[run] for run in rows["run_id"].to_pylist()]
         rows = _with(_with(rows, "algorithm", [pair[0] for pair in pairs]), "problem", [pair[1] for pair in pairs])
         appender.add(dataset, rows.cast(SCHEMAS[dataset]))
@@ -38,7 +39,7 @@ def copy_runs(theirs: View, appender: Appender, labels: Labels, indicators: Mapp
         copied.update(firsts)
 
     def add_scores(rows: Any) -> None:
-        rows = rows.filter(pc.is_in(rows["indicator_id"], pa.array(list(indicators), pa.string())))
+        rows = rows.filter(is_in(rows["indicator_id"], indicators))
         add("scores", _with(rows, "indicator", [indicators[own] for own in rows["indicator_id"].to_pylist()]), new)
 
     unjournalled = {run: own for run, own in new.items() if run not in journalled}

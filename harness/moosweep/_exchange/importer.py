@@ -9,7 +9,7 @@ from moosweep._scheduling.jobs import InProcess
 from moosweep._stages.scoring import score_missing
 from moosweep._stages.state import SweepState
 from moosweep._store import earlier
-from moosweep._store.documents import IMPORTS, MANIFEST, read_record, write_json
+from moosweep._store.documents import IMPORTS, write_json
 from moosweep._store.imports import read_imports
 from moosweep._store.location import Location
 from moosweep._store.manifest import Manifest
@@ -54,9 +54,7 @@ def import_runs(request: Request, location: Location, progress: Progress) -> Non
 
 def _checked(request: Request, location: Location) -> tuple[ImportRows, list[RunRow], Plan | None]:
     """The rows, and the plan of the folder's sweep with them. A sweep of Python objects cannot be planned here."""
-    previous = read_record(Manifest, location, MANIFEST)
-    if previous and previous.earlier:
-        raise earlier.unchangeable(location)
+    previous = earlier.changeable_manifest(location)
     maker = ImportRows(request, str(location), previous, read_imports(location))
     with on_command_line():
         rows = maker.make()

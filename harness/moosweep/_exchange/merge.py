@@ -11,7 +11,7 @@ from moosweep._scheduling.jobs import InProcess
 from moosweep._stages.scoring import score_missing
 from moosweep._stages.state import SweepState
 from moosweep._store import earlier
-from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST, read_record, write_json
+from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST, write_json
 from moosweep._store.folder import Folder
 from moosweep._store.imports import Imports, MergedFolder, packed_front, read_imports
 from moosweep._store.location import Location
@@ -39,12 +39,12 @@ def merge(source: Location, location: Location, indicators: Sequence[str], progr
     theirs.store.verify()
     if theirs.store.damaged:
         raise InputError(f"{source}/{min(theirs.store.damaged)} is damaged; run its sweep again there, and then merge")
-    _previous(location)
+    earlier.changeable_manifest(location)
     _check_same_data(source, location)
     with location.lock(progress.say):
         merger = _Merger(theirs, location, progress)
         merger.appender.store.repair()
-        if (previous := _previous(location)) is None:
+        if (previous := earlier.changeable_manifest(location)) is None:
             previous = merger.copy_study()
             if not indicators:
                 return
@@ -53,13 +53,6 @@ def merge(source: Location, location: Location, indicators: Sequence[str], progr
 
 def _whereabouts(location: Location) -> str:
     return str(location.path.resolve()) if isinstance(location, Folder) else location.shown
-
-
-def _previous(location: Location) -> Manifest | None:
-    previous = read_record(Manifest, location, MANIFEST)
-    if previous and previous.earlier:
-        raise earlier.unchangeable(location)
-    return previous
 
 
 def _check_same_data(source: Location, location: Location) -> None:

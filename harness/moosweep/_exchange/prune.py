@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from moosweep._store import earlier
 from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST
 from moosweep._store.folder import Folder
+from moosweep._store.frames import is_in
 from moosweep._store.imports import read_imports
 from moosweep._store.location import Location
 from moosweep._store.manifest import StoredCell, read_manifest
@@ -57,10 +58,6 @@ class Unused:
         return any([*self.parts.values(), *self.files.values()])
 
 
-def _among(column: Any, values: Iterable[str]) -> Any:
-    return pc.is_in(column, values if isinstance(values, pa.Array) else pa.array(list(values), pa.string()))
-
-
 def _ids(cell: StoredCell) -> Iterable[str]:
     return cell.imported or (run_id(cell.id, seed) for seed in cell.all_seeds)
 
@@ -91,13 +88,11 @@ class Pruner:
         ]
         scores, failed = pa.array(scored, pa.string()), {*view.failures["run_id"], *self._imported}
         return {
-            "scores": lambda rows: _among(
-                pc.binary_join_element_wise(rows["run_id"], rows["indicator_id"], ""), scores
-            ),
-            "runs": lambda rows: _among(rows["run_id"], runs),
-            "failures": lambda rows: _among(rows["run_id"], failed),
+            "scores": lambda rows: is_in(pc.binary_join_element_wise(rows["run_id"], rows["indicator_id"], ""), scores),
+            "runs": lambda rows: is_in(rows["run_id"], runs),
+            "failures": lambda rows: is_in(rows["run_id"], failed),
             "journal": self._journal_test(),
-            "trials": lambda rows: _among(rows["tuning"], view.manifest.tunings),
+            "trials": lambda rows: is_in(rows["tuning"], view.manifest.tunings),
         }
 
     def _journal_test(self) -> Used:
@@ -107,7 +102,7 @@ class Pruner:
         pairs = (row.values() for rows, _ in parts.values() for row in rows.to_pylist())
         current = {simulation for run, simulation in pairs if run in planned}
         unfinished = {pair[1] for pair, cell in view.cells.items() if len(view.runs_of(*pair)) < len(cell.all_seeds)}
-        return lambda rows: pc.or_(_among(rows["simulation"], current), _among(rows["problem"], unfinished))
+        return lambda rows: pc.or_(is_in(rows["simulation"], current), is_in(rows["problem"], unfinished))
 
     def unused(self) -> Unused:
         found, location = Unused(), self._location

@@ -184,7 +184,6 @@ class _Tuner:
             runs=racing.spent,
             failed=len(failures),
             first_failure=failures[0].cause if failures else None,
-            unscored=sum(isinstance(result, float) and math.isnan(result) for result in self._results),
             candidates=len(racing.candidates.entered),
             refused=len(self._refusals),
             first_refusal=next(iter(self._refusals), None),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from moosweep._core.errors import InputError
-from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST, read_rebuildable, write_json
+from moosweep._store.documents import IMPORTS, LEDGER, MANIFEST, read_rebuildable, read_record, write_json
 from moosweep._store.folder import Folder
 from moosweep._store.locate import locate
 from moosweep._store.location import Location, Say
@@ -86,6 +86,14 @@ class Shared(Location):
 
     def lock(self, say: Say = lambda line: None) -> NoReturn:
         raise unchangeable(self)
+
+
+def changeable_manifest(location: Location) -> Manifest | None:
+    """That of a folder which is about to get more runs, if it has one. An earlier study is refused."""
+    manifest = read_record(Manifest, location, MANIFEST)
+    if manifest and manifest.earlier:
+        raise unchangeable(location)
+    return manifest
 
 
 def unchangeable(location: Location) -> InputError:

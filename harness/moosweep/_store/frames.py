@@ -1,6 +1,6 @@
 """Stored rows as frames that stay small with a million runs: text that repeats is held as categories."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,10 @@ def as_text(column: "pd.Series[Any]") -> "pd.Series[Any]":
     names = pa.array(list(column.cat.categories), pa.large_string())
     text: pd.Series[Any] = names.take(pa.array(codes, mask=codes < 0)).to_pandas()
     return text.set_axis(column.index)
+
+
+def is_in(column: Any, values: Iterable[str]) -> Any:
+    return pc.is_in(column, values if isinstance(values, pa.Array) else pa.array(list(values), pa.string()))
 
 
 def among(ids: "pd.Series[str]", others: "pd.Series[str]") -> Any:

@@ -23,7 +23,6 @@ class Tuned(Stored):
         values: for each tuned parameter, the number or the option's place; None where the defaults have won.
         params, defaults: the chosen values and those that the entry had, as JSON data.
         runs, failed: how many runs it made, and how many of them failed.
-        unscored: how many others had no score, as when nothing was feasible.
         candidates, refused: how many settings were raced, and how many the algorithm would not take.
         problems: on how many of the tuning's problems the winner has run.
         told_apart: whether any two candidates ever scored differently.
@@ -35,7 +34,6 @@ class Tuned(Stored):
     runs: int
     failed: int
     first_failure: str | None
-    unscored: int
     candidates: int
     refused: int
     first_refusal: str | None

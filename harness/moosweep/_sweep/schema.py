@@ -98,7 +98,8 @@ Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Archive = Annotated[bool | int, BeforeValidator(_archive)]
 Seeds = Annotated[Any, BeforeValidator(_seeds)]
 Label = Annotated[str, BeforeValidator(_label)]
-Params = Annotated[dict[str, Any], BeforeValidator(lambda value: {} if value is None else value)]
+_MAY_BE_BLANK = BeforeValidator(lambda value: {} if value is None else value)
+Params = Annotated[dict[str, Any], _MAY_BE_BLANK]
 
 
 class _Keys(BaseModel):
@@ -157,10 +158,7 @@ class Tunable(_Keys):
 
 
 class AlgorithmChoice(Choice):
-    tune: Annotated[
-        dict[str, Annotated[Tunable, BeforeValidator(_range_or_options)]],
-        BeforeValidator(lambda value: {} if value is None else value),
-    ] = {}
+    tune: Annotated[dict[str, Annotated[Tunable, BeforeValidator(_range_or_options)]], _MAY_BE_BLANK] = {}
 
 
 class ProblemChoice(Choice):

@@ -7,7 +7,7 @@ import numpy as np
 
 from moosweep._core.archive.buckets import empty_buckets, held, offer, with_room
 from moosweep._core.errors import InputError
-from moosweep._core.penalties import BLANK
+from moosweep._core.penalties import is_blank
 from moosweep.compiled import Floats, Integers
 from moosweep.compiled._evaluator import EMPTY_IT, FILLED, ROWS
 
@@ -80,7 +80,7 @@ class Archive:
 
     def _take_in(self) -> None:
         rows, m = self._rows[: int(self.log[FILLED])], self._objectives
-        if (blank := (rows[:, 1] == BLANK) & (rows[:, m] == BLANK)).any():
+        if (blank := is_blank(rows[:, 1 : 1 + m])).any():
             rows = rows[~blank]
         F, entered, before = rows[:, 1 : 1 + m].copy(), np.empty(len(rows), bool), self._buckets.totals[1]
         self._buckets = with_room(self._buckets, len(rows))

@@ -15,7 +15,7 @@ from moosweep._core.evaluation.native import native_evaluator
 from moosweep._core.evaluation.simulator import Simulator
 from moosweep._core.evaluation.starters import Starters
 from moosweep._core.evaluation.violations import Violations, keys_of
-from moosweep._core.penalties import BLANK, LEAST_PENALTY
+from moosweep._core.penalties import BLANK, LEAST_PENALTY, is_blank
 from moosweep._core.problem import Problem, parts_of
 from moosweep._core.simulation import OPTION
 from moosweep.compiled import Evaluator, Floats, Mask
@@ -158,7 +158,3 @@ class Meter:
 
     def penalised(self, F: Floats) -> Mask:
         return np.asarray((self.tally[LIMITS:] <= F).any(axis=1)) | (is_blank(F) if self.blanks else False)
-
-
-def is_blank(F: Floats) -> Mask:
-    return np.asarray((F[:, 0] == BLANK) & (F[:, -1] == BLANK))
