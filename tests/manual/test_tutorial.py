@@ -36,8 +36,8 @@ def output_of(command, folder):
 
 
 def timeless(output):
-    """Without the durations, and without the lines of progress that only a slow stage prints."""
-    output = re.sub(r"^\w+: \d+ of \d+\n", "", output, flags=re.MULTILINE)
+    """Without the durations, and without the lines that only a slow stage or a slow MLflow prints."""
+    output = re.sub(r"^(\w+: \d+ of \d+.*|.*waiting for MLflow to catch up)\n", "", output, flags=re.MULTILINE)
     return re.sub(r" in [\d.]+ s$", "", output, flags=re.MULTILINE).strip()
 
 
