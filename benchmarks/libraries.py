@@ -10,7 +10,19 @@ import numpy as np
 import moosweep
 from moosweep.geometry import lattice, lattice_divisions
 
-problem_named = functools.cache(moosweep.problem)
+
+def zdt1_in_numpy(X):
+    g = 1 + 9 * X[:, 1:].mean(axis=1)
+    return np.column_stack([X[:, 0], g * (1 - np.sqrt(X[:, 0] / g))])
+
+
+@functools.cache
+def problem_named(name):
+    """A built-in problem, or `numpy-zdt1`, which is ZDT1 as a user would write it."""
+    built_in = moosweep.problem(name.removeprefix("numpy-"))
+    if name == "numpy-zdt1":
+        return moosweep.Problem(zdt1_in_numpy, built_in.lower, built_in.upper, 2, front=built_in.front())
+    return built_in
 
 
 def vectors(problem, population):
@@ -27,7 +39,7 @@ def with_pygmo(algorithm, problem, population, evaluations, seed):
     import pygmo
 
     variables, generations = problem_named(problem).variables, evaluations // population - 1
-    if algorithm == "moead":
+    if algorithm == "moead-de":
         made = pygmo.moead(gen=generations, neighbours=20, CR=1, F=0.5, eta_m=20, realb=0.9, limit=2, seed=seed)
     else:
         made = pygmo.nsga2(gen=generations, cr=0.9, eta_c=20, m=1 / variables, eta_m=20, seed=seed)
@@ -93,20 +105,30 @@ def with_pymoo(algorithm, problem, population, evaluations, seed):
 
 
 def with_genoxide(algorithm, problem, population, evaluations, seed):
+    """Without its removal of duplicates, which ours do not have. A function in NumPy is called in batches."""
     import genoxide
     from genoxide import problems
 
-    variables, (rate, index) = problem_named(problem).variables, sbx_settings(algorithm)
-    task = getattr(problems, problem.capitalize())(variables=variables)
-    made = getattr(genoxide, algorithm.capitalize())(
-        task.genome,
-        objectives=["minimize"] * problem_named(problem).objectives,
-        population_size=population,
-        crossover=genoxide.SimulatedBinaryCrossover(index),
-        mutation=genoxide.PolynomialMutation(20.0, rate=1 / variables),
-        crossover_rate=rate,
-        seed=seed,
-    )
+    own, (rate, index) = problem_named(problem), sbx_settings(algorithm)
+    task = getattr(problems, problem.removeprefix("numpy-").capitalize())(variables=own.variables)
+    settings = {
+        "objectives": ["minimize"] * own.objectives,
+        "crossover": genoxide.SimulatedBinaryCrossover(index),
+        "mutation": genoxide.PolynomialMutation(20.0, rate=1 / own.variables),
+        "crossover_rate": rate,
+        "seed": seed,
+    }
+    if algorithm.startswith("moead"):
+        settings |= {"weights": vectors(problem, population), "crossover_rate": 1.0}
+        if algorithm == "moead-de":
+            settings["crossover"] = genoxide.DifferentialEvolutionCrossover(f=0.5, cr=1.0)
+    else:
+        settings |= {"population_size": population, "eliminate_duplicates": False}
+        if algorithm == "nsga3":
+            settings["reference_directions"] = vectors(problem, population)
+    made = getattr(genoxide, algorithm.removesuffix("-de").capitalize())(task.genome, **settings)
+    if problem == "numpy-zdt1":
+        return made.run(zdt1_in_numpy, evaluations=evaluations, batch=True).front_objectives
     return made.run(task, evaluations=evaluations).front_objectives
 
 

@@ -21,7 +21,6 @@ import numpy as np
 import moosweep
 
 EVALUATIONS, WARM_UP = 30_000, 1000
-PROBLEMS = {name: moosweep.problem(name) for name in ("zdt1", "dtlz2")}
 SBX_PM = {"crossover_rate": 0.9, "variable_rate": 0.5, "crossover_index": 20, "mutation_index": 20}
 
 
@@ -30,10 +29,10 @@ def size(algorithm, problem):
     return 91 if algorithm in ("nsga3", "rvea", "lmocso", "ctaea") and problem == "dtlz2" else 100
 
 
-def settings(algorithm, library):
-    if algorithm == "moead":
-        return {"variation": "de"}  # pygmo's MOEA/D has DE only
-    if library == "genoxide":
+def settings(algorithm, library, theirs):
+    if algorithm == "moead":  # genoxide's evaluates a generation's children together
+        return {"variation": "de"} if theirs == "moead-de" else {"offspring": 100}
+    if algorithm == "spea2" and library == "genoxide":
         return {"normalise": True}  # as its SPEA2 always does
     return SBX_PM if algorithm in ("nsga3", "mombi2", "r2-ibea", "r2-emoa", "ibea", "bibea", "sms-emoa") else {}
 
@@ -44,18 +43,19 @@ def ours(algorithm, problem, population, evaluations, seed, **params):
         work.combine([work.work(shard) for shard in range(work.shards())])
         return None
     made = moosweep.algorithm(algorithm, population=population, **params)
-    return moosweep.solve(made, PROBLEMS[problem], evaluations=evaluations, seed=seed).F
+    return moosweep.solve(made, libraries.problem_named(problem), evaluations=evaluations, seed=seed).F
 
 
 def measured(tool, algorithm, problem, evaluations, seed, **params):
     start = time.process_time()
     F = tool(algorithm, problem, size(algorithm, problem), evaluations, seed, **params)
-    return time.process_time() - start, np.nan if F is None else moosweep.indicator("hv")(F, PROBLEMS[problem])
+    seconds = time.process_time() - start
+    return seconds, np.nan if F is None else moosweep.indicator("hv")(F, libraries.problem_named(problem))
 
 
 def in_turns(algorithm, problem, library, theirs, seeds):
     """Our median seconds and HV, and the peer's. Taking turns lets a change in the machine's speed touch both."""
-    peer, params, turns = getattr(libraries, f"with_{library}"), settings(algorithm, library), []
+    peer, params, turns = getattr(libraries, f"with_{library}"), settings(algorithm, library, theirs), []
     measured(ours, algorithm, problem, EVALUATIONS, 1, **params)
     measured(peer, theirs, problem, WARM_UP, 1)
     for seed in range(2, seeds + 2):
@@ -68,9 +68,15 @@ def in_turns(algorithm, problem, library, theirs, seeds):
 
 # Ours, the problem, the peer, its algorithm, and how many times as fast ours should be.
 ROWS = [
+    ("nsga2", "zdt1", "genoxide", "nsga2", 3.5),
+    ("nsga2", "dtlz2", "genoxide", "nsga2", 2.5),
+    ("nsga3", "dtlz2", "genoxide", "nsga3", 2),
+    ("moead", "zdt1", "genoxide", "moead-de", 1.2),
+    ("nsga2", "numpy-zdt1", "genoxide", "nsga2", 2),
+    ("moead", "numpy-zdt1", "genoxide", "moead", 1),
     ("nsga2", "zdt1", "pygmo", "nsga2", 4),
     ("nsga2", "dtlz2", "pygmo", "nsga2", 4),
-    ("moead", "zdt1", "pygmo", "moead", 1.5),
+    ("moead", "zdt1", "pygmo", "moead-de", 1.5),
     ("ibea", "zdt1", "vamos", "ibea", 10),
     ("nsga3", "dtlz2", "vamos", "nsga3", 10),
     ("sms-emoa", "zdt1", "vamos", "sms-emoa", 50),
@@ -114,6 +120,7 @@ def main():
     known = list(dict.fromkeys(algorithm for algorithm, *_ in ROWS))
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("algorithms", nargs="*", help=f"some of {', '.join(known)}; all by default")
+    parser.add_argument("--peer", choices=sorted({row[2] for row in ROWS}), help="only the rows of this library")
     parser.add_argument("--seeds", type=int, default=15)
     options = parser.parse_args()
     if unknown := [name for name in options.algorithms if name not in known]:
@@ -122,7 +129,7 @@ def main():
     warnings.simplefilter("ignore", moosweep.Notice)  # that a warm-up has no hypervolume
     print("| ours | problem | ms | HV | peer | ms | HV | times as fast | target |\n" + "|---" * 9 + "|")
     for algorithm, problem, library, theirs, target in ROWS:
-        if algorithm not in (options.algorithms or known):
+        if algorithm not in (options.algorithms or known) or options.peer not in (None, library):
             continue
         if importlib.util.find_spec("jmetal" if library == "jmetalpy" else library):
             print("|", row(algorithm, problem, library, theirs, target, options.seeds), "|", flush=True)

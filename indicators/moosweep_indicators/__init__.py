@@ -5,7 +5,13 @@ are called kernels can be called from your own kernels too, on the terms that `m
 """
 
 from moosweep_indicators import _fitness, _sets  # noqa: F401
-from moosweep_indicators._kernels.contributions import exclusive_volumes, ray_inverses
+from moosweep_indicators._kernels.contributions import (
+    RayMemory,
+    exclusive_volumes,
+    least_contributor,
+    ray_inverses,
+    ray_memory,
+)
 from moosweep_indicators._kernels.removal import remove_worst
 from moosweep_indicators._kernels.shared_volume import SharedVolume
 from moosweep_indicators._kernels.tchebycheff import tchebycheff, utilities
@@ -13,11 +19,14 @@ from moosweep_indicators._sets.hypervolume import volume_in_unit_cube
 from moosweep_indicators._weights.parameter import Weights, check_weights, weight_vectors
 
 __all__ = [
+    "RayMemory",
     "SharedVolume",
     "Weights",
     "check_weights",
     "exclusive_volumes",
+    "least_contributor",
     "ray_inverses",
+    "ray_memory",
     "remove_worst",
     "tchebycheff",
     "utilities",

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from moosweep.compiled import Floats, Integers, ascending, first_least, kernel, leaf
-from moosweep_algorithms._selection.reference_lines import line_distances
+from moosweep.compiled import Floats, Integers, ascending, kernel, leaf
+from moosweep_algorithms._selection.reference_lines import nearest_lines
 
 
 @kernel
 def associate(Y: Floats, directions: Floats, weights: Floats) -> tuple[Integers, Floats]:
     """Algorithm 1: each row's subregion, and its Tchebycheff value max_k y_k/w_k there. Y starts at the ideal point."""
-    regions, values, distances = np.empty(len(Y), np.int64), np.zeros(len(Y)), np.empty(len(weights))
+    regions, values = nearest_lines(Y, directions), np.zeros(len(Y))
     for i in range(len(Y)):
-        line_distances(Y[i], directions, distances)
-        regions[i] = first_least(distances)
         for k in range(Y.shape[1]):
             values[i] = max(values[i], Y[i, k] / weights[regions[i], k])
     return regions, values

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moosweep.compiled import Floats, Integers, exp, first_least, kernel, leaf, log
-from moosweep_algorithms._dominance.nsga3 import plane_through
+from moosweep_algorithms._dominance.hyperplane import plane_through
 from moosweep_algorithms._selection.rows import rows_at
 
 _LEAST_P, _MOST_P, _TOLERANCE = 0.1, 20.0, 1e-3

@@ -19,14 +19,20 @@ _CHANGES = {2: "binary tournaments go by dominance, and ties in crowding by the 
 
 
 @kernel
-def dominance_tournaments(stream: Stream, F: Floats, crowding: Floats, count: int) -> Integers:
+def _survivors(F: Floats, keep: int) -> Survivors:
+    return crowded_survivors(F, successive_orders(F), keep)
+
+
+@kernel
+def dominance_tournaments(stream: Stream, F: Floats, fitness: Floats, count: int) -> Integers:
     """Of two neighbours in a shuffle, the one that dominates wins, or else the less crowded, or else the first."""
     winners, order, drawn = np.empty(count, np.int64), np.arange(len(F)), 0
     for i in range(count):
         drawn = 0 if drawn + 2 > len(order) else drawn
         first, second = draw_next(stream, order, drawn), draw_next(stream, order, drawn + 1)
-        ahead = crowding[second] > crowding[first] and not dominates(F[first], F[second])
-        winners[i] = second if ahead or dominates(F[second], F[first]) else first
+        roomier = crowding_in(fitness[second], F.shape[1]) > crowding_in(fitness[first], F.shape[1])
+        wins = dominates(F[second], F[first]) | (roomier & (not dominates(F[first], F[second])))
+        winners[i] = second if wins else first
         drawn = drawn + 2
     return winners
 
@@ -75,9 +81,9 @@ class NSGA2(PairedMating):
     binary_tournament: Literal["dominance", "rank"] = "dominance"
 
     def survive(self, F: Floats, keep: int, state: Run) -> Survivors:
-        return crowded_survivors(F, successive_orders(F), keep)
+        return _survivors(F, keep)
 
     def choose_parent_rows(self, run: Run, F: Floats, fitness: Floats, count: int) -> Integers:
         if self.tournament != 2 or self.binary_tournament == "rank":
             return super().choose_parent_rows(run, F, fitness, count)
-        return dominance_tournaments(run.stream, F, crowding_in(fitness, F.shape[1]), count)
+        return dominance_tournaments(run.stream, F, fitness, count)

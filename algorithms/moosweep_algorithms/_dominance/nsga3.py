@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import PositiveInt
 
 from moosweep import Run, register_algorithm
-from moosweep.compiled import Floats, Integers, first_least, kernel
+from moosweep.compiled import Floats, Integers, Mask, kernel
 from moosweep_algorithms._comparisons import MOMBI2_TABLES, NUMPY_SELECTION
+from moosweep_algorithms._dominance.hyperplane import Hyperplane, normalised, unknown_hyperplane
 from moosweep_algorithms._loops.generational import Survivors
 from moosweep_algorithms._loops.many_objective import StudySettings
 from moosweep_algorithms._operators.random_draws import Stream, draw_below
 from moosweep_algorithms._selection.pareto import last_front, ranks_of
-from moosweep_algorithms._selection.reference_lines import line_distance, line_distances, unit_columns
-from moosweep_indicators import utilities
+from moosweep_algorithms._selection.reference_lines import line_distance, nearest_lines, unit_columns
+from moosweep_algorithms._selection.rows import rows_at, rows_inside
 
 _SOURCE = (
     'Deb and Jain, "An Evolutionary Many-Objective Optimization Algorithm Using Reference-Point-Based '
@@ -23,46 +24,17 @@ _CHANGES = {2: "distances to reference lines have no rounding fault that keeps f
 
 
 @kernel
-def plane_through(extremes: Floats) -> Floats:
-    """Solve extremes·b = 1 by Gauss-Jordan elimination; zeros if the points span no plane."""
-    size = len(extremes)
-    A, b = extremes.copy(), np.ones(size)
-    for k in range(size):
-        pivot = k
-        for row in range(k, size):
-            pivot = row if abs(A[row, k]) > abs(A[pivot, k]) else pivot
-        if abs(A[pivot, k]) < 1e-12:
-            return np.zeros(size)
-        b[k], b[pivot] = b[pivot], b[k]
-        for j in range(size):
-            A[k, j], A[pivot, j] = A[pivot, j], A[k, j]
-        for row in range(size):
-            factor = A[row, k] / A[k, k] if row != k else 0.0
-            b[row] -= factor * b[k]
-            for j in range(size):
-                A[row, j] -= factor * A[k, j]
-    for k in range(size):
-        b[k] /= A[k, k]
-    return b
-
-
-@kernel
 def associate(Y: Floats, directions: Floats) -> tuple[Integers, Floats]:
     """Algorithm 3: each member's nearest reference line, and its squared distance to that line."""
-    niches = np.empty(len(Y), np.int64)
-    gaps = np.empty(len(Y))
-    distances = np.empty(directions.shape[1])
+    niches, gaps = nearest_lines(Y, directions), np.empty(len(Y))
     for i in range(len(Y)):
-        line_distances(Y[i], directions, distances)
-        niches[i] = first_least(distances)
         gaps[i] = line_distance(Y[i], directions[:, niches[i]])
     return niches, gaps
 
 
 @kernel
-def fill_niches(stream: Stream, settled: Integers, niches: Integers, gaps: Floats, lines: int, keep: int) -> Integers:
-    """Algorithm 4: after the `settled` members, take one from a least crowded niche, again and again."""
-    taken = settled.copy()
+def fill_niches(stream: Stream, taken: Mask, niches: Integers, gaps: Floats, lines: int, keep: int) -> None:
+    """Algorithm 4: to the members that are `taken`, add one from a least crowded niche, again and again."""
     crowd = np.zeros(lines, np.int64)
     waiting = np.zeros(lines, np.int64)
     head, following = np.full(lines, -1), np.empty(len(niches), np.int64)  # a list of candidates for each niche
@@ -90,55 +62,31 @@ def fill_niches(stream: Stream, settled: Integers, niches: Integers, gaps: Float
                         chosen = i
                     skip -= 1
                 i = following[i]
-            taken[chosen] = 1
+            taken[chosen] = True
             crowd[niche] += 1
             waiting[niche] -= 1
             count += 1
         level += 1
-    return taken
 
 
 @kernel
-def _lower_ideal(F: Floats, ideal: Floats) -> Floats:
-    """Update the ideal point, and return how far each objective's worst value lies from it."""
-    widest = np.empty(len(ideal))
-    for k in range(len(ideal)):
-        worst = -np.inf
-        for i in range(len(F)):
-            ideal[k], worst = min(ideal[k], F[i, k]), max(worst, F[i, k])
-        widest[k] = worst - ideal[k] if worst > ideal[k] else 1.0
-    return widest
-
-
-@kernel
-def _scaled(F: Floats, ideal: Floats, units: Floats, negligible: float) -> Floats:
-    Y = np.empty(F.shape)
+def _survivors(F: Floats, keep: int, stream: Stream, directions: Floats, hyperplane: Hyperplane) -> Survivors:
+    """Algorithm 1: whole fronts while they fit, and then members of the next one, by their niches."""
+    ranks = ranks_of(F)
+    last, inside = last_front(ranks, keep), np.empty(len(F), np.bool_)
     for i in range(len(F)):
-        for k in range(len(ideal)):
-            value = (F[i, k] - ideal[k]) / units[k]
-            Y[i, k] = 0.0 if value < negligible else value
-    return Y
-
-
-class Hyperplane:
-    """Algorithm 2: the ideal point and the extreme points found so far, and the intercepts that they give."""
-
-    def __init__(self, objectives: int) -> None:
-        self.ideal = np.full(objectives, np.inf)
-        self.extremes = np.empty((0, objectives))
-        self.axes = np.where(np.eye(objectives), 1.0, 1e6)
-        self.intercepts: Floats | None = None
-
-    def normalised(self, F: Floats) -> Floats:
-        widest = _lower_ideal(F, self.ideal)
-        units = widest if self.intercepts is None else self.intercepts
-        candidates = np.concatenate((self.extremes, F))
-        # Of points that all but lie on an axis, the best converged is the extreme, not the best aligned.
-        scores = utilities(_scaled(candidates, self.ideal, units, 1e-3), self.axes, np.zeros(len(units)))
-        self.extremes = candidates.take(scores.argmin(axis=0), axis=0)
-        plane = plane_through(_scaled(self.extremes, self.ideal, units, 0.0))
-        self.intercepts = np.minimum(units / plane, widest) if all(1e-6 < b < 1e6 for b in plane.tolist()) else widest
-        return _scaled(F, self.ideal, self.intercepts, 0.0)
+        inside[i] = ranks[i] <= last
+    considered = rows_inside(inside)
+    niches, gaps = associate(normalised(hyperplane, rows_at(F, considered)), directions)
+    taken = inside[: len(considered)]
+    for i in range(len(considered)):
+        taken[i] = ranks[considered[i]] < last
+    fill_niches(stream, taken, niches, gaps, directions.shape[1], keep)
+    kept, fitness = rows_inside(taken), np.empty(keep)
+    for i in range(keep):
+        kept[i] = considered[kept[i]]
+        fitness[i] = -ranks[kept[i]]
+    return kept, fitness
 
 
 @register_algorithm(
@@ -170,14 +118,7 @@ class NSGA3(StudySettings):
     tournament: PositiveInt = 1
 
     def start(self, run: Run) -> tuple[Stream, Floats, Hyperplane]:
-        return run.stream, unit_columns(self._vectors(run)), Hyperplane(run.problem.objectives)
+        return run.stream, unit_columns(self._vectors(run)), unknown_hyperplane(run.problem.objectives)
 
     def survive(self, F: Floats, keep: int, state: tuple[Stream, Floats, Hyperplane]) -> Survivors:
-        stream, directions, hyperplane = state
-        ranks = ranks_of(F)
-        last = last_front(ranks, keep)
-        considered = np.flatnonzero(ranks <= last)
-        niches, gaps = associate(hyperplane.normalised(F.take(considered, axis=0)), directions)
-        settled = (ranks[considered] < last).astype(np.int64)
-        kept = considered[fill_niches(stream, settled, niches, gaps, directions.shape[1], keep) > 0]
-        return kept, -ranks[kept].astype(np.float64)
+        return _survivors(F, keep, *state)

@@ -52,7 +52,6 @@ class HypE(Generational):
         reference = np.array(self.reference) if self.reference else framed(F[ranks <= last], False)[1]
         settled, front = np.flatnonzero(ranks < last), np.flatnonzero(ranks == last)
         volume = SharedVolume(F[front], reference, self.samples, state.rng)
-        for removals in range(len(settled) + len(front) - keep, 0, -1):
-            volume.remove(int(volume.fitness(removals).argmin()))
+        volume.thin(keep - len(settled), staying=keep - len(settled))
         kept = np.concatenate([settled, front[volume.alive]])
         return kept, SharedVolume(F[kept], reference, self.samples, state.rng).fitness()

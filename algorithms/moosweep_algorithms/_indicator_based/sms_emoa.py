@@ -12,13 +12,13 @@ from moosweep_algorithms._loops.pool import Pool, add_offspring, evict, worst_fr
 from moosweep_algorithms._loops.steady_state import Advance, SteadyState
 from moosweep_algorithms._operators.variation import Variation
 from moosweep_algorithms._parameters.scale_notices import off_scale
-from moosweep_indicators import exclusive_volumes, ray_inverses
+from moosweep_indicators import RayMemory, least_contributor, ray_inverses, ray_memory
 
 _SOURCE = 'Beume, Naujoks and Emmerich, "SMS-EMOA: Multiobjective Selection Based on Dominated Hypervolume", 2007'
 
 
 @kernel
-def least_contributor(F: Floats, front: Integers, units: Floats, rays: Floats, scratch: Floats) -> int:
+def _least_of_front(F: Floats, front: Integers, units: Floats, rays: RayMemory, scratch: Floats) -> int:
     """Of a front sorted by the first objective, at a reference point one unit beyond its worst values."""
     reference, areas = scratch[0, : F.shape[1]], scratch[1]
     if F.shape[1] == 2:
@@ -34,19 +34,19 @@ def least_contributor(F: Floats, front: Integers, units: Floats, rays: Floats, s
         for k in range(len(reference)):
             points[i, k] = F[front[i], k] / units[k]
             reference[k] = max(reference[k], points[i, k] + 1)
-    return int(front[first_least(exclusive_volumes(points, reference, rays))])
+    return int(front[least_contributor(points, front, reference, rays)])
 
 
 @kernel
 def _advance(
-    pool: Pool, rays: Floats, variation: Variation, evaluator: Evaluator, evaluations: int, units: Floats
+    pool: Pool, rays: RayMemory, variation: Variation, evaluator: Evaluator, evaluations: int, units: Floats
 ) -> None:
     child, front = np.empty(1, np.int64), np.empty(len(pool.members), np.int64)
     scratch = np.empty((2, max(len(front), len(units))))
     for _ in range(evaluations):
         add_offspring(pool, variation, evaluator, child)
         count = worst_front(pool, front)
-        evict(pool, least_contributor(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0])
+        evict(pool, _least_of_front(pool.F, front[:count], units, rays, scratch) if count > 1 else front[0])
 
 
 @register_algorithm(
@@ -81,7 +81,9 @@ class SMSEMOA(SteadyState):
     def large_arrays(self, problem: Problem) -> Iterator[tuple[str, int]]:
         yield from super().large_arrays(problem)
         yield "rays", 24 * self.rays * problem.objectives
+        if problem.objectives > 3:
+            yield "population or rays", self.population * (8 * self.rays + self.population)
 
     def stepper(self, run: Run, pool: Pool) -> Advance:
-        rays = ray_inverses(run.problem.objectives, self.rays, run.rng)
+        rays = ray_memory(ray_inverses(run.problem.objectives, self.rays, run.rng), len(pool.members))
         return lambda *step: _advance(pool, rays, *step)

@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import PositiveFloat, PositiveInt
 
 from moosweep import Algorithm, Problem, Run
-from moosweep.compiled import Floats, Integers
+from moosweep.compiled import Floats, Integers, leaf
 from moosweep_algorithms._loops.first_population import first_population
 from moosweep_algorithms._loops.violations import repeats, sound_first
-from moosweep_algorithms._operators.variation import Variation, breed, rand_one_bin, variation_for
+from moosweep_algorithms._operators.variation import Variation, breed, copy_row, rand_one_bin, variation_for
 from moosweep_algorithms._parameters.genetic import Genetic, Rate, SizeForDifferences, population_bytes
 from moosweep_algorithms._selection.tournaments import tournaments
 
@@ -28,11 +28,24 @@ def _with_repeats(X: Floats, violation: Floats) -> Floats:
 
 def _checked_survivors(survivors: Survivors, keep: int, method: str) -> Survivors:
     kept, fitness = survivors
-    kept = np.asarray(kept)
-    fitness = np.ascontiguousarray(fitness, dtype=np.float64)
-    if kept.shape != (keep,) or fitness.shape != (keep,):
+    kept, fitness = np.ascontiguousarray(kept), np.ascontiguousarray(fitness, np.float64)
+    if not kept.shape == fitness.shape == (keep,) or kept.dtype.kind not in "iu":
         raise ValueError(f"{method} must return {keep} indices and as many fitness values")
     return kept, fitness
+
+
+@leaf
+def _carry_over(
+    kept: Integers, X: Floats, F: Floats, violation: Floats, next_X: Floats, next_F: Floats, next_violation: Floats
+) -> None:
+    """Copy the survivors to the first rows of the next generation's arrays."""
+    for i in range(len(kept)):
+        row = np.int64(kept[i])
+        if not -len(F) <= row < len(F):
+            raise IndexError("the index of a survivor is not a row of F")
+        copy_row(X[row], next_X[i])
+        copy_row(F[row], next_F[i])
+        next_violation[i] = violation[row]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,33 +97,33 @@ class Elitist(Algorithm):
         """Yield X, F and the violations of the survivors, after the run's first population and each generation."""
         state = self.start(run)
         variation = self._variation(run)
-        size, discrete = self.population, len(variation.kinds) > 0
-        pool = np.empty((2 * size, run.problem.variables))
+        discrete = len(variation.kinds) > 0
+        variables, objectives = run.problem.variables, run.problem.objectives
         own_way = type(self).survive_with_violations is not Elitist.survive_with_violations
-        X, F, violation = first_population(run, size)
+        X, F, violation = first_population(run, self.population)
+        keep = len(F)
         while True:
             handicap = _with_repeats(X, violation) if discrete else violation
             feasible = not np.count_nonzero(handicap)
-            keep = min(size, len(F))
             if own_way:
                 kept, fitness = sound_first(run, X, F, violation, keep, functools.partial(self._own_way, state))
             elif feasible:
-                kept, fitness = self._checked(F, keep, state)
+                kept, fitness = _checked_survivors(self.survive(F, keep, state), keep, "survive")
             else:
                 kept, fitness = self._feasible_first(F, handicap, keep, state)
-            X, F, violation = X.take(kept, axis=0), F.take(kept, axis=0), violation[kept]
-            yield X, F, violation
+            merged = np.empty((2 * keep, variables)), np.empty((2 * keep, objectives)), np.empty(2 * keep)
+            _carry_over(kept, X, F, violation, *merged)
+            X, F, violation = merged
+            parents, rated = X[:keep], F[:keep]
+            yield parents, rated, violation[:keep]
             if not (remaining := run.remaining):
                 return
-            pool[:size] = X
-            children = pool[size : size + min(size, remaining)]
-            self._offspring(run, variation, X, F if feasible or not handicap[kept].any() else None, fitness, children)
-            X = pool[: size + len(children)]
-            F = np.concatenate((F, run.evaluate(children)))
-            violation = np.concatenate((violation, run.violation(children, F[size:])))
-
-    def _checked(self, F: Floats, keep: int, state: Any) -> Survivors:
-        return _checked_survivors(self.survive(F, keep, state), keep, "survive")
+            if remaining < keep:
+                X, F, violation = (rows[: keep + remaining] for rows in merged)
+            children, comparable = X[keep:], feasible or not handicap[kept].any()
+            self._offspring(run, variation, parents, rated if comparable else None, fitness, children)
+            F[keep:] = found = run.evaluate(children)
+            violation[keep:] = run.violation(children, found)
 
     def _own_way(self, state: Any, F: Floats, violation: Floats, keep: int) -> Survivors:
         """It gets copies, so that relaxing them in place cannot put an infeasible design on a front."""
@@ -120,9 +133,9 @@ class Elitist(Algorithm):
     def _feasible_first(self, F: Floats, violation: Floats, keep: int, state: Any) -> Survivors:
         """The algorithm chooses among the feasible; places that they leave go to the least violating."""
         feasible = np.flatnonzero(violation <= 0)
-        kept, fitness = (
-            self._checked(F[feasible], min(keep, len(feasible)), state) if len(feasible) else (feasible, np.empty(0))
-        )
+        kept, fitness = feasible, np.empty(0)
+        if places := min(keep, len(feasible)):
+            kept, fitness = _checked_survivors(self.survive(F[feasible], places, state), places, "survive")
         rest = np.argsort(violation, kind="stable")[len(feasible) : keep]
         if len(rest):
             fitness = np.concatenate([np.unique(fitness, return_inverse=True)[1], -violation[rest]])

@@ -6,18 +6,28 @@ from numpy.typing import NDArray
 from moosweep.compiled import Integers, leaf
 
 Stream = NDArray[np.uint64]
+State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]  # a stream's words, which a loop can keep in registers
 
 
 @leaf
-def bits(stream: Stream) -> np.uint64:
-    a, b, c, d = stream[0], stream[1], stream[2], stream[3]
+def state_of(stream: Stream) -> State:
+    return stream[0], stream[1], stream[2], stream[3]
+
+
+@leaf
+def store_state(state: State, stream: Stream) -> None:
+    stream[0], stream[1], stream[2], stream[3] = state
+
+
+@leaf
+def stepped(state: State) -> tuple[np.uint64, State]:
+    """64 random bits, and the next state."""
+    a, b, c, d = state
     total = a + d
-    result: np.uint64 = ((total << np.uint64(23)) | (total >> np.uint64(41))) + a
+    word = ((total << np.uint64(23)) | (total >> np.uint64(41))) + a
     c ^= a
     d ^= b
-    stream[0], stream[1], stream[2] = a ^ d, b ^ c, c ^ (b << np.uint64(17))
-    stream[3] = (d << np.uint64(45)) | (d >> np.uint64(19))
-    return result
+    return word, (a ^ d, b ^ c, c ^ (b << np.uint64(17)), (d << np.uint64(45)) | (d >> np.uint64(19)))
 
 
 @leaf
@@ -29,7 +39,9 @@ def fraction(word: np.uint64) -> float:
 @leaf
 def draw_uniform(stream: Stream) -> float:
     """A kernel for a random number in [0, 1). It advances `stream`, which is a run's `stream`."""
-    return fraction(bits(stream))
+    word, state = stepped(state_of(stream))
+    store_state(state, stream)
+    return fraction(word)
 
 
 @leaf

@@ -6,12 +6,22 @@ import numpy as np
 
 from moosweep import Run
 from moosweep.compiled import CHOICE, INTEGER, REAL, Floats, Integers, exp, leaf, log, mutated_value
-from moosweep_algorithms._operators.random_draws import Stream, bits, draw_below, draw_uniform, fraction
+from moosweep_algorithms._operators.random_draws import (
+    Stream,
+    draw_below,
+    draw_uniform,
+    fraction,
+    state_of,
+    stepped,
+    store_state,
+)
 
-_BATCH = 256  # recombined values that are gathered before their powers are taken together
+_BATCH = 128  # variables that are gathered before their powers are taken together
 _LANES = 8
 _TRIES = 10
-_MIDDLE, _HALF_GAP, _ROOM, _DRAW = range(4)
+# What is kept of each gathered variable, and then two rows to work in.
+_VALUE, _OTHER, _LOWER, _UPPER, _DRAW, _SIDE, _BASE, _EXPONENT = range(8)
+_ROW, _COLUMN, _CHOSEN = range(3)
 
 
 class Variation(NamedTuple):
@@ -43,7 +53,7 @@ def variation_for(
 ) -> Variation:
     problem = run.problem
     rate = 1 / problem.variables if mutation_rate is None else mutation_rate
-    room = _BATCH + 2 * problem.variables + _LANES
+    room = _BATCH + problem.variables + _LANES
     return Variation(
         run.stream,
         problem.lower,
@@ -54,7 +64,7 @@ def variation_for(
         float(crossover_index),
         float(rate),
         float(mutation_index),
-        np.ones((4, room)),
+        np.ones((8, room)),
         np.zeros((3, room), np.int64),
     )
 
@@ -66,38 +76,46 @@ def copy_row(source: Floats, target: Floats) -> None:
 
 
 @leaf
-def _spread(variation: Variation, count: int, children: Floats) -> None:
-    """Finish the pending values with Deb's bound-aware spread factor, in one loop that vectorises."""
-    pending = variation.pending
-    places = variation.places
-    power = variation.crossover_index + 1
-    half_gap, room, draw = pending[_HALF_GAP], pending[_ROOM], pending[_DRAW]
-    padded = (count + _LANES - 1) // _LANES * _LANES
-    room[count:padded] = 1.0
-    for i in range(padded):
-        room[i] = draw[i] * (2 - exp(-power * log(1 + room[i] / abs(half_gap[i]))))  # u·α
-    for i in range(padded):
-        inside = room[i] <= 1
-        room[i] = exp(log(room[i] if inside else 2 - room[i]) * (1 / power if inside else -1 / power))
+def _raise(bases: Floats, exponents: Floats, count: int) -> None:
+    """Take powers in place. Each step has a short loop of its own, which vectorises and overlaps its turns."""
     for i in range(count):
-        row, j = np.uint64(places[0, i]), np.uint64(places[1, i])
-        value = pending[_MIDDLE, i] + half_gap[i] * room[i]
-        children[row, j] = min(max(value, variation.lower[j]), variation.upper[j])
+        bases[i] = log(bases[i]) * exponents[i]
+    for i in range(count):
+        bases[i] = exp(bases[i])
+
+
+@leaf
+def _spread(variation: Variation, count: int, child: int, children: Floats) -> None:
+    """Finish the gathered variables for the first or the second `child`, with Deb's bound-aware spread factor."""
+    pending, places, power = variation.pending, variation.places, variation.crossover_index + 1
+    a, b, lower, upper = pending[_VALUE], pending[_OTHER], pending[_LOWER], pending[_UPPER]
+    draw, side, base, exponent = pending[_DRAW], pending[_SIDE], pending[_BASE], pending[_EXPONENT]
+    padded = (count + _LANES - 1) // _LANES * _LANES
+    for i in range(padded):
+        low, high = min(a[i], b[i]), max(a[i], b[i])
+        below, above = low - lower[i], upper[i] - high
+        base[i], exponent[i] = 1 + (below if side[i] == child else above) / max((high - low) / 2, 1e-300), -power
+    _raise(base, exponent, padded)
+    for i in range(padded):
+        scaled = draw[i] * (2 - base[i])  # u·α
+        base[i], exponent[i] = scaled if scaled <= 1 else 2 - scaled, 1 / power if scaled <= 1 else -1 / power
+    _raise(base, exponent, padded)
+    for i in range(padded):
+        middle, half_gap = (a[i] + b[i]) / 2, abs(a[i] - b[i]) / (-2 if side[i] == child else 2)
+        base[i], exponent[i] = min(max(middle + half_gap * base[i], lower[i]), upper[i]), middle + half_gap
     # An integer is rounded. A choice has no order to spread along, so the child takes the parent on its side.
     for i in range(count if len(variation.kinds) else 0):
-        row, j = np.uint64(places[0, i]), np.uint64(places[1, i])
-        if variation.kinds[j] != REAL:
-            inherited = pending[_MIDDLE, i] + half_gap[i]
-            children[row, j] = np.rint(inherited if variation.kinds[j] == CHOICE else children[row, j])
+        kind = variation.kinds[places[_COLUMN, i]]
+        base[i] = base[i] if kind == REAL else np.rint(exponent[i] if kind == CHOICE else base[i])
+    for i in range(count):
+        children[np.uint64(places[_ROW, i] + child), np.uint64(places[_COLUMN, i])] = base[i]
 
 
 @leaf
 def recombine(variation: Variation, X: Floats, parents: Integers, children: Floats) -> None:
     """SBX. Parents 2i and 2i + 1 give children 2i and 2i + 1; an odd last child has no sibling."""
-    stream = variation.stream
-    pending = variation.pending
-    places = variation.places
-    chosen = places[2]
+    pending, places, lower, upper = variation.pending, variation.places, variation.lower, variation.upper
+    state, chosen = state_of(variation.stream), places[_CHOSEN]
     threshold = np.uint64(variation.variable_rate * 65536)
     count = 0
     for first in range(0, len(children), 2):
@@ -105,69 +123,83 @@ def recombine(variation: Variation, X: Floats, parents: Integers, children: Floa
         if not (0 <= parents[first] < len(X) and 0 <= parents[first + 1] < len(X)):
             raise IndexError("the index of a parent is not a row of the population")
         a, b = X[parents[first]], X[parents[first + 1]]
-        copy_row(a, children[first])
-        if siblings == 2:
-            copy_row(b, children[first + 1])
-        if draw_uniform(stream) >= variation.crossover_rate:
-            continue
-        crossed, word = np.uint64(0), np.uint64(0)
-        for j in range(len(a)):  # one draw decides four variables
-            word = bits(stream) if j % 4 == 0 else word >> np.uint64(16)
+        for child in range(siblings):
+            copy_row(b if child else a, children[first + child])
+        word, state = stepped(state)
+        crossed = np.uint64(0)
+        for j in range(len(a) if fraction(word) < variation.crossover_rate else 0):
+            if j % 4 == 0:  # one draw decides four variables
+                word, state = stepped(state)
             chosen[crossed] = j
             crossed += np.uint64(((word & np.uint64(65535)) < threshold) & (abs(a[j] - b[j]) > 1e-14))
+            word >>= np.uint64(16)
         for place in range(crossed):
-            k, word = np.uint64(chosen[place]), bits(stream)
-            low = min(a[k], b[k])
-            high = max(a[k], b[k])
-            side = np.int64(word & np.uint64(1))
+            k, slot = np.uint64(chosen[place]), np.uint64(count)
+            word, state = stepped(state)
+            pending[_VALUE, slot], pending[_OTHER, slot] = a[k], b[k]
+            pending[_LOWER, slot], pending[_UPPER, slot] = lower[k], upper[k]
             # The value below the middle goes to the child that the draw's last bit names.
-            under, over = np.uint64(count + side), np.uint64(count + 1 - side)
-            pending[_HALF_GAP, under] = (low - high) / 2
-            pending[_ROOM, under] = low - variation.lower[k]
-            pending[_HALF_GAP, over] = (high - low) / 2
-            pending[_ROOM, over] = variation.upper[k] - high
-            for child in range(2):
-                slot = np.uint64(count + child)
-                pending[_MIDDLE, slot] = (low + high) / 2
-                pending[_DRAW, slot] = fraction(word)
-                places[0, slot], places[1, slot] = first + child, k
-            count += siblings
-        if count >= _BATCH:
-            _spread(variation, count, children)
+            pending[_DRAW, slot], pending[_SIDE, slot] = fraction(word), np.int64(word & np.uint64(1))
+            places[_ROW, slot], places[_COLUMN, slot] = first, k
+            count += 1
+        if count >= _BATCH or first + 3 >= len(children):
+            for child in range(siblings):
+                _spread(variation, count, child, children)
             count = 0
-    _spread(variation, count, children)
+    store_state(state, variation.stream)
+
+
+@leaf
+def _mutate(variation: Variation, count: int, children: Floats) -> None:
+    """Finish the gathered variables, with Deb's bound-aware polynomial distribution."""
+    pending, places, power = variation.pending, variation.places, variation.mutation_index + 1
+    value, lower, upper = pending[_VALUE], pending[_LOWER], pending[_UPPER]
+    draw, step = pending[_DRAW], pending[_BASE]
+    for i in range(count):
+        below, above = value[i] - lower[i], upper[i] - value[i]
+        step[i] = power * log((above if draw[i] <= 1 else below) / (upper[i] - lower[i]))
+    for i in range(count):
+        share = draw[i] if draw[i] <= 1 else 2 - draw[i]
+        step[i] = share + (1 - share) * exp(step[i])
+    for i in range(count):
+        step[i] = log(step[i]) / power
+    for i in range(count):
+        step[i] = (1 - exp(step[i])) * (-1 if draw[i] <= 1 else 1)
+    for i in range(count):
+        row, j = np.uint64(places[_ROW, i]), np.uint64(places[_COLUMN, i])
+        new = min(max(value[i] + step[i] * (upper[i] - lower[i]), lower[i]), upper[i])
+        if len(variation.kinds):
+            new = mutated_value(variation.kinds[j], value[i], new, lower[i], upper[i], pending[_OTHER, i])
+        children[row, j] = new
 
 
 @leaf
 def perturb(variation: Variation, children: Floats, reals: bool) -> None:
-    """Deb's bound-aware polynomial mutation, in place. One draw gives the gap to the next mutated variable.
+    """Polynomial mutation, in place. One draw gives the gap to the next mutated variable.
 
     Without `reals`, only integers and choices mutate.
     """
+    pending, places, stream = variation.pending, variation.places, variation.stream
     rate = variation.mutation_rate
-    power = variation.mutation_index + 1
-    variables = children.shape[1]
-    if rate < 1e-15:
-        return
-    stride, position = 1 / log(1 - rate) if rate < 1 else 0.0, -1
-    while True:
-        position += 1 + int(log(1 - draw_uniform(variation.stream)) * stride)
-        if position >= children.size:
-            return
-        row, j = divmod(position, variables)
-        value, low, high = children[row, j], variation.lower[j], variation.upper[j]
-        kind = variation.kinds[j] if len(variation.kinds) else REAL
-        if high > low and (reals or kind != REAL):
-            draw = 2 * draw_uniform(variation.stream)
-            down = draw <= 1
-            share = draw if down else 2 - draw
-            far = ((high - value) if down else (value - low)) / (high - low)
-            step = 1 - exp(log(share + (1 - share) * exp(power * log(far))) / power)
-            children[row, j] = min(max(value + (-step if down else step) * (high - low), low), high)
-            if kind != REAL:
-                children[row, j] = mutated_value(
-                    kind, value, children[row, j], low, high, draw_uniform(variation.stream)
-                )
+    stride, position, count, ended = 1 / log(1 - rate) if rate < 1 else 0.0, -1, 0, rate < 1e-15
+    while not ended:
+        position += 1 + int(log(1 - draw_uniform(stream)) * stride)
+        ended = position >= children.size
+        if not ended:
+            row, j = (
+                np.uint64(position) // np.uint64(children.shape[1]),
+                np.uint64(position) % np.uint64(children.shape[1]),
+            )
+            kind = variation.kinds[j] if len(variation.kinds) else REAL
+            if variation.upper[j] > variation.lower[j] and (reals or kind != REAL):
+                slot, count = np.uint64(count), count + 1
+                pending[_VALUE, slot], pending[_DRAW, slot] = children[row, j], 2 * draw_uniform(stream)
+                pending[_LOWER, slot], pending[_UPPER, slot] = variation.lower[j], variation.upper[j]
+                pending[_OTHER, slot] = 0.0 if kind == REAL else draw_uniform(stream)
+                places[_ROW, slot], places[_COLUMN, slot] = row, j
+        if count == _BATCH or (ended and count):
+            _mutate(variation, count, children)
+            count = 0
 
 
 @leaf

@@ -47,4 +47,4 @@ def crowding_distance(F: ArrayLike) -> Floats:
     """
     points = _objectives(F)
     orders = orders_by_objective(points)
-    return crowding_in_fronts(points, ranks_given(points, orders[0]), orders)
+    return crowding_in_fronts(points, ranks_given(points, orders), orders)

@@ -52,50 +52,74 @@ def _lexicographic(F: Floats, by_first: Integers) -> Integers:
     return order
 
 
-@kernel
-def ranks_given(F: Floats, by_first: Integers) -> Integers:
-    """Each member's front, from 0, given the members in order of the first objective."""
-    size, order = len(F), _lexicographic(F, by_first)
-    ranks = np.empty(size, np.int64)
-    sorted_ranks = np.empty(size)
-    columns = np.empty((F.shape[1], size))
-    lowest, fronts, depth = columns[0], 0, np.empty(size)
-    for i in range(size):
-        member = order[i]
-        if i and _compare_rows(F, order[i - 1], member) == 0:
+@leaf
+def _rank_in_plane(F: Floats, order: Integers, lowest: Floats, ranks: Integers) -> None:
+    """With two objectives, a member lies behind each front whose lowest second objective so far is no higher."""
+    fronts = 0
+    for i in range(len(order)):
+        member, rank = np.uint64(order[i]), 0
+        for front in range(fronts):
+            rank += lowest[front] <= F[member, 1]
+        if i and _compare_rows(F, order[i - 1], order[i]) == 0:
             rank = ranks[order[i - 1]]
-        elif F.shape[1] == 2:  # count the fronts whose lowest second objective is no higher
-            rank = 0
-            for front in range(fronts):
-                rank += lowest[front] <= F[member, 1]
-            lowest[rank], fronts = F[member, 1], max(fronts, rank + 1)
-        else:
-            rank = _below_dominators(F[member], columns, sorted_ranks[:i], depth)
-        ranks[member], sorted_ranks[i] = rank, rank + 1
-        for k in range(1, len(columns)):
-            columns[k, i] = F[member, k]
-    return ranks
+        ranks[member], lowest[np.uint64(rank)], fronts = rank, F[member, 1], max(fronts, rank + 1)
 
 
 @leaf
-def _below_dominators(f: Floats, columns: Floats, next_ranks: Floats, depth: Floats) -> int:
-    """One more than the deepest rank among the earlier members that are no worse in the later objectives."""
-    last, source = len(f) - 1, next_ranks
-    for k in range(1, last - 1):
-        for j in range(len(next_ranks)):
-            depth[j] = source[j] * (columns[k, j] <= f[k])
-        source = depth
-    one, other = columns[last - 1], columns[last]
-    a, b = f[last - 1], f[last]
-    deepest = 0.0
-    for j in range(len(next_ranks)):
-        deepest = max(deepest, source[j] * ((one[j] <= a) & (other[j] <= b)))
-    return int(deepest)
+def _find_no_worse(F: Floats, orders: Integers, bits: Integers, no_worse: Integers) -> None:
+    """For each member, the set of those with `bits` that are no worse in any objective but the first."""
+    for i in range(len(F)):
+        no_worse[i] = -1
+    for k in range(1, len(orders)):
+        passed, worse, level = 0, 0, np.inf
+        for place in range(len(F) - 1, -1, -1):
+            member = np.uint64(orders[k, np.uint64(place)])
+            worse, level = passed if F[member, k] < level else worse, F[member, k]
+            no_worse[member] &= ~worse
+            passed |= bits[member]
+
+
+@kernel
+def _rank_by_sets(F: Floats, orders: Integers, order: Integers, ranks: Integers) -> None:
+    """Members are settled 64 at a time, with a bit for each. These then push down all that they dominate."""
+    work = np.zeros((3, len(F) + 1), np.int64)
+    bits, no_worse, fronts = work[0], work[1], work[2]
+    for first in range(0, len(F), 64):
+        last, deepest = min(first + 64, len(F)), -1
+        for i in range(first, last):
+            bits[order[i]] = 1 << (i - first)
+        _find_no_worse(F, orders, bits, no_worse)
+        for i in range(first, last):
+            member = np.uint64(order[i])
+            rank = ranks[member]
+            for front in range(rank, deepest + 1):
+                rank = front + 1 if fronts[np.uint64(front)] & no_worse[member] else rank
+            if i and _compare_rows(F, order[i - 1], order[i]) == 0:
+                rank = ranks[order[i - 1]]
+            fronts[np.uint64(rank)] |= bits[member]
+            ranks[member], bits[member], no_worse[member], deepest = rank, 0, 0, max(deepest, rank)
+        for i in range(first):
+            no_worse[np.uint64(order[i])] = 0
+        for front in range(deepest + 1):
+            settled, fronts[front] = fronts[front], 0
+            for i in range(len(F) if settled and last < len(F) else 0):
+                ranks[i] = max(ranks[i], front + 1 if no_worse[i] & settled else 0)
+
+
+@kernel
+def ranks_given(F: Floats, orders: Integers) -> Integers:
+    """Each member's front, from 0, given the members in the order of each objective."""
+    order, ranks = _lexicographic(F, orders[0]), np.zeros(len(F), np.int64)
+    if F.shape[1] == 2:
+        _rank_in_plane(F, order, np.empty(len(F)), ranks)
+    else:
+        _rank_by_sets(F, orders, order, ranks)
+    return ranks
 
 
 @kernel
 def ranks_of(F: Floats) -> Integers:
-    return ranks_given(F, ascending(F[:, 0].copy()))
+    return ranks_given(F, orders_by_objective(F))
 
 
 @kernel
@@ -123,9 +147,11 @@ def by_rank_and_crowding(F: Floats, ranks: Integers, orders: Integers, keep: int
     return fittest(fitness, keep)
 
 
-def crowding_in(fitness: Floats, objectives: int) -> Floats:
-    """The crowding distances that `by_rank_and_crowding` put into its fitness."""
-    return fitness % (2 * (objectives + 1.0))
+@leaf
+def crowding_in(fitness: float, objectives: int) -> float:
+    """The crowding distance that `by_rank_and_crowding` put into a fitness."""
+    step = 2 * (objectives + 1.0)
+    return fitness - step * float(np.floor(fitness / step))
 
 
 @kernel
@@ -143,4 +169,4 @@ def last_front(ranks: Integers, keep: int) -> int:
 
 @kernel
 def crowded_survivors(F: Floats, orders: Integers, keep: int) -> tuple[Integers, Floats]:
-    return by_rank_and_crowding(F, ranks_given(F, orders[0]), orders, keep)
+    return by_rank_and_crowding(F, ranks_given(F, orders), orders, keep)

@@ -35,7 +35,7 @@ def crowding_among(F: Floats, orders: Integers, inside: Mask, line: Integers, cr
 def pruned(F: Floats, keep: int) -> Integers:
     """The best fronts, and of the last one what is left when its most crowded member goes, again and again."""
     orders = orders_by_objective(F)
-    ranks = ranks_given(F, orders[0])
+    ranks = ranks_given(F, orders)
     last, surplus = last_front(ranks, keep), -keep
     inside, line, crowding = np.empty(len(F), np.bool_), np.empty(len(F), np.int64), np.empty(len(F))
     for i in range(len(F)):

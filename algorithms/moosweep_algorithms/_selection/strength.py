@@ -6,20 +6,10 @@ violations that are all 0 give plain Pareto dominance.
 
 import numpy as np
 
-from moosweep.compiled import Floats, Integers, ascending, kernel, leaf
+from moosweep.compiled import Floats, Integers, ascending, kernel, leaf, set_bits
 from moosweep_algorithms._selection.neighbours import kth_distances, truncate
 from moosweep_algorithms._selection.pareto import orders_by_objective
 from moosweep_algorithms._selection.rows import rows_inside
-
-
-@leaf
-def _ones(word: int) -> int:
-    """The set bits of a word, in the form that compiles to one instruction."""
-    bits = np.uint64(word)
-    bits -= (bits >> np.uint64(1)) & np.uint64(0x5555555555555555)
-    bits = (bits & np.uint64(0x3333333333333333)) + ((bits >> np.uint64(2)) & np.uint64(0x3333333333333333))
-    bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return int(np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56)))
 
 
 @leaf
@@ -59,12 +49,12 @@ def raw_fitness(F: Floats, violation: Floats, orders: Integers) -> Floats:
         _compare(violation, by_violation, word, no_better, worse)
         for i in range(size):
             worse[i] &= no_better[i]
-            strength[i] += _ones(worse[i])
+            strength[i] += set_bits(worse[i])
     for word in range(len(beaten)):
         for i in range(size):
             bits = beaten[word, i]
             while bits:
-                raw[np.uint64(64 * word + _ones(~bits & (bits - 1)))] += strength[i]
+                raw[np.uint64(64 * word + set_bits(~bits & (bits - 1)))] += strength[i]
                 bits &= bits - 1
     return raw
 

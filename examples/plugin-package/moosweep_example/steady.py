@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import PositiveInt
 
 import moosweep
-from moosweep.compiled import first_least, kernel, leaf
+from moosweep.compiled import kernel, leaf
 from moosweep_algorithms import SteadyState, add_offspring, evict, worst_front
-from moosweep_indicators import exclusive_volumes, ray_inverses
+from moosweep_indicators import least_contributor, ray_inverses, ray_memory
 
 
 @leaf
@@ -32,7 +32,7 @@ def smallest_volume(F, front, units, rays):
         for k in range(len(units)):
             points[i, k] = F[front[i], k] / units[k]
             reference[k] = max(reference[k], points[i, k] + 1)
-    return front[first_least(exclusive_volumes(points, reference, rays))]
+    return front[least_contributor(points, front, reference, rays)]
 
 
 @kernel
@@ -65,5 +65,5 @@ class ExampleSMSEMOA(SteadyState):
     rays: PositiveInt = 128
 
     def stepper(self, run, pool):
-        rays = ray_inverses(run.problem.objectives, self.rays, run.rng)
+        rays = ray_memory(ray_inverses(run.problem.objectives, self.rays, run.rng), len(pool.members))
         return lambda *step: advance(pool, rays, *step)

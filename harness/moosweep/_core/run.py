@@ -17,7 +17,7 @@ from moosweep._core.problem import Problem, parts_of
 from moosweep._core.searched import searched
 from moosweep.compiled import REAL, Evaluator, Floats, Integers, evaluate_one, leaf
 from moosweep.compiled._evaluator import HIGHEST, LIMITS
-from moosweep.compiled._intrinsics import call_c, objective_address
+from moosweep.compiled._intrinsics import INFINITE, MAGNITUDE, call_c, float_bits, objective_address
 
 # The buffer through which a compiled loop and Python talk: callback address, success flag, x, f.
 _ADDRESS, _SUCCEEDED, _DATA = 0, 1, 2
@@ -36,22 +36,34 @@ def _through_python(x: Floats, f: Floats, buffer: Floats) -> None:
 
 
 @leaf
+def _is_inside(X: Floats, lower: Floats, upper: Floats) -> bool:
+    """NaN is not. Its bits tell, since a comparison here may assume that there is none."""
+    outside = False
+    for i in range(len(X)):
+        for j in range(len(lower)):
+            outside |= (X[i, j] < lower[j]) | (X[i, j] > upper[j]) | (float_bits(X[i, j]) & MAGNITUDE > INFINITE)
+    return not outside
+
+
+@leaf
+def _raise_highest(F: Floats, tally: Floats) -> None:
+    highest = tally[HIGHEST]
+    for value in F.flat:
+        highest = max(highest, value)
+    tally[HIGHEST] = highest
+
+
+@leaf
 def _evaluate_inside(
     evaluator: Evaluator, X: Floats, lower: Floats, upper: Floats, F: Floats, violation: Floats
 ) -> bool:
     """Evaluate every row, unless one is out of bounds."""
-    outside = 0
+    if not _is_inside(X, lower, upper):
+        return False
     for i in range(len(X)):
-        for j in range(len(lower)):
-            outside += (X[i, j] < lower[j]) | (X[i, j] > upper[j])
-    if outside == 0:
-        for i in range(len(X)):
-            violation[i] = evaluate_one(evaluator, X[i], F[i])
-        highest = evaluator.tally[HIGHEST]
-        for value in F.flat:
-            highest = max(highest, value)
-        evaluator.tally[HIGHEST] = highest
-    return outside == 0
+        violation[i] = evaluate_one(evaluator, X[i], F[i])
+    _raise_highest(F, evaluator.tally)
+    return True
 
 
 class Run:
@@ -78,6 +90,7 @@ class Run:
         self.stream: NDArray[np.uint64] = second.generate_state(4, np.uint64).astype(np.uint64)
         self._parts = parts_of(problem)
         self.kinds: Integers = self._parts.space.kinds.copy() if self._parts.space else np.full(problem.variables, REAL)
+        self._bounds = [np.array(bound, np.float64) for bound in (self.problem.lower, self.problem.upper)]
         self._meter = meter or Meter(problem, seed)
         self._tally, self._native, self._clock = self._meter.tally, self._meter.native, self._meter.clock
         # The initial designs until `sample` hands them out, and from then until the first evaluation.
@@ -136,35 +149,34 @@ class Run:
 
         A design without objectives, as one that has failed, gets 1e100 for each.
         """
-        X, meter = np.ascontiguousarray(X, dtype=np.float64), self._meter
-        first = self._tally.item(0) == meter.blanks
-        F, violation = self._outcomes(X)
+        X, meter, problem = np.ascontiguousarray(X, np.float64), self._meter, self.problem
+        if X.ndim != 2 or X.shape[1] != problem.variables:
+            raise ContractError(f"the algorithm evaluated the shape {X.shape} for {problem.variables} variables")
+        spent, count = self._tally.item(0), len(X)
+        if spent + count > self.budget and not self._clock.ran_out:
+            raise ContractError(f"the algorithm asked for {count} evaluations with {self.remaining} left")
+        first = spent == meter.blanks
+        F, violation = self._outcomes(X, spent) if count else (np.empty((0, problem.objectives)), np.empty(0))
         if first:
             self._tally[LIMITS:] = penalty_limits(F[~is_blank(F)])
-        if self.problem.constrained or meter.blanks:
+        if problem.constrained or meter.blanks:
             self._last = X.tobytes(), violation
-        if not self.problem.constrained:
+        if not problem.constrained:
             meter.note(F, self.budget)
         return F
 
-    def _outcomes(self, X: Floats) -> tuple[Floats, Floats]:
-        problem = self.problem
-        if X.ndim != 2 or X.shape[1] != problem.variables:
-            raise ContractError(f"the algorithm evaluated the shape {X.shape} for {problem.variables} variables")
-        if len(X) > self.remaining and not self._clock.ran_out:
-            raise ContractError(f"the algorithm asked for {len(X)} evaluations with {self.remaining} left")
-        if not len(X):
-            return np.empty((0, problem.objectives)), np.empty(0)
+    def _outcomes(self, X: Floats, spent: float) -> tuple[Floats, Floats]:
+        lower, upper = self._bounds
         if self._meter.starters:
             self._require_starters(X)
         if self._native:
-            F, violation = np.empty((len(X), problem.objectives)), np.empty(len(X))
-            if _evaluate_inside(self._native, X, problem.lower, problem.upper, F, violation):
+            F, violation = np.empty((len(X), self.problem.objectives)), np.empty(len(X))
+            if _evaluate_inside(self._native, X, lower, upper, F, violation):
                 return F, violation
-        elif ((problem.lower <= X) & (problem.upper >= X)).all():
-            self._tally[0] += len(X)
+        elif _is_inside(X, lower, upper):
+            self._tally[0] = spent + len(X)
             F, violation = self._meter.evaluate(X)
-            self._tally[HIGHEST] = F.max(initial=self._tally[HIGHEST])
+            _raise_highest(F, self._tally)
             return F, violation
         raise ContractError("the algorithm evaluated a solution outside the bounds")
 
@@ -184,7 +196,7 @@ class Run:
         meter, constrained = self._meter, self.problem.constrained
         violation = self._remembered(X) if constrained or meter.blanks else np.zeros(len(X))
         meter.ranks_penalties |= F is not None
-        if F is not None and (constrained or self._tally[HIGHEST] >= LEAST_PENALTY):
+        if F is not None and (constrained or self._tally.item(HIGHEST) >= LEAST_PENALTY):
             if np.shape(F) != (len(X), self.problem.objectives):
                 raise ContractError(f"violation was given F of the shape {np.shape(F)} for {len(X)} solutions")
             F = np.ascontiguousarray(F, dtype=np.float64)
@@ -217,8 +229,7 @@ class Run:
 
         def answer() -> None:
             try:
-                F[:], violation = meter.evaluate(X)
-                tally[1] = violation[0]
+                tally[1] = meter.evaluate_one(X, F)
                 buffer[_SUCCEEDED] = 1.0
             except BaseException as error:  # no exception can cross the compiled frames
                 failures.append(error)

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -105,6 +106,22 @@ class Simulation:
         if failures or not _is_finite(F) or not (G is None or _is_finite(G)):
             return self._sorted_out(values, F, G, failures)
         return Outcomes(F, G, np.zeros(len(F)) if G is None else _violation(G), failures)
+
+    def answer_into(self, values: Floats, F: Floats) -> None:
+        """The short way for one row, with no space, constraints, offers or forgiving. Only the row is copied."""
+        evaluate, names = self._evaluate, self._objectives
+        assert evaluate
+        try:
+            if not self.vectorised:
+                set_row(F, 0, evaluate(values[0].copy()), names, "objectives")
+            else:
+                answer = evaluate(values.copy())
+                is_ready = type(answer) is np.ndarray and answer.shape == F.shape and answer.dtype == F.dtype
+                F[...] = answer if is_ready else as_plain_rows(answer, 1, names)
+        except (Exception, SystemExit) as error:
+            self._cause(error, values)
+        if not math.isfinite(sum(F.tolist()[0])):
+            self._sorted_out(values, F, None, {})
 
     def _one_by_one(
         self, evaluate: Function | None, function: Function | None, values: Floats, failures: dict[int, str]

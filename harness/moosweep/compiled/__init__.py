@@ -8,7 +8,7 @@ C-contiguous arrays of float64 or int64, of the stated shapes and without NaN.
 """
 
 from moosweep.compiled._declare import Floats, Integers, Mask, kernel, leaf
-from moosweep.compiled._elementary import exp, log
+from moosweep.compiled._elementary import exp, log, set_bits
 from moosweep.compiled._evaluator import PENALTY_VIOLATION, Evaluator, evaluate_one, evaluate_with_penalty
 from moosweep.compiled._sorting import ascending, first_least, insert_sorted
 from moosweep.compiled._variables import CHOICE, INTEGER, REAL, mutated_value
@@ -32,4 +32,5 @@ __all__ = [
     "leaf",
     "log",
     "mutated_value",
+    "set_bits",
 ]

@@ -1,4 +1,4 @@
-"""exp and log for kernels. Unlike the C library's, they vectorise and give the same bits on every system."""
+"""exp, log and a count of bits for kernels. Unlike the C library's, they vectorise and give the same bits on every system."""
 
 import math
 
@@ -49,3 +49,17 @@ def log(x: float) -> float:
         series = fused(series, s * s, _ATANH_SERIES[n])
     result: float = fused(float(np.int32(k)), 0.6931471805599453, s * series)
     return result
+
+
+@leaf
+def set_bits(word: int) -> int:
+    """A kernel for how many of the 64 bits of a word are set, in the form that compiles to one instruction.
+
+    >>> set_bits(5), set_bits(-1)
+    (2, 64)
+    """
+    bits = np.uint64(word)
+    bits -= (bits >> np.uint64(1)) & np.uint64(0x5555555555555555)
+    bits = (bits & np.uint64(0x3333333333333333)) + ((bits >> np.uint64(2)) & np.uint64(0x3333333333333333))
+    bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return int(np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56)))

@@ -5,6 +5,8 @@ from typing import Any
 
 from moosweep.compiled._jit import Lazy
 
+INFINITE, MAGNITUDE = 0x7FF << 52, (1 << 63) - 1  # as a float's bits: those of infinity, and all but the sign
+
 
 def intrinsic(define: Callable[..., Any]) -> Any:
     """A numba intrinsic, declared without importing numba."""

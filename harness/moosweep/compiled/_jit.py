@@ -63,6 +63,14 @@ class Lazy:
         with compile_clock.running(), garbage_kept():
             return self._build(self.function)
 
+    @functools.cached_property
+    def as_part(self) -> Any:
+        """As other kernels call it. One of our own then has no machine code but that of its callers."""
+        if not (isinstance(self._build, functools.partial) and _is_built_in(self.function)):
+            return self.built
+        with compile_clock.running(), garbage_kept():
+            return self._build(self.function, as_part=True)
+
     def __call__(self, *arguments: Any) -> Any:
         return self.built(*arguments)
 
@@ -70,7 +78,7 @@ class Lazy:
     def _numba_type_(self) -> Any:
         from numba.core.registry import cpu_target
 
-        built = self.built
+        built = self.as_part
         cpu_target.typing_context.refresh()  # an intrinsic is declared as it is built, in mid-compilation
         return cpu_target.typing_context.resolve_value_type(built)
 
@@ -86,11 +94,11 @@ def _stamp(function: Callable[..., Any]) -> bytes:
     misses the kernels that it calls and the constants that it imports.
     """
     if _is_built_in(function):
-        return b"".join(sorted(_sources(function, {_file_digest(__file__)})))
+        return b"".join(sorted(_sources(function, {_compiler_digest()})))
     followed = {function.__module__.partition(".")[0], *installed_packages()}
     found = Fingerprint(function, lambda module: is_library(module) and str(module).partition(".")[0] not in followed)
     # Cached code imports the modules that it was compiled in, by name.
-    return _file_digest(__file__) + " ".join([found.digest, *sorted(found.homes)]).encode()
+    return _compiler_digest() + " ".join([found.digest, *sorted(found.homes)]).encode()
 
 
 def _sources(function: Callable[..., Any], found: set[bytes]) -> set[bytes]:
@@ -105,12 +113,16 @@ def _sources(function: Callable[..., Any], found: set[bytes]) -> set[bytes]:
     return found
 
 
+def _compiler_digest() -> bytes:
+    return _file_digest(__file__) + _file_digest(str(Path(__file__).with_name("_linking.py")))
+
+
 @functools.cache
 def _file_digest(path: str) -> bytes:
     return hashlib.sha256(Path(path).read_bytes()).digest()
 
 
-def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
+def dispatcher(function: Callable[..., Any], allocates: bool, as_part: bool = False) -> Any:
     """Compile lazily, with a disk cache that is right across files and filled by one process at a time."""
     import numba
 
@@ -118,12 +130,18 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     # They also remove tests for NaN, which only our own kernels are known not to need.
     fastmath = {"nnan", "nsz"} if _is_built_in(function) else False
     options: dict[str, Any] = {"fastmath": fastmath, "error_model": "numpy", "_nrt": allocates}
-    compiled = numba.njit(no_cfunc_wrapper=True, **options)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=as_part, **options)(function)
     if not isinstance(compiled, numba.core.dispatcher.Dispatcher):  # NUMBA_DISABLE_JIT
         return compiled
-    if cache := _cache(function):
+    if cache := _cache(function, as_part):
         compiled._cache = cache
-    compile_one = compiled.compile
+    compile_one, translate = compiled.compile, compiled._compiler.compile
+
+    def translate_and_link(*types: Any) -> Any:
+        from moosweep.compiled._linking import linked_whole
+
+        with linked_whole(in_parts=_is_built_in(function)):
+            return translate(*types)
 
     def compile_once(signature: tuple[Any, ...]) -> Any:
         with compile_clock.running(), contextlib.ExitStack() as stack:
@@ -135,7 +153,7 @@ def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
                 signature = tuple(map(numba.types.unliteral, signature))
             return compile_one(signature)
 
-    compiled.compile = compile_once
+    compiled.compile, compiled._compiler.compile = compile_once, translate_and_link
     return compiled
 
 
@@ -181,7 +199,7 @@ def _is_built_in(function: Callable[..., Any]) -> bool:
     return is_built_in(function.__module__)
 
 
-def _cache(function: Callable[..., Any]) -> Any:
+def _cache(function: Callable[..., Any], as_part: bool) -> Any:
     """None for a function that was defined at a prompt, or if there is nowhere to write."""
     from numba.core.caching import FunctionCache
     from numba.core.runtime import rtsys
@@ -199,5 +217,6 @@ def _cache(function: Callable[..., Any]) -> Any:
             return cache._load_overload(signature, context)
 
     if _is_built_in(function):
-        cache.load_overload = load
+        key = cache._index_key
+        cache.load_overload, cache._index_key = load, lambda *arguments: (*key(*arguments), as_part)
     return cache

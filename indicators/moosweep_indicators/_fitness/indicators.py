@@ -20,8 +20,9 @@ from moosweep_indicators._fitness.matrices import (
     jmetal_difference,
     largest_magnitude,
 )
+from moosweep_indicators._kernels.contributions import EXACT_UP_TO
 from moosweep_indicators._kernels.removal import remove_least_sum, remove_worst
-from moosweep_indicators._kernels.shared_volume import EXACT_UP_TO, SharedVolume
+from moosweep_indicators._kernels.shared_volume import SharedVolume
 
 _SOURCE = (
     'Phan, Suzuki and Hayashi, "BIBEA: Boosted Indicator Based Evolutionary Algorithm for Multiobjective Optimization"'
@@ -125,7 +126,9 @@ class SharedHypervolume(Fitness):
     samples: PositiveInt = 10_000
 
     def bytes_to_rate(self, members: int, objectives: int) -> int:
-        return self.samples * (2 * members + 16 * objectives) if objectives > EXACT_UP_TO else 0
+        return (
+            self.samples * (members // 8 + 32) + members**2 * (8 + objectives // 8) if objectives > EXACT_UP_TO else 0
+        )
 
     def values(self, F: Floats, reference: Floats, normalised: bool, rng: Generator) -> Floats:
         return SharedVolume(F, reference, self.samples, rng).fitness()
@@ -134,8 +137,7 @@ class SharedHypervolume(Fitness):
         self, F: Floats, keep: int, reference: Floats, normalised: bool, rng: Generator
     ) -> tuple[Integers, Floats]:
         volume = SharedVolume(F, reference, self.samples, rng)
-        for _ in range(len(F) - keep):
-            volume.remove(int(volume.fitness().argmin()))
+        volume.thin(keep)
         return volume.alive, volume.fitness()
 
 

@@ -1,8 +1,13 @@
 """Each point's exclusive share of the hypervolume, as selection needs it: inside compiled loops."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from moosweep.compiled import Floats, Integers, ascending, insert_sorted, kernel, leaf
+from moosweep.compiled import Floats, Integers, Mask, ascending, first_least, insert_sorted, kernel, leaf
+from moosweep_indicators._kernels.rays import cut_by_point, cut_by_wall, swept_volume
+
+EXACT_UP_TO = 3  # objectives
 
 
 @leaf
@@ -24,29 +29,21 @@ def _add_exclusive_areas(F: Floats, by_first: Integers, reference: Floats, depth
 
 
 @leaf
-def _add_by_directions(F: Floats, reference: Floats, inverses: Floats, scratch: Floats, out: Floats) -> None:
-    """The mean of the m-th power of how far each ray from a point runs before another point covers it."""
-    lengths, blocked = scratch[0], scratch[1]
-    objectives, rays = inverses.shape
-    for p in range(len(F)):
-        lengths[:] = np.inf
-        for k in range(objectives):
-            inverse, room = inverses[k], reference[k] - F[p, k]
-            for ray in range(rays):
-                lengths[ray] = min(lengths[ray], room * inverse[ray])
-        for q in range(len(F)):
-            if q == p:
-                continue
-            blocked[:] = 0.0
-            for k in range(objectives):
-                inverse, gap = inverses[k], F[q, k] - F[p, k]
-                if gap > 0:
-                    for ray in range(rays):
-                        blocked[ray] = max(blocked[ray], gap * inverse[ray])
-            for ray in range(rays):
-                lengths[ray] = min(lengths[ray], blocked[ray])
-        for length in lengths:
-            out[p] += length**objectives
+def _measure_rays(F: Floats, p: int, reference: Floats, inverses: Floats, work: Floats, lengths: Floats) -> float:
+    """Find how far each ray from row p runs before another row covers it, and return the volume that they sweep."""
+    for ray in range(len(lengths)):
+        lengths[ray] = np.inf
+    for k in range(len(reference)):
+        cut_by_wall(reference[k] - F[p, k], inverses[k], lengths)
+    for q in range(len(F)):
+        if q != p:
+            cut_by_point(F[p], F[q], inverses, work, lengths)
+    return swept_volume(lengths, len(reference), work)
+
+
+@kernel
+def _room_for(inverses: Floats) -> Floats:
+    return np.empty((3, max(inverses.shape[1], inverses.shape[0] + 4)))
 
 
 @kernel
@@ -70,8 +67,92 @@ def exclusive_volumes(F: Floats, reference: Floats, inverses: Floats) -> Floats:
             top = F[by_third[slab + 1], 2] if slab + 1 < len(F) else reference[2]
             _add_exclusive_areas(F, by_first[: slab + 1], reference, top - F[by_third[slab], 2], out)
     else:
-        _add_by_directions(F, reference, inverses, np.empty((2, inverses.shape[1])), out)
+        work, lengths = _room_for(inverses), np.empty(inverses.shape[1])
+        for p in range(len(F)):
+            out[p] = _measure_rays(F, p, reference, inverses, work, lengths)
     return out
+
+
+class RayMemory(NamedTuple):
+    """What `least_contributor` keeps between its calls. `ray_memory` makes one, and its fields are private."""
+
+    inverses: Floats
+    points: Floats  # by slot, as they were last seen
+    walls: Floats  # the reference point by which each slot's rays have been cut
+    met: Mask  # whether a slot's rays have been cut by another slot's point
+    lengths: Floats
+    volumes: Floats
+
+
+def ray_memory(inverses: Floats, slots: int) -> RayMemory:
+    """An empty memory for `least_contributor`, with the rays of `ray_inverses` and room for so many `slots`."""
+    objectives, rays = inverses.shape
+    kept = slots if objectives > EXACT_UP_TO else 0
+    points, walls = np.full((2, kept, objectives), np.inf)
+    return RayMemory(inverses, points, walls, np.zeros((kept, kept), np.bool_), np.zeros((kept, rays)), np.zeros(kept))
+
+
+@leaf
+def _forget_replaced(F: Floats, slots: Integers, memory: RayMemory) -> None:
+    """A slot with a new point gets the bound 0, and has yet to cut the rays of the others."""
+    for i in range(len(F)):
+        slot, is_new = slots[i], False
+        for k in range(F.shape[1]):
+            is_new |= memory.points[slot, k] != F[i, k]
+            memory.points[slot, k] = F[i, k]
+        if is_new:
+            memory.volumes[slot] = 0.0
+            for other in range(len(memory.met)):
+                memory.met[other, slot] = other == slot
+
+
+@leaf
+def _lower_bound(F: Floats, p: int, slots: Integers, reference: Floats, memory: RayMemory, work: Floats) -> float:
+    """Cut the rays of row p by what has come nearer. They stay short where a point has gone, so this is a bound."""
+    slot, cut = slots[p], False
+    lengths, walls, met = memory.lengths[slot], memory.walls[slot], memory.met[slot]
+    if memory.volumes[slot] > 0:
+        for k in range(len(reference)):
+            if reference[k] < walls[k]:
+                walls[k], cut = reference[k], cut_by_wall(reference[k] - F[p, k], memory.inverses[k], lengths) | cut
+        for q in range(len(F)):
+            if not met[np.uint64(slots[q])]:
+                met[slots[q]], cut = True, cut_by_point(F[p], F[q], memory.inverses, work, lengths) | cut
+    if cut:
+        memory.volumes[slot] = swept_volume(lengths, len(reference), work)
+    return float(memory.volumes[slot])
+
+
+@kernel
+def least_contributor(F: Floats, slots: Integers, reference: Floats, memory: RayMemory) -> int:
+    """A kernel for the row of F with the first least of `exclusive_volumes`, for a set that changes little at a time.
+
+    `slots` gives each row a different number below the size of the `memory`, which comes from `ray_memory`. Beyond
+    three objectives it is quick if most rows keep their slots from call to call. The result never depends on that.
+
+    >>> memory = ray_memory(ray_inverses(4, 128, np.random.default_rng(1)), 3)
+    >>> F = np.array([[0.0, 0.0, 0.0, 2.0], [2.0, 2.0, 2.0, 1.0]])
+    >>> least_contributor(F, np.array([2, 0]), np.full(4, 3.0), memory)
+    1
+    """
+    if F.shape[1] <= EXACT_UP_TO:
+        return first_least(exclusive_volumes(F, reference, memory.inverses))
+    work, bounds, measured = _room_for(memory.inverses), np.empty(len(F)), np.zeros(len(F), np.bool_)
+    _forget_replaced(F, slots, memory)
+    for p in range(len(F)):
+        bounds[p] = _lower_bound(F, p, slots, reference, memory, work)
+    while True:
+        p = first_least(bounds)
+        if measured[p]:
+            return p
+        slot, measured[p] = slots[p], True
+        bounds[p] = memory.volumes[slot] = _measure_rays(F, p, reference, memory.inverses, work, memory.lengths[slot])
+        for k in range(len(reference)):
+            memory.walls[slot, k] = reference[k]
+        for other in range(len(memory.met)):
+            memory.met[slot, other] = False
+        for other in slots:
+            memory.met[slot, other] = True
 
 
 def ray_inverses(objectives: int, rays: int, rng: np.random.Generator) -> Floats:

@@ -5,7 +5,8 @@ import pytest
 
 import moosweep
 from moosweep_algorithms import crowding_distance, weight_vectors
-from moosweep_algorithms._dominance.nsga3 import Hyperplane, associate
+from moosweep_algorithms._dominance.hyperplane import normalised, unknown_hyperplane
+from moosweep_algorithms._dominance.nsga3 import associate
 from moosweep_algorithms._selection.reference_lines import unit_columns
 from selection_cases import KEEP, assert_keeps_best, plain_crowding, survivors
 from support import dominates, plain_ranks
@@ -40,14 +41,14 @@ def test_nsga3_tells_apart_points_that_all_but_lie_on_a_line():
 
 def test_nsga3_intercepts():
     F = np.array([[4, 0.1, 0], [0, 2, 0.1], [0.1, 0, 1], [5, 3, 2], [1, 1, 0.3]]) + 7
-    np.testing.assert_allclose(Hyperplane(3).normalised(F), (F - 7) * np.linalg.solve(F[:3] - 7, np.ones(3)))
+    np.testing.assert_allclose(normalised(unknown_hyperplane(3), F), (F - 7) * np.linalg.solve(F[:3] - 7, np.ones(3)))
 
 
 def test_nsga3_niching(F):
     ranks, kept = plain_ranks(F), np.isin(range(len(F)), survivors("nsga3", F)[0])
     last = np.sort(ranks)[KEEP - 1]
     assert kept.sum() == KEEP and kept[ranks < last].all() and not kept[ranks > last].any()
-    Y = Hyperplane(F.shape[1]).normalised(F[ranks <= last])
+    Y = normalised(unknown_hyperplane(F.shape[1]), F[ranks <= last])
     kept, ranks = kept[ranks <= last], ranks[ranks <= last]
     lines = unit_columns(weight_vectors("lattice", F.shape[1], KEEP)).T
     distances = np.linalg.norm(Y[:, None] - (Y @ lines.T)[..., None] * lines, axis=2)

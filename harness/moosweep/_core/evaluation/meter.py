@@ -65,6 +65,7 @@ class Meter:
         self.simulator = Simulator(parts.simulation, problem.objectives, seed, self.clock, journal, helpers)
         self.violations = Violations() if (problem.constrained or parts.forgiving) and not self.native else None
         self._maximises = any(problem.maximise)
+        self._is_bare = not (parts.space or problem.constrained or parts.forgiving or archive)
         self.seen: list[Floats] = []
         self.ranks_penalties = False
         self.blanks = self.unpaid = self._seen_count = 0
@@ -106,6 +107,15 @@ class Meter:
         if self.archive:
             self.archive.add(before, X, F, violation)
         return F, violation
+
+    def evaluate_one(self, X: Floats, F: Floats) -> float:
+        """As `evaluate`, for a compiled loop's one row. It writes the objectives to F, and returns the violation."""
+        if self._is_bare and not self._ahead and self.simulator.answers_into(X, F):
+            if self._maximises:
+                F *= self._parts.signs
+            return 0.0
+        F[:], violation = self.evaluate(X)
+        return violation.item(0)  # type: ignore[no-any-return]
 
     def keep_for_later(self, X: Floats, F: Floats, violation: Floats) -> None:
         """The next evaluation of each of these rows will be answered from here."""
@@ -152,7 +162,7 @@ class Meter:
             raise
 
     def note(self, feasible: Floats, budget: int) -> None:
-        if self._seen_count * budget <= _SEEN * self.tally[0]:
+        if self._seen_count * budget <= _SEEN * self.tally.item(0):
             self.seen.append(feasible[~is_blank(feasible)][:_SEEN] if self.blanks else feasible[:_SEEN].copy())
             self._seen_count += len(feasible)
 

@@ -8,14 +8,13 @@ from moosweep._core.parts import Parts
 from moosweep._core.penalties import BLANK
 from moosweep.compiled import Evaluator, Floats, leaf
 from moosweep.compiled._evaluator import LIMITS
-from moosweep.compiled._intrinsics import call_objective, float_bits, objective_address
+from moosweep.compiled._intrinsics import INFINITE, MAGNITUDE, call_objective, float_bits, objective_address
 from moosweep.compiled._variables import decode
 
 # The settings of `_adapted`: this header, the run's tally, the signs, the space's table, the problem's own settings,
 # and room for the values and for what the problem writes.
 _ADDRESS, _TABLE, _SETTINGS, _VALUES, _TALLY = range(5)
 _LARGEST = sys.float_info.max
-_INFINITE, _MAGNITUDE = 0x7FF << 52, (1 << 63) - 1  # as bits
 
 
 @leaf
@@ -29,16 +28,16 @@ def _adapted(x: Floats, f: Floats, packed: Floats) -> None:
     call_objective(int(packed[_ADDRESS]), given, written, packed[settings:values])
     violation, unknown, infinite = 0.0, -1, False
     for k in range(len(f), len(written)):
-        size = float_bits(written[k]) & _MAGNITUDE
-        if size >= _INFINITE:
-            unknown, infinite = k, infinite or size == _INFINITE
+        size = float_bits(written[k]) & MAGNITUDE
+        if size >= INFINITE:
+            unknown, infinite = k, infinite or size == INFINITE
         else:
             violation = min(violation + max(written[k], 0.0), _LARGEST)
     packed[_TALLY + 1] = violation
     sound = True
     for k in range(len(f)):
         f[k] = written[k]
-        sound = sound and float_bits(f[k]) & _MAGNITUDE < _INFINITE
+        sound = sound and float_bits(f[k]) & MAGNITUDE < INFINITE
     for k in range(0 if sound or violation <= 0 else len(f)):
         f[k] = BLANK * packed[table - len(f) + k]
     if unknown >= 0 and (infinite or violation <= 0):

@@ -98,6 +98,15 @@ class Simulator:
                 self._fill(batch)
         return batch.F, batch.violation, bool(np.isfinite(batch.F).all())
 
+    def answers_into(self, values: Floats, F: Floats) -> bool:
+        """Evaluate one design of a problem with no space and no constraints, unless its call needs looking after."""
+        if not self._plain or self._asked < _WATCHED or self._drew:
+            return False
+        self._asked += 1
+        self._simulation.answer_into(values, F)
+        self.made += 1
+        return True
+
     def _fill(self, batch: _Batch) -> None:
         rows: Sequence[int] = range(len(batch.values))
         if self._journal:
