@@ -82,7 +82,7 @@ class SMSEMOA(SteadyState):
         yield from super().large_arrays(problem)
         yield "rays", 24 * self.rays * problem.objectives
         if problem.objectives > 3:
-            yield "population or rays", self.population * (8 * self.rays + self.population)
+            yield "population or rays", self.population * (8 * self.rays + self.population // 8)
 
     def stepper(self, run: Run, pool: Pool) -> Advance:
         rays = ray_memory(ray_inverses(run.problem.objectives, self.rays, run.rng), len(pool.members))

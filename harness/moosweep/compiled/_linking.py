@@ -34,6 +34,16 @@ class _WholeOrPart(_Whole):
     def _is_part(self) -> bool:
         return not any(function.name.startswith(_WRAPPER) for function in self._final_module.functions)
 
+    def add_ir_module(self, module: Any) -> None:
+        """A choice between floats gets the flags of its comparison. Only then does LLVM make a minimum of it, where
+        it would otherwise store through a mask, which some CPUs take several times as long for.
+        """
+        for function in module.functions:
+            for step in (step for block in function.blocks for step in block.instructions):
+                if step.opname == "select" and str(step.type) == "double" and getattr(step.cond, "opname", "") == "fcmp":
+                    step.flags = list(step.cond.flags)
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
@@ -52,9 +62,8 @@ class _WholeOrPart(_Whole):
         # numba stores a pointer in the variable for a function's environment, so that much has to exist.
         names = [own.name for own in code.global_variables if own.name.startswith(_ENVIRONMENT)]
         lines = [f'@"{name}" = common global ptr null' for name in names]
-        self._final_module = llvm.parse_assembly(
-            "\n".join([str(self._codegen._create_empty_module(self.name)), *lines])
-        )
+        empty = str(self._codegen._create_empty_module(self.name))
+        self._final_module = llvm.parse_assembly("\n".join([empty, *lines]))
 
 
 @contextlib.contextmanager

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moosweep.compiled import Floats, Integers, Mask, ascending, first_least, insert_sorted, kernel, leaf
-from moosweep_indicators._kernels.rays import cut_by_point, cut_by_wall, swept_volume
+from moosweep.compiled import Floats, Integers, ascending, first_least, insert_sorted, kernel, leaf, set_bits
+from moosweep_indicators._kernels.rays import cut_by_point, cut_by_wall, measure_extents, swept_volume
 
 EXACT_UP_TO = 3  # objectives
 
@@ -28,16 +28,28 @@ def _add_exclusive_areas(F: Floats, by_first: Integers, reference: Floats, depth
         out[owner] += depth * (reference[0] - left) * (second - best)
 
 
-@leaf
-def _measure_rays(F: Floats, p: int, reference: Floats, inverses: Floats, work: Floats, lengths: Floats) -> float:
-    """Find how far each ray from row p runs before another row covers it, and return the volume that they sweep."""
+@kernel
+def _measure_rays(F: Floats, p: int, reference: Floats, inverses: Floats, lengths: Floats, extents: Floats) -> float:
+    """Find how far each ray from row p runs before another row covers it, and return the volume that they sweep.
+
+    The nearest rows go first, after which most others lie beyond the rays' extents.
+    """
+    work, gaps = _room_for(inverses), np.empty(len(F))
     for ray in range(len(lengths)):
         lengths[ray] = np.inf
     for k in range(len(reference)):
+        extents[k] = np.inf
         cut_by_wall(reference[k] - F[p, k], inverses[k], lengths)
     for q in range(len(F)):
+        gap = 0.0
+        for k in range(len(reference)):
+            gap = max(gap, F[q, k] - F[p, k])
+        gaps[q] = gap
+    for done, q in enumerate(ascending(gaps)):
         if q != p:
-            cut_by_point(F[p], F[q], inverses, work, lengths)
+            cut_by_point(F[p], F[q], extents, inverses, work, lengths)
+        if done == len(reference):
+            measure_extents(lengths, inverses, extents)
     return swept_volume(lengths, len(reference), work)
 
 
@@ -67,9 +79,9 @@ def exclusive_volumes(F: Floats, reference: Floats, inverses: Floats) -> Floats:
             top = F[by_third[slab + 1], 2] if slab + 1 < len(F) else reference[2]
             _add_exclusive_areas(F, by_first[: slab + 1], reference, top - F[by_third[slab], 2], out)
     else:
-        work, lengths = _room_for(inverses), np.empty(inverses.shape[1])
+        lengths, extents = np.empty(inverses.shape[1]), np.empty(F.shape[1])
         for p in range(len(F)):
-            out[p] = _measure_rays(F, p, reference, inverses, work, lengths)
+            out[p] = _measure_rays(F, p, reference, inverses, lengths, extents)
     return out
 
 
@@ -79,8 +91,9 @@ class RayMemory(NamedTuple):
     inverses: Floats
     points: Floats  # by slot, as they were last seen
     walls: Floats  # the reference point by which each slot's rays have been cut
-    met: Mask  # whether a slot's rays have been cut by another slot's point
+    met: Integers  # a row of words for each slot, with a bit for each point by which its rays have been cut
     lengths: Floats
+    extents: Floats
     volumes: Floats
 
 
@@ -88,39 +101,46 @@ def ray_memory(inverses: Floats, slots: int) -> RayMemory:
     """An empty memory for `least_contributor`, with the rays of `ray_inverses` and room for so many `slots`."""
     objectives, rays = inverses.shape
     kept = slots if objectives > EXACT_UP_TO else 0
-    points, walls = np.full((2, kept, objectives), np.inf)
-    return RayMemory(inverses, points, walls, np.zeros((kept, kept), np.bool_), np.zeros((kept, rays)), np.zeros(kept))
+    points, walls, extents = np.full((3, kept, objectives), np.inf)
+    met = np.zeros((kept, (kept + 63) // 64), np.int64)
+    return RayMemory(inverses, points, walls, met, np.zeros((kept, rays)), extents, np.zeros(kept))
 
 
 @leaf
-def _forget_replaced(F: Floats, slots: Integers, memory: RayMemory) -> None:
-    """A slot with a new point gets the bound 0, and has yet to cut the rays of the others."""
+def _take_in(F: Floats, slots: Integers, memory: RayMemory, present: Integers) -> None:
+    """Set a bit for each slot that is present. A new point gets the bound 0, and has yet to cut the others' rays."""
     for i in range(len(F)):
-        slot, is_new = slots[i], False
+        slot, is_new = np.uint64(slots[i]), False
+        word, bit = slots[i] >> 6, 1 << (slots[i] & 63)
+        present[word] |= bit
         for k in range(F.shape[1]):
             is_new |= memory.points[slot, k] != F[i, k]
             memory.points[slot, k] = F[i, k]
         if is_new:
             memory.volumes[slot] = 0.0
             for other in range(len(memory.met)):
-                memory.met[other, slot] = other == slot
+                memory.met[other, word] &= ~bit
 
 
 @leaf
-def _lower_bound(F: Floats, p: int, slots: Integers, reference: Floats, memory: RayMemory, work: Floats) -> float:
-    """Cut the rays of row p by what has come nearer. They stay short where a point has gone, so this is a bound."""
-    slot, cut = slots[p], False
-    lengths, walls, met = memory.lengths[slot], memory.walls[slot], memory.met[slot]
-    if memory.volumes[slot] > 0:
+def _lower_bound(slot: int, present: Integers, reference: Floats, memory: RayMemory, work: Floats) -> float:
+    """Cut a slot's rays by what has come nearer. They stay short where a point has gone, so this is only a bound."""
+    inverses, points, walls, met, lengths, extents, volumes = memory
+    point, own, cut = points[slot], lengths[slot], False
+    if volumes[slot] > 0:
         for k in range(len(reference)):
-            if reference[k] < walls[k]:
-                walls[k], cut = reference[k], cut_by_wall(reference[k] - F[p, k], memory.inverses[k], lengths) | cut
-        for q in range(len(F)):
-            if not met[np.uint64(slots[q])]:
-                met[slots[q]], cut = True, cut_by_point(F[p], F[q], memory.inverses, work, lengths) | cut
+            if reference[k] < walls[slot, k]:
+                walls[slot, k] = reference[k]
+                cut |= cut_by_wall(reference[k] - point[k], inverses[k], own)
+        for word in range(len(present)):
+            unmet = present[word] & ~met[slot, word]
+            met[slot, word] |= unmet
+            while unmet:
+                other, unmet = 64 * word + set_bits(~unmet & (unmet - 1)), unmet & (unmet - 1)
+                cut |= cut_by_point(point, points[other], extents[slot], inverses, work, own)
     if cut:
-        memory.volumes[slot] = swept_volume(lengths, len(reference), work)
-    return float(memory.volumes[slot])
+        volumes[slot] = swept_volume(own, len(reference), work)
+    return float(volumes[slot])
 
 
 @kernel
@@ -138,21 +158,21 @@ def least_contributor(F: Floats, slots: Integers, reference: Floats, memory: Ray
     if F.shape[1] <= EXACT_UP_TO:
         return first_least(exclusive_volumes(F, reference, memory.inverses))
     work, bounds, measured = _room_for(memory.inverses), np.empty(len(F)), np.zeros(len(F), np.bool_)
-    _forget_replaced(F, slots, memory)
+    inverses, _, walls, met, lengths, extents, volumes = memory
+    present = np.zeros(met.shape[1], np.int64)
+    _take_in(F, slots, memory, present)
     for p in range(len(F)):
-        bounds[p] = _lower_bound(F, p, slots, reference, memory, work)
+        bounds[p] = _lower_bound(slots[p], present, reference, memory, work)
     while True:
         p = first_least(bounds)
         if measured[p]:
             return p
         slot, measured[p] = slots[p], True
-        bounds[p] = memory.volumes[slot] = _measure_rays(F, p, reference, memory.inverses, work, memory.lengths[slot])
+        bounds[p] = volumes[slot] = _measure_rays(F, p, reference, inverses, lengths[slot], extents[slot])
         for k in range(len(reference)):
-            memory.walls[slot, k] = reference[k]
-        for other in range(len(memory.met)):
-            memory.met[slot, other] = False
-        for other in slots:
-            memory.met[slot, other] = True
+            walls[slot, k] = reference[k]
+        for word in range(len(present)):
+            met[slot, word] = present[word]
 
 
 def ray_inverses(objectives: int, rays: int, rng: np.random.Generator) -> Floats:

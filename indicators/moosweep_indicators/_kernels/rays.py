@@ -20,8 +20,14 @@ def cut_by_wall(room: float, inverses: Floats, lengths: Floats) -> bool:
 
 
 @leaf
-def cut_by_point(start: Floats, other: Floats, inverses: Floats, work: Floats, lengths: Floats) -> bool:
-    """The same for the rays that enter what `other` dominates. A ray must cross each gap by which that is worse."""
+def cut_by_point(start: Floats, other: Floats, extents: Floats, inverses: Floats, work: Floats, lengths: Floats) -> bool:
+    """The same for the rays that enter what `other` dominates. A ray must cross each gap by which that is worse.
+
+    None does if a gap is beyond the `extents`, which may be too large.
+    """
+    for k in range(len(start)):
+        if other[k] - start[k] > extents[k]:
+            return False
     gaps, axes, reach, count = work[0], work[1], work[2], np.uint64(0)
     for k in range(len(start)):
         gaps[count], axes[count] = other[k] - start[k], k
@@ -37,6 +43,16 @@ def cut_by_point(start: Floats, other: Floats, inverses: Floats, work: Floats, l
         for ray in range(len(lengths)):
             reach[ray] = max(reach[ray], max(max(a * u[ray], b * v[ray]), max(c * w[ray], d * z[ray])))
     return cut_by_wall(1.0, reach, lengths)
+
+
+@leaf
+def measure_extents(lengths: Floats, inverses: Floats, extents: Floats) -> None:
+    """How far the rays reach in each objective, with a margin for rounding."""
+    for k in range(len(extents)):
+        extent = 0.0
+        for ray in range(len(lengths)):
+            extent = max(extent, lengths[ray] / inverses[k, ray])
+        extents[k] = extent * (1 + 1e-9)
 
 
 @leaf

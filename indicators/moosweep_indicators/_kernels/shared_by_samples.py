@@ -1,55 +1,67 @@
 """HypE's fitness by sampling. `covers` has a row of words for each sample, with a bit for each point that dominates it."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moosweep.compiled import Floats, Integers, Mask, ascending, first_least, kernel, leaf, set_bits
 from moosweep_indicators._kernels.shares import ROUNDING, shares
 
-_CHUNK = 1000  # samples that are drawn at a time, to stay in the CPU's cache
+Tallies = NDArray[np.int32]
+_BITS = (1 << np.arange(32)).astype(np.int32)
+_CELLS = 1024  # into which a side of the box is cut, to look up where a sample falls among the points
+_CHUNK = 500  # samples that are drawn at a time, to stay in the CPU's cache
 
 
 @kernel
-def _ladders(F: Floats) -> tuple[Floats, Integers]:
-    """Each objective's values in rising order, and for each count the set of the points that have the first so many."""
-    length = 1
-    while length <= len(F):
-        length *= 2
-    steps, sets = np.empty((F.shape[1], length)), np.zeros((F.shape[1], len(F) + 1, (len(F) + 63) // 64), np.int64)
-    for k in range(len(steps)):
+def _ladders(F: Floats, low: Floats, sides: Floats) -> tuple[Floats, Integers, Integers]:
+    """For each objective: its values in rising order, the set of the points that have the first so many of those, and
+    how many lie at or below the start of each cell.
+    """
+    size, objectives = F.shape
+    steps, starts = np.empty((objectives, size + 1)), np.empty((objectives, _CELLS), np.int64)
+    sets = np.zeros(((size + 63) // 64, objectives, size + 1), np.int64)
+    for k in range(objectives):
         for place, point in enumerate(ascending(F[:, k].copy())):
             steps[k, place] = F[point, k]
-            for word in range(sets.shape[2]):
-                sets[k, place + 1, word] = sets[k, place, word] | (np.int64(word == point >> 6) << (point & 63))
-        for place in range(len(F), length):
-            steps[k, place] = np.inf
-    return steps, sets
+            for word in range(len(sets)):
+                sets[word, k, place + 1] = sets[word, k, place] | (np.int64(word == point >> 6) << (point & 63))
+        steps[k, size], passed = np.inf, 0
+        for cell in range(_CELLS):
+            while passed < size and steps[k, passed] <= low[k] + cell / _CELLS * sides[k]:
+                passed += 1
+            starts[k, cell] = passed
+    return steps, sets, starts
 
 
-@leaf
+@kernel
 def _cover(
-    steps: Floats, sets: Integers, low: Floats, sides: Floats, draws: Floats, work: Integers, covers: Integers
+    steps: Floats, sets: Integers, starts: Integers, low: Floats, sides: Floats, draws: Floats, covers: Integers
 ) -> None:
-    """A point dominates a sample if it is in the sample's set for every objective. Those are found by bisection."""
+    """A point dominates a sample if in every objective it is in the set of those that are no worse."""
+    size, places = np.uint64(steps.shape[1] - 1), np.empty((len(steps), len(draws)), np.int64)
     for k in range(len(steps)):
-        ladder, half = steps[k], steps.shape[1] // 2
+        ladder, known, corner, side = steps[k], starts[k], low[k], sides[k]
         for s in range(len(draws)):
-            draws[s, k], work[s] = low[k] + draws[s, k] * sides[k], 0
-        while half:
-            for s in range(len(draws)):
-                work[s] += half * (ladder[np.uint64(work[s] + half - 1)] <= draws[s, k])
-            half //= 2
-        for word in range(covers.shape[1]):
-            for s in range(len(draws)):
-                covers[s, word] &= sets[k, np.uint64(min(work[s], sets.shape[1] - 1)), word]
+            value, place = corner + draws[s, k] * side, np.uint64(known[np.uint32(draws[s, k] * _CELLS)])
+            while ladder[place] <= value and place < size:
+                place += np.uint64(1)
+            places[k, s] = k * sets.shape[2] + np.int64(place)
+    for word in range(len(sets)):
+        own = sets[word].ravel()
+        for s in range(len(draws)):
+            common = -1
+            for k in range(len(steps)):
+                common &= own[np.uint64(places[k, s])]
+            covers[s, word] = common
 
 
 def sampled_covers(F: Floats, low: Floats, high: Floats, samples: int, rng: np.random.Generator) -> Integers:
     """Of samples that are uniform in a box."""
-    steps, sets = _ladders(F)
-    covers, work = np.full((samples, sets.shape[2]), -1), np.empty(_CHUNK, np.int64)
+    sides, covers = high - low, np.empty((samples, (len(F) + 63) // 64), np.int64)
+    ladders = _ladders(F, low, sides)
     for first in range(0, samples, _CHUNK):
         part = covers[first : first + _CHUNK]
-        _cover(steps, sets, low, high - low, rng.random((len(part), len(low))), work, part)
+        _cover(*ladders, low, sides, rng.random((len(part), len(low))), part)
     return covers
 
 
@@ -67,6 +79,15 @@ def _add_to_each(cover: Integers, amount: float, out: Floats) -> None:
         bits, own = np.uint64(cover[word]), out[64 * word :]
         for bit in range(64 if bits else 0):
             own[bit] += amount if (bits >> np.uint64(bit)) & np.uint64(1) else 0.0
+
+
+@leaf
+def _tally(cover: Integers, row: Tallies) -> None:
+    """Add 1 for each bit, by half words, so that twice as many fit in a vector instruction."""
+    for half in range(2 * len(cover)):
+        bits, own = np.int32(cover[half >> 1] >> 32 * (half & 1)), row[32 * half :]
+        for bit in range(32):
+            own[bit] += np.int32(bits & np.int32(_BITS[bit])) != 0
 
 
 @kernel
@@ -90,13 +111,13 @@ def _fitness_of(point: int, covers: Integers, counts: Integers, samples: Integer
 
 
 @leaf
-def _rate(table: Floats, rho: Floats, alive: Mask, fitness: Floats) -> None:
+def _rate(table: Tallies, rho: Floats, alive: Mask, fitness: Floats) -> None:
     for i in range(len(alive)):
         fitness[i] = 0.0 if alive[i] else np.inf
     for count in range(1, len(rho)):
         share, fewer, row = rho[count], table[count - 1], table[count]
         for i in range(len(alive)):
-            fitness[i] += share * (row[i] - fewer[i])
+            fitness[i] += share * np.int32(row[i] - fewer[i])
 
 
 @kernel
@@ -109,13 +130,13 @@ def thin_by_samples(covers: Integers, cell: float, keep: int, staying: int, aliv
     size, fitness = 0, np.empty(len(alive))
     for flag in alive:
         size += flag
-    table, work = np.zeros((size - staying + 1, 64 * covers.shape[1])), np.empty((3, len(covers)), np.int64)
+    table, work = np.zeros((size - staying + 1, 64 * covers.shape[1]), np.int32), np.empty((3, len(covers)), np.int64)
     counts, samples, hits, live = work[0], work[1], work[2], 0
     for s in range(len(covers)):
         counts[s] = _count(covers[s])
         if 0 < counts[s] < len(table):
             samples[live], live = s, live + 1
-            _add_to_each(covers[s], 1.0, table[counts[s]])
+            _tally(covers[s], table[counts[s]])
     for count in range(1, len(table)):
         for i in range(len(alive)):
             table[count, i] += table[count - 1, i]
@@ -139,4 +160,5 @@ def thin_by_samples(covers: Integers, cell: float, keep: int, staying: int, aliv
             samples[np.uint64(live)] = hits[np.uint64(hit)] = s
             live, hit = live + (counts[np.uint64(s)] < len(rho) - 1), hit + own
         for s in hits[:hit]:
-            _add_to_each(covers[s], 1.0 if counts[s] else 0.0, table[counts[s]])
+            if counts[s]:
+                _tally(covers[s], table[counts[s]])

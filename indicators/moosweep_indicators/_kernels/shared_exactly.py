@@ -5,7 +5,7 @@ import numpy as np
 from moosweep.compiled import Floats, Integers, Mask, ascending, first_least, insert_sorted, kernel, leaf
 from moosweep_indicators._kernels.shares import ROUNDING, shares
 
-_FIRST_GUESS = 1e-5  # the share below which a cell is at first left out
+_FIRST_GUESS = 1e-7  # the share below which a cell is at first left out
 
 
 @leaf
