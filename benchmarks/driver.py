@@ -10,6 +10,18 @@ from pathlib import Path
 
 from timing import MOOSWEEP, cost, sweep_file
 
+from moosweep._system.cores import available_cores
+
+IDLE = """
+import time
+from moosweep._scheduling.ray.cluster import connected
+
+with connected(None, None, False):
+    time.sleep(3)
+    start = time.process_time()
+    time.sleep(20)
+    print((time.process_time() - start) / 20)
+"""
 TINY = {
     "algorithms": [{"name": "nsga2", "params": {"population": 10}}],
     "problems": [{"name": "zdt1", "params": {"variables": 3}, "front": 50}],
@@ -50,24 +62,22 @@ def many_runs(folder):
 
 
 def full_runs(folder):
-    """Runs of a usual size bring more data, and travel in smaller batches."""
-    cpu = {}
-    for runs in (100, 2100):
-        path = sweep_file(
-            folder / "full.yaml",
-            algorithms=["nsga2"],
-            problems=["zdt1"],
-            indicators=["hv", "igd", "gd"],
-            evaluations=30_000,
-            seeds=runs,
-        )
-        cpu[runs] = cost(*MOOSWEEP, "run", path, "--out", folder / f"full-{runs}", "--no-tracking").own_cpu
-    print(f"Driver CPU for one more run of nsga2 on zdt1: {(cpu[2100] - cpu[100]) / 2:.2f} ms")
+    """Runs of a usual size bring more data. Ray's own threads take CPU by the second, however many runs end in it."""
+    keys = {"algorithms": ["nsga2"], "problems": ["zdt1"], "indicators": ["hv", "igd", "gd"], "evaluations": 30_000}
+    few, many = (
+        cost(*MOOSWEEP, "run", sweep_file(folder / "full.yaml", **keys, seeds=runs), "--out", out, "--no-tracking")
+        for runs, out in ((500, folder / "few"), (4500, folder / "many"))
+    )
+    idle = float(subprocess.run([sys.executable, "-c", IDLE], capture_output=True, check=True, text=True).stdout)
+    cpu, seconds = many.own_cpu - few.own_cpu, many.seconds - few.seconds
+    print(f"Driver CPU for one more run of nsga2 on zdt1: {cpu / 4:.2f} ms (target 0.25)")
+    print(f"Without the {idle * 1e3:.1f} ms a second that an idle Ray takes: {(cpu - idle * seconds) / 4:.2f} ms")
+    print(f"One such run takes a worker {seconds * available_cores() / 4:.0f} ms")
 
 
 def starts(folder):
     path = sweep_file(folder / "one.yaml", algorithms=["nsga2"], problems=["zdt1"], seeds=1, evaluations=30_000)
-    wrong = sweep_file(folder / "wrong.yaml", algorithms=["nsga2"], problems=["zdt5"], evaluations=30_000)
+    wrong = sweep_file(folder / "wrong.yaml", algorithms=["nsga2"], problems=["zdt7"], evaluations=30_000)
     quick = {
         "Importing NumPy and pydantic": [sys.executable, "-c", "import numpy, pydantic; pydantic.TypeAdapter(int)"],
         "--help": [*MOOSWEEP, "--help"],

@@ -34,7 +34,7 @@ class Batch(NamedTuple):
     timeout: float | None
     threads: int
     node: str = ""
-    seconds: float = 1.5  # a batch returns after this long, done or not, so that a crash loses little
+    seconds: float = 2.5  # a batch returns after this long, done or not, so that a crash loses little
 
     def loaded(self) -> Work:
         if self.work_key not in _works:

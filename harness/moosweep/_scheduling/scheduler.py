@@ -9,7 +9,7 @@ import pickle
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +27,7 @@ from moosweep._scheduling.ray.cluster import connected, is_running
 from moosweep._scheduling.ray.mailbox import Receiver
 from moosweep._scheduling.worker import perform, task
 
-_SHORTEST, _LONGEST = 0.3, 1.2  # seconds of work in a batch
+_SHORTEST, _LONGEST = 0.3, 2.0  # seconds of work in a batch
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
 _TRIES, _NODE_LOSSES = 3, 10
 
@@ -141,7 +141,7 @@ class Scheduler(contextlib.ExitStack):
                     self._mail.empty()
                 return
             assert self._capacity
-            answered = self._collect(0.2)
+            answered = self._collect(0.4)
             self._tick()  # first, since the signal that stops us may have ended Ray's head, and a call to it would hang
             self._capacity.watch(answered, (batch.job.options for batch in self._flying.values()))
             self._mail.look()
@@ -161,16 +161,22 @@ class Scheduler(contextlib.ExitStack):
             self._on_learning()
 
     def _batches(self, jobs: Iterable[Job]) -> Iterator[_Batch]:
-        for job in jobs:
-            items = iter(job.items)
-            while chunk := list(itertools.islice(items, self._size(job))):
+        for job, following in itertools.pairwise(itertools.chain(jobs, [None])):
+            assert job
+            items, left = iter(job.items), len(job.items) if isinstance(job.items, Sized) else 0
+            while chunk := list(itertools.islice(items, self._size(job, left, is_last=following is None))):
+                left -= len(chunk)
                 yield _Batch(job, chunk)
 
-    def _size(self, job: Job) -> int:
-        """One item until its time is known. Longer batches cost Ray less, and matter less at a long sweep's end."""
+    def _size(self, job: Job, left: int = 0, is_last: bool = False) -> int:
+        """One item until its time is known. Longer batches cost Ray less, but may leave a worker to finish alone.
+
+        So a batch is a small share of the time that has passed, or of the items that are known to be `left`.
+        """
         if job.seconds_each is None:
             return 1
-        seconds = min(max((time.monotonic() - self._started) / 10, _SHORTEST), _LONGEST)
+        passed = 0 if is_last and left > 0 else (time.monotonic() - self._started) / 10
+        seconds = min(max(passed, left * job.seconds_each / (3 * self._cores), _SHORTEST), _LONGEST)
         most = math.ceil(job.awaited / self._cores) if job.awaited else MOST_ITEMS
         return int(min(max(seconds / max(job.seconds_each, 1e-9), 1), most, MOST_ITEMS))
 

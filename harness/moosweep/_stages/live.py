@@ -10,7 +10,7 @@ from moosweep._stages.reporter import QUIET, Recall, Report
 from moosweep._stages.state import SweepState
 from moosweep._store.documents import PROGRESS, write_json
 from moosweep._store.progress import StoredProgress
-from moosweep._store.rows import as_bytes, from_bytes
+from moosweep._store.rows import SUMMARY_COLUMNS, as_bytes, from_bytes
 from moosweep._store.view import View
 from moosweep._sweep.plan import Cell
 from moosweep._system.wording import counted
@@ -48,7 +48,7 @@ class Live:
         return None
 
     def stored(self, runs: Any) -> None:
-        columns = runs.select(["run_id", "cell", "seed", "seconds"]).to_pydict()
+        columns = runs.select(SUMMARY_COLUMNS).to_pydict()
         for run, cell, seed, seconds in zip(*columns.values(), strict=True):
             if seconds > QUIET or self._cells[cell].case.journal or (cell, seed) in self._made:
                 self._journals.forget(run)

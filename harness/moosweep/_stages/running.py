@@ -48,7 +48,7 @@ def run_missing(state: SweepState, view: View) -> None:
         if len(orphans):
             keys = pc.binary_join_element_wise(scores["run_id"], scores["indicator_id"], "")
             scores = scores.filter(pc.invert(pc.is_in(keys, orphans)))
-        state.appender.add("runs", made)
+        state.appender.add("runs", outcome.made.sealed or made)
         state.appender.add("scores", scores)
         state.record_failures(outcome.made.failures)
         state.progress.advance(outcome.attempted, len(outcome.failures))

@@ -25,8 +25,10 @@ from moosweep._core.problem import parts_of
 from moosweep._scheduling import station
 from moosweep._scheduling.batches import Failure
 from moosweep._stages.reporter import Reporter
+from moosweep._store.parquet import Sealed, fills_a_file, sealed
 from moosweep._store.rows import (
     SCHEMAS,
+    SUMMARY_COLUMNS,
     FailureRow,
     ReferenceRow,
     Row,
@@ -45,16 +47,23 @@ _KEPT_FRONTS = 4
 
 
 class Made:
-    """The rows of a batch. Runs and scores travel as Arrow streams, which cost the driver far less than objects."""
+    """The rows of a batch. Runs and scores travel as Arrow streams, which cost the driver far less than objects.
+
+    Runs that fill a file travel as that file, in `sealed`. Their stream then lacks the large columns.
+    """
 
     def __init__(self, items: list[list[Row]]) -> None:
         rows = [row for item in items for row in item]
         self.failures = [row for row in rows if isinstance(row, FailureRow)]
-        self._streams = {
-            dataset: as_bytes(table(dataset, own))
+        tables = {
+            dataset: table(dataset, own)
             for dataset, kind in (("runs", RunRow), ("scores", ScoreRow))
             if (own := [row for row in rows if isinstance(row, kind)])
         }
+        self.sealed: Sealed | None = None
+        if "runs" in tables and fills_a_file(tables["runs"]):
+            self.sealed, tables["runs"] = sealed(tables["runs"]), tables["runs"].select(SUMMARY_COLUMNS)
+        self._streams = {dataset: as_bytes(own) for dataset, own in tables.items()}
 
     def table(self, dataset: str) -> Any:
         stream = self._streams.get(dataset)

@@ -7,7 +7,8 @@ import re
 import time
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -20,8 +21,27 @@ from moosweep._store.rows import APPENDED, SCHEMAS, completed
 _PART = re.compile(r".*/part-\d+-([0-9a-f]{8})\.parquet")  # the time, and the content's CRC-32
 _SMALL_BYTES, _MERGED_BYTES = 1_000_000, 8_000_000  # writing a larger file again would gain a reader little
 _MERGE_AT = 32
+_LIST_EVERY = 8  # small files, after which a folder is listed to see whether they are due to be merged
+_WRITERS = 8  # files that are written side by side, since each waits for a disk or a bucket
 _PLAIN = ("F", "X", "checkpoint_F", "entry_F", "front", "value", "seconds")
 Part = tuple[Any, dict[str, Any]]  # a file's rows and its notes
+
+
+class Sealed(NamedTuple):
+    """The bytes of one file of a dataset, with their CRC-32. Any process can make them."""
+
+    data: bytes
+    stamp: int
+
+
+def sealed(rows: Any, notes: Mapping[str, Any] | None = None) -> Sealed:
+    data = _encoded(rows, notes or {})
+    return Sealed(data, zlib.crc32(data))
+
+
+def fills_a_file(rows: Any) -> bool:
+    """Whether these rows alone would make a file that is too large to be merged with others."""
+    return bool(rows.get_total_buffer_size() > 1.1 * _SMALL_BYTES)
 
 
 class Store:
@@ -123,8 +143,14 @@ class Store:
         self.location.write(name, _encoded(rows, notes))
 
     def append(self, dataset: str, rows: Any, **notes: Any) -> None:
-        data = _encoded(rows, notes)
-        self.location.write(f"{dataset}/part-{time.time_ns()}-{zlib.crc32(data):08x}.parquet", data)
+        self.append_sealed(dataset, [sealed(rows, notes)])
+
+    def append_sealed(self, dataset: str, files: Sequence[Sealed]) -> None:
+        now = time.time_ns()
+        names = [f"{dataset}/part-{now + i}-{file.stamp:08x}.parquet" for i, file in enumerate(files)]
+        with ThreadPoolExecutor(_WRITERS) as writers:
+            write_each = writers.map if len(files) > 2 else map
+            list(write_each(self.location.write, names, (file.data for file in files)))
 
     def verify(self) -> None:
         """Read every file whole, so that `damaged` is complete."""
@@ -212,10 +238,15 @@ class Appender:
         self.store = store
         self.after_flush: Callable[[], None] = lambda: None
         self._waiting: dict[str, list[Any]] = {dataset: [] for dataset in APPENDED}
+        self._small = collections.Counter[str]()
         self._bytes, self._flushed = 0, time.monotonic()
 
     def add(self, dataset: str, rows: Any) -> None:
-        if len(rows):
+        """`rows` is a table, or a `Sealed` file."""
+        if isinstance(rows, Sealed):
+            self._waiting[dataset].append(rows)
+            self._bytes += len(rows.data)
+        elif len(rows):
             self._waiting[dataset].append(rows)
             self._bytes += rows.get_total_buffer_size()
 
@@ -226,10 +257,16 @@ class Appender:
 
     def flush(self) -> None:
         # Runs go before scores: those that a crash loses are computed again from the stored fronts.
-        for dataset, tables in self._waiting.items():
-            if tables:
-                self.store.append(dataset, pa.concat_tables(tables))
-                tables.clear()
-                self.store.compact(dataset)
+        for dataset, waiting in self._waiting.items():
+            files = [own for own in waiting if isinstance(own, Sealed)]
+            if tables := [own for own in waiting if not isinstance(own, Sealed)]:
+                files.append(sealed(pa.concat_tables(tables)))
+            if files:
+                self.store.append_sealed(dataset, files)
+                waiting.clear()
+                self._small[dataset] += sum(len(file.data) < _SMALL_BYTES for file in files)
+            if self._small[dataset] >= _LIST_EVERY:
+                self._small[dataset] = 0
+                self.store.compact(dataset, _MERGE_AT - _LIST_EVERY + 1)
         self.after_flush()
         self._bytes, self._flushed = 0, time.monotonic()

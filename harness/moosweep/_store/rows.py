@@ -129,6 +129,7 @@ ENTRY_COLUMNS = ["entry_evaluations", "entry_F"]
 _ADDED_TO_RUNS = {"failed_evaluations": 0, "cut_short": False, **dict.fromkeys(["designs", "first_failure"])}
 _ADDED_TO_RUNS |= dict.fromkeys(ENTRY_COLUMNS)
 SCHEMAS = {name: pa.schema([(own.name, _TYPES[own.type]) for own in fields(kind)]) for name, kind in _KINDS.items()}
+SUMMARY_COLUMNS = ["run_id", "cell", "seed", "seconds"]
 FRONT_COLUMNS = ["run_id", "seed", "evaluations", "F", "checkpoint_evaluations", "checkpoint_F"]
 
 

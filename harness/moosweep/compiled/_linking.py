@@ -40,7 +40,11 @@ class _WholeOrPart(_Whole):
         """
         for function in module.functions:
             for step in (step for block in function.blocks for step in block.instructions):
-                if step.opname == "select" and str(step.type) == "double" and getattr(step.cond, "opname", "") == "fcmp":
+                if (
+                    step.opname == "select"
+                    and str(step.type) == "double"
+                    and getattr(step.cond, "opname", "") == "fcmp"
+                ):
                     step.flags = list(step.cond.flags)
         super().add_ir_module(module)
 

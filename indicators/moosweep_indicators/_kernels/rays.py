@@ -20,7 +20,9 @@ def cut_by_wall(room: float, inverses: Floats, lengths: Floats) -> bool:
 
 
 @leaf
-def cut_by_point(start: Floats, other: Floats, extents: Floats, inverses: Floats, work: Floats, lengths: Floats) -> bool:
+def cut_by_point(
+    start: Floats, other: Floats, extents: Floats, inverses: Floats, work: Floats, lengths: Floats
+) -> bool:
     """The same for the rays that enter what `other` dominates. A ray must cross each gap by which that is worse.
 
     None does if a gap is beyond the `extents`, which may be too large.

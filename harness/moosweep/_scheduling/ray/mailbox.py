@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 _TRIES = 5
-_LOOK_EVERY = 0.25  # seconds, for an actor that a task may have started
+_LOOK_EVERY = 1.0  # seconds, for an actor that a task may have started
 _LAST_WAIT = 10.0
 
 
