@@ -185,7 +185,7 @@ def test_an_arn_goes_to_its_plugin(server, few, tmp_path):
     assert_mlflow_agrees(few, uri)
 
 
-def test_twins_and_deletions_among_more_than_a_page_of_runs(tmp_path):
+def test_twins_and_deletions_among_more_than_a_page_of_runs(tmp_path, monkeypatch):
     target, records = Target(None, tmp_path), [Record(str(i), str(i), {}, seconds=1100 - i) for i in range(1010)]
     with connected(target) as client:
         first = Experiment(client, target, "study", "owner")
@@ -195,6 +195,7 @@ def test_twins_and_deletions_among_more_than_a_page_of_runs(tmp_path):
             target, first.id, "", [tables.NewRun("twin", "RUNNING", 1, None, t, {}, []) for t in twins]
         )
         search = client.search_runs
+        monkeypatch.setattr(tables, "TESTED_REVISIONS", set())  # so that the client lists them, as on a server
 
         def while_another_deletes(*arguments, **options):
             client.search_runs, page = search, search(*arguments, **options)

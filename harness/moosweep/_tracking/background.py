@@ -13,7 +13,7 @@ from moosweep._tracking.backend.addresses import scrubbed
 from moosweep._tracking.backend.target import Target
 
 _LEAST_PAUSE, _PAUSE_AFTER_ERROR = 3.0, 10.0  # seconds
-_IDLE_SHARE = 25  # seconds of rest for each second of reading, so that following a large store stays cheap
+_IDLE_SHARE = 50  # seconds of rest for each second of reading, so that following a large store stays cheap
 
 
 def main() -> None:
@@ -44,7 +44,7 @@ def main() -> None:
             last, start = finished.is_set(), time.process_time()
             mirror = Mirror(client, target, Analysis(location))
             if last:
-                mirror.catch_up()
+                mirror.catch_up(seen)
                 return None
             mirror.follow(seen)
             reading = time.process_time() - start - mirror.experiment.writing_seconds

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from moosweep._analysis.folder import Analysis
 from moosweep._analysis.names import names_in
@@ -20,9 +20,18 @@ from moosweep._tracking.records import EVALUATIONS, KIND, CellRecords, metric_ke
 from moosweep._tracking.scores import CellScores
 from moosweep._tracking.views import ORDER, PROBLEM, Views
 
-Seen = dict[str, tuple[int, ...]]  # by a parent's key, how much of its cell has been logged
 REPORT = Record("report", "report", {KIND: "report"})
 _RUN_NAME = "mlflow.runName"
+
+
+class Logged(NamedTuple):
+    """How much of a cell has been logged, and the seeds whose children have all that they will get."""
+
+    state: tuple[int, ...] = ()
+    settled: frozenset[int] = frozenset()
+
+
+Seen = dict[str, Logged]  # by a parent's key
 
 
 class Mirror:
@@ -48,11 +57,11 @@ class Mirror:
 
     def follow(self, seen: Seen) -> None:
         """Log what is new in a running sweep. A parent gets its medians once all its seeds are in."""
-        self._log([cell for cell in self._cells if seen.get(cell.key) != cell.state], seen, final=False)
+        self._log([cell for cell in self._cells if seen.get(cell.key, Logged()).state != cell.state], seen, final=False)
 
-    def catch_up(self) -> None:
-        """Log everything, with the medians of what there is."""
-        self._log(self._cells, {}, final=True)
+    def catch_up(self, seen: Seen | None = None) -> None:
+        """Log everything, with the medians of what there is. `seen` is what following the same sweep has left."""
+        self._log(self._cells, seen or {}, final=True)
         self.experiment.remove_twins()
 
     def _log(self, cells: Sequence[CellRecords], seen: Seen, final: bool) -> None:
@@ -68,14 +77,16 @@ class Mirror:
         with_scores = {cell.labels for cell in cells if final or cell.whole or cell.key in children}
         with CellScores(self._view, with_scores) as scores:
             for cell in map(dataclasses.replace, cells):  # a copy, so that its curves are not kept
-                seeds = children.get(cell.key, ())
+                settled = seen.get(cell.key, Logged()).settled
+                settled = frozenset(seed for seed in settled if f"{cell.key}/{seed}" in self.experiment.runs)
+                seeds = [seed for seed in children.get(cell.key, ()) if seed not in settled]
                 if cell.labels in with_scores:
                     cell.read(scores.of(*cell.labels), self._keys, seeds, partial=final)
                 parent = self.experiment.put(self._parent(cell, final))
                 if seeds:
                     self.experiment.put_all(list(cell.children(parent, seeds)))
                 if cell.scored or cell.labels not in with_scores:  # scores are stored just after their runs
-                    seen[cell.key] = cell.state
+                    seen[cell.key] = Logged(cell.state, settled | cell.settled_among(seeds))
         self.experiment.describe(overview(self._cells, self.views, self._report))
 
     def _tunings(self) -> list[Record]:

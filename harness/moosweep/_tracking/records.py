@@ -113,6 +113,12 @@ class CellRecords:
         """Whether `read` found all the scores that are made together with the runs."""
         return all(self._has_all(m.label) for m in self._problem.indicators if not m.joint)
 
+    def settled_among(self, seeds: Collection[int]) -> frozenset[int]:
+        """The seeds that `read` found stored with all their scores, so that nothing more will come for them."""
+        if not seeds or len(self.unscored) or any(measure.joint for measure in self._problem.indicators):
+            return frozenset()
+        return frozenset(self.view.runs_of(*self.labels)["seed"].tolist()).intersection(seeds if self.scored else ())
+
     @property
     def _problem(self) -> StoredProblem:
         return self.view.problems[self.cell.problem]

@@ -2,14 +2,14 @@
 
 import contextlib
 import os
-import shutil
 import tempfile
 import time
 import uuid
+import zlib
 from pathlib import Path
 
 from moosweep._tracking.backend.addresses import sqlite_uri
-from moosweep._tracking.backend.tables import relocate_artifacts
+from moosweep._tracking.backend.tables import emptied, relocate_artifacts
 from moosweep._tracking.backend.target import Target
 
 _LONGEST_TRANSACTION = 30.0  # seconds
@@ -27,23 +27,43 @@ def make_ready(target: Target) -> None:
 
 
 def _create(database: Path) -> None:
-    """Elsewhere first: one that is killed halfway through its migrations never opens again."""
-    from mlflow import MlflowClient
-
     database.parent.mkdir(parents=True, exist_ok=True)
-    copy = database.with_name(f".mlflow-{uuid.uuid4().hex}.tmp")
+    _place(_new_database(), database)
+
+
+def _new_database() -> bytes:
+    """MLflow's migrations take seconds, so their result is kept beside this module's bytecode, where that is allowed.
+
+    They run elsewhere, since a file that is killed halfway through them never opens again.
+    """
+    import mlflow
+
+    kept = Path(__file__).parent / "__pycache__" / f"mlflow-{mlflow.__version__}.db.z"
+    with contextlib.suppress(OSError, zlib.error):  # the compression's checksum tells of damage
+        return zlib.decompress(kept.read_bytes())
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         draft = Path(folder, "mlflow.db")
-        MlflowClient(sqlite_uri(draft)).search_experiments()
+        mlflow.MlflowClient(sqlite_uri(draft)).search_experiments()
+        is_general, content = emptied(draft), draft.read_bytes()
+    if is_general:
+        with contextlib.suppress(OSError):
+            kept.unlink(missing_ok=True)
+            _place(zlib.compress(content), kept)
+    return content
+
+
+def _place(content: bytes, path: Path) -> None:
+    """Whole or not at all. It keeps a file that another process has made meanwhile."""
+    copy = path.with_name(f".mlflow-{uuid.uuid4().hex}.tmp")
+    try:
+        copy.write_bytes(content)
         try:
-            shutil.copyfile(draft, copy)
-            try:
-                os.link(copy, database)  # which keeps one that another sweep has made meanwhile
-            except OSError:
-                if not database.exists():
-                    copy.replace(database)
-        finally:
-            copy.unlink(missing_ok=True)
+            os.link(copy, path)
+        except OSError:
+            if not path.exists():
+                copy.replace(path)
+    finally:
+        copy.unlink(missing_ok=True)
 
 
 def _remove_stale_lock(lock: Path) -> None:

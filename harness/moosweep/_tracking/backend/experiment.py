@@ -11,7 +11,7 @@ from typing import Any
 from moosweep._tracking.backend.entries import COUNT, Metric, Record
 from moosweep._tracking.backend.markdown import DESCRIPTION, merged
 from moosweep._tracking.backend.retries import with_retries
-from moosweep._tracking.backend.tables import NewRun, insert
+from moosweep._tracking.backend.tables import Listed, NewRun, insert, tagged
 from moosweep._tracking.backend.target import Target
 
 OWNER = "moosweep.store"
@@ -70,14 +70,19 @@ class Experiment:
         self._may_have_twins = False
         self._read()
 
-    def _listed(self) -> Iterator[Any]:
+    def _listed(self) -> Iterator[Listed]:
+        if (runs := tagged(self.target, self.id, OWNER, self.owner)) is not None:
+            yield from runs
+            return
         token = None
         while True:
             query = f"tags.`{OWNER}` = '{self.owner}'"
             page = self.client.search_runs(
                 [self.id], query, max_results=_PAGE, order_by=["attributes.start_time ASC"], page_token=token
             )
-            yield from page
+            for run in page:
+                info, data = run.info, run.data
+                yield Listed(info.run_id, info.status, info.start_time, dict(data.tags), set(data.metrics))
             if not (token := page.token):
                 return
             self._may_have_twins = True  # if another deletes a run now, one is passed over and made again
@@ -86,8 +91,8 @@ class Experiment:
         """Pages are offsets, so nothing is deleted before the last is in, and a run may be listed twice."""
         found: dict[str, dict[str, Tracked]] = {}
         for listed in self._listed():
-            run = Tracked(listed.info.run_id, dict(listed.data.tags), listed.info.status, listed.info.start_time)
-            run = replace(run, unmarked=frozenset(listed.data.metrics.keys() - run.marks.keys()))
+            run = Tracked(listed.id, listed.tags, listed.status, listed.start)
+            run = replace(run, unmarked=frozenset(listed.metrics - run.marks.keys()))
             found.setdefault(run.tags[_KEY], {})[run.id] = run
         for key, twins in found.items():
             kept = self.runs.setdefault(key, max(twins.values(), key=lambda run: len(run.marks) + len(run.tags)))
