@@ -1,4 +1,4 @@
-"""exp, log and a count of bits for kernels. Unlike the C library's, they vectorise and give the same bits on every system."""
+"""exp, log and a count of bits. Unlike the C library's, they vectorise and give the same bits on every system."""
 
 import math
 

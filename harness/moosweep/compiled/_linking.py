@@ -21,6 +21,8 @@ _Library: Any = JITCodeLibrary
 class _Whole(_Library):  # type: ignore[misc]
     """Its copies of other functions are private, so LLVM may inline them and drop the arguments that they ignore."""
 
+    _final_module: Any
+
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith(_FUNCTION):

@@ -77,7 +77,7 @@ def ascending(keys: Floats) -> Integers:
             start = end
     places, order = work[0], np.empty(size, np.int64)
     for i in range(size):
-        place = i
+        place = np.int64(i)
         for step in range(1, _NEAR):
             place += np.int64(own[i + step] < own[i]) - np.int64(padded[i + _NEAR - step] > own[i])
         places[i], order[i] = place, i  # so that even a NaN leaves no index out of range

@@ -1,4 +1,4 @@
-"""HypE's fitness by sampling. `covers` has a row of words for each sample, with a bit for each point that dominates it."""
+"""HypE's fitness by sampling. `covers` has a row for each sample, with a bit for each point that dominates it."""
 
 import numpy as np
 from numpy.typing import NDArray

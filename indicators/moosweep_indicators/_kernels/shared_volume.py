@@ -50,7 +50,7 @@ class SharedVolume:
         self.alive = np.delete(self.alive, place)
 
     def thin(self, keep: int, staying: int = 0) -> None:
-        """Remove the first point with the least `fitness(len(alive) - staying)`, again and again, until `keep` are left.
+        """Remove the first point with the least `fitness(len(alive) - staying)`, over and over, until `keep` are left.
 
         It is much quicker than that loop. HypE's selection has `staying` equal to `keep`, which is the most it may be.
         """

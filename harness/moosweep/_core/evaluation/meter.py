@@ -115,7 +115,7 @@ class Meter:
                 F *= self._parts.signs
             return 0.0
         F[:], violation = self.evaluate(X)
-        return violation.item(0)  # type: ignore[no-any-return]
+        return violation.item(0)
 
     def keep_for_later(self, X: Floats, F: Floats, violation: Floats) -> None:
         """The next evaluation of each of these rows will be answered from here."""

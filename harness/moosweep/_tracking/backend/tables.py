@@ -1,7 +1,7 @@
 """The only code that goes behind MLflow's client, to the tables of a SQLite file.
 
-The client takes longer to log or to list a run than a worker may take to make one, and it cannot say that artifacts have moved.
-On a schema that has not been tested, nothing is done here.
+The client takes longer to log or to list a run than a worker may take to make one, and it cannot say that artifacts
+have moved. On a schema that has not been tested, nothing is done here.
 """
 
 import contextlib
