@@ -8,6 +8,7 @@ import pytest
 
 import moosweep
 from moosweep._conformance.checks import outcomes
+from moosweep._core.errors import ContractError
 from moosweep._registry import registry
 
 KINDS = ("algorithm", "problem", "indicator", "fitness")
@@ -137,15 +138,36 @@ def test_memory_does_not_grow_with_the_budget(name):
         (lambda F: 1 // 0, "division"),
     ],
 )
-def test_a_bad_evaluate_is_named(name, fault, message):
+@pytest.mark.parametrize("sound", [1, 250], ids=["early", "once calls take the short way"])
+def test_a_bad_evaluate_is_named(name, fault, message, sound):
     calls = []
 
     def evaluate(X):
         calls.append(len(X))
-        return fault(X) if len(calls) > 1 else X
+        return fault(X) if sum(calls[:-1]) >= sound else X
 
     with pytest.raises(Exception, match=message):
-        moosweep.solve(build(name), moosweep.Problem(evaluate, [0, 0], [1, 1], 2), evaluations=100)
+        moosweep.solve(build(name), moosweep.Problem(evaluate, [0, 0], [1, 1], 2), evaluations=400)
+
+
+@pytest.mark.parametrize(
+    ("evaluate", "vectorised"),
+    [(lambda X: X.tolist(), True), (lambda X: X.astype(object), True), (np.asfortranarray, True), (tuple, False)],
+)
+def test_a_compiled_loop_reads_every_form_of_answer_alike(evaluate, vectorised):
+    problem = moosweep.Problem(evaluate, [0, 0], [1, 1], 2, maximise=[False, True], vectorised=vectorised)
+    result = moosweep.solve(build("sms-emoa"), problem, evaluations=1000)
+    assert np.array_equal(result.X, result.F) and result.F[:, 0].max() < 0.1 < 0.9 < result.F[:, 1].min()
+
+
+@pytest.mark.parametrize("value", [np.nan, -1e-9, np.inf])
+@pytest.mark.parametrize("compiled", [True, False])
+def test_a_solution_outside_the_bounds_is_not_evaluated(value, compiled):
+    problem = moosweep.problem("zdt1", variables=2) if compiled else moosweep.Problem(np.copy, [0, 0], [1, 1], 2)
+    run = moosweep.Run(problem, 10, 1, {})
+    with pytest.raises(ContractError, match="outside the bounds"):
+        run.evaluate(np.array([[0.5, 0.5], [0.5, value]]))
+    assert run.spent == 0
 
 
 @pytest.mark.parametrize("name", ["nsga2", "moead"])
@@ -155,7 +177,7 @@ def test_an_evaluate_that_changes_its_input_is_harmless(name):
         X[:] = 99
         return F
 
-    result = moosweep.solve(build(name), moosweep.Problem(evaluate, [0, 0], [1, 1], 2), evaluations=100)
+    result = moosweep.solve(build(name), moosweep.Problem(evaluate, [0, 0], [1, 1], 2), evaluations=300)
     assert np.array_equal(result.X, result.F)
 
 

@@ -64,7 +64,7 @@ import moosweep_indicators as indicators
 from moosweep import compiled, geometry
 
 
-def uses_all(F, stream, evaluator):
+def uses_all(F, stream, evaluator, memory):
     first, out, zero, columns = F[:, 0].copy(), np.empty(3), np.zeros(2), F.T.copy()
     orders = np.stack((compiled.ascending(first), compiled.ascending(F[:, 1].copy())))
     order = np.array([0, 2, -1])
@@ -75,6 +75,7 @@ def uses_all(F, stream, evaluator):
     return (
         compiled.exp(compiled.log(2.0)),
         compiled.first_least(first),
+        compiled.set_bits(11),
         order[1],
         distance,
         out[0],
@@ -84,6 +85,7 @@ def uses_all(F, stream, evaluator):
         geometry.crowding_in_fronts(F, np.zeros(3, np.int64), orders)[1],
         indicators.utilities(F, columns, zero)[1, 0],
         indicators.exclusive_volumes(F, zero + 5, np.ones((2, 1)))[1],
+        indicators.least_contributor(F, np.arange(3), zero + 5, memory),
         indicators.remove_worst(indicators.utilities(F, columns, zero), 0.05, 2)[0][0],
         algorithms.draw_uniform(stream),
         algorithms.draw_below(stream, 1000),
@@ -94,7 +96,8 @@ def uses_all(F, stream, evaluator):
 def values(function):
     run = moosweep.Run(moosweep.problem("zdt1", variables=2), 2, 1, {})
     with run.evaluator() as evaluator:
-        return function(np.array([[0.0, 4], [1, 1], [2, 0]]), run.stream, evaluator)
+        memory = indicators.ray_memory(np.ones((2, 1)), 3)
+        return function(np.array([[0.0, 4], [1, 1], [2, 0]]), run.stream, evaluator, memory)
 
 
 mine = compiled.kernel(uses_all)

@@ -98,7 +98,7 @@ class RayMemory(NamedTuple):
 
 
 def ray_memory(inverses: Floats, slots: int) -> RayMemory:
-    """An empty memory for `least_contributor`, with the rays of `ray_inverses` and room for so many `slots`."""
+    """An empty memory for `least_contributor`, with room for so many `slots`. `inverses` are from `ray_inverses`."""
     objectives, rays = inverses.shape
     kept = slots if objectives > EXACT_UP_TO else 0
     points, walls, extents = np.full((3, kept, objectives), np.inf)
@@ -147,8 +147,9 @@ def _lower_bound(slot: int, present: Integers, reference: Floats, memory: RayMem
 def least_contributor(F: Floats, slots: Integers, reference: Floats, memory: RayMemory) -> int:
     """A kernel for the row of F with the first least of `exclusive_volumes`, for a set that changes little at a time.
 
-    `slots` gives each row a different number below the size of the `memory`, which comes from `ray_memory`. Beyond
-    three objectives it is quick if most rows keep their slots from call to call. The result never depends on that.
+    The volumes end at the `reference` point. `slots` gives each row a different number below the size of the
+    `memory`, which comes from `ray_memory`. Beyond three objectives it is quick if most rows keep their slots from
+    call to call. The result never depends on that.
 
     >>> memory = ray_memory(ray_inverses(4, 128, np.random.default_rng(1)), 3)
     >>> F = np.array([[0.0, 0.0, 0.0, 2.0], [2.0, 2.0, 2.0, 1.0]])

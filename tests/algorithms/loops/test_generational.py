@@ -7,12 +7,12 @@ import moosweep
 from moosweep_algorithms import Generational
 
 
-def generations(choose):
+def generations(choose, shift=0):
     class Copying(Generational):
         """Keeps only the children, which are copies of their parents."""
 
         def survive(self, F, keep, state):
-            return np.arange(len(F))[-keep:], np.zeros(keep)
+            return np.arange(len(F))[-keep:] + shift, np.zeros(keep)
 
         def choose_parent_rows(self, run, F, fitness, count):
             return choose(count)
@@ -33,3 +33,9 @@ def test_the_chosen_rows_are_the_parents():
 def test_rows_that_cannot_be_parents_are_refused(rows, words):
     with pytest.raises((ValueError, IndexError), match=words):
         generations(lambda count: rows)
+
+
+@pytest.mark.parametrize("shift", [1, -5])
+def test_rows_that_cannot_be_survivors_are_refused(shift):
+    with pytest.raises(IndexError, match="not a row"):
+        generations(np.arange, shift)

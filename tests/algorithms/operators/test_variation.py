@@ -6,7 +6,7 @@ from scipy import stats
 
 import moosweep
 from moosweep_algorithms import crossover, differential, mutate
-from moosweep_algorithms._operators.random_draws import bits
+from moosweep_algorithms._operators.random_draws import draw_uniform
 
 COUNT = 40_000
 
@@ -26,7 +26,8 @@ def test_the_stream_is_xoshiro256_plus_plus():
 
     state, stream = [1, 2, 3, 4], np.array([1, 2, 3, 4], np.uint64)
     for _ in range(50):
-        assert bits(stream) == (rotated((state[0] + state[3]) % 2**64, 23) + state[0]) % 2**64
+        word = (rotated((state[0] + state[3]) % 2**64, 23) + state[0]) % 2**64
+        assert draw_uniform(stream) == (word >> 11) / 2**53
         shifted = (state[1] << 17) % 2**64
         for target, source in ((2, 0), (3, 1), (1, 2), (0, 3)):
             state[target] ^= state[source]

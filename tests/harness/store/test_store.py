@@ -18,7 +18,7 @@ import moosweep
 from moosweep._store import lease
 from moosweep._store.completeness import gaps
 from moosweep._store.locate import locate
-from moosweep._store.parquet import Store
+from moosweep._store.parquet import Appender, Store, sealed
 from support import ROOT, assert_same_results, cli, free_port, listening, opened, rows_of, started, sweep, wait_until
 
 pytestmark = pytest.mark.usefixtures("ray_here")
@@ -89,6 +89,16 @@ def test_small_files_are_merged(out):
     add(store, *range(32))
     store.compact("scores")
     assert len(store.location.sizes("scores")) == 1 and seeds_in(store) == list(range(32))
+
+
+def test_files_that_workers_have_encoded_are_stored_beside_plain_rows(out):
+    appender = Appender(Store(locate(out)))
+    for seed in range(5):
+        rows = rows_of("scores", [{"seed": seed}])
+        appender.add("scores", sealed(rows) if seed > 1 else rows)
+    appender.flush(), appender.flush()
+    appender.store.verify()
+    assert seeds_in(appender.store) == list(range(5)) and not appender.store.damaged
 
 
 def test_a_merge_that_is_cut_short_shows_no_row_twice(out):

@@ -86,6 +86,26 @@ def test_bulk_rows_are_those_of_the_client(empty, tmp_path, untested):
     assert len(expected) > 20 and contents(tmp_path / "bulk") == expected == contents(tmp_path / "refused")
 
 
+def test_the_tables_list_the_runs_that_the_client_finds(empty, tmp_path, untested):
+    with connection(tmp_path / "home", empty) as runs:
+        runs.put_all([*RECORDS, Record("d", "deleted", {})])
+        runs.client.delete_run(runs.runs["d"].id)
+        Experiment(runs.client, runs.target, "study", "another").put(Record("e", "another's", {}))
+        Experiment(runs.client, runs.target, "elsewhere", "owner").put(Record("f", "elsewhere", {}))
+        assert len(tables.tagged(runs.target, runs.id, experiment.OWNER, "owner")) == len(RECORDS)
+        by_tables = Experiment(runs.client, runs.target, "study", "owner").runs
+        untested()
+        assert tables.tagged(runs.target, runs.id, experiment.OWNER, "owner") is None
+        assert by_tables == Experiment(runs.client, runs.target, "study", "owner").runs and len(by_tables) == 3
+
+
+def test_a_new_database_holds_no_path_of_another(empty, tmp_path):
+    with connection(tmp_path / "second") as runs:
+        [default] = [own for own in runs.client.search_experiments() if own.name == "Default"]
+        runs.client.log_metric(runs.client.create_run(default.experiment_id).info.run_id, "igd", 1.0)
+    assert str(empty).encode() not in (tmp_path / "second" / "mlflow.db").read_bytes()
+
+
 @pytest.mark.parametrize("tested", [True, False])
 def test_artifacts_follow_a_move(empty, tmp_path, untested, tested):
     if not tested:
