@@ -208,6 +208,7 @@ class Results:
 
         The `settings` are those of `table`, and `progress` shows a bar meanwhile.
         """
+        from moosweep._report.figures.gallery import Gallery
         from moosweep._report.pages.report import write_report
 
-        return write_report(*self._scope(**settings), out, progress)
+        return write_report(Gallery(*self._scope(**settings)), out, progress)

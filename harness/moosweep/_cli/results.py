@@ -97,18 +97,19 @@ def report(
 ) -> None:
     """Write the report: one offline page, with its tables and figures as files."""
     from moosweep._analysis.corrections import correction_notices
-    from moosweep._analysis.statistics import Settings, Statistics
+    from moosweep._analysis.statistics import Settings
+    from moosweep._report.figures.gallery import Gallery
     from moosweep._report.pages.report import write_report
     from moosweep._report.tables.findings import findings
 
     whole = opened(directory)
     analysis = whole.subset(labels_from(algorithms, whole.algorithms), labels_from(problems, whole.problems))
-    settings = Settings(baseline, summary, test, correction, alpha, display_names, number_format)
-    for words in dict.fromkeys(findings(Statistics(analysis, own, settings)) for own in analysis.indicators[:3]):
+    gallery = Gallery(analysis, Settings(baseline, summary, test, correction, alpha, display_names, number_format))
+    for words in dict.fromkeys(findings(gallery.table(own)) for own in analysis.indicators[:3]):
         show(words)
     for notice in (*correction_notices(analysis.view.manifest), *analysis.caveats.notices()):
         show(f"Note: {notice}")
-    print(f"Wrote {write_report(analysis, settings, out)}")
+    print(f"Wrote {write_report(gallery, out)}")
 
 
 def replay(

@@ -21,7 +21,7 @@ _ATTACHED = "moosweep.attached"
 
 def attach(experiment: Experiment, analysis: Analysis) -> None:
     """Give each parent its median front, and the report's run its page."""
-    state, location = state_of(analysis), analysis.location
+    state, location, gallery = state_of(analysis), analysis.location, Gallery(analysis, Settings())
     with tempfile.TemporaryDirectory() as folder:
 
         def upload(key: str, name: str, content: Callable[[], bytes]) -> None:
@@ -35,16 +35,15 @@ def attach(experiment: Experiment, analysis: Analysis) -> None:
             # The folder may be read-only, or its report may hold files that are not to be replaced.
             with contextlib.suppress(InputError, StorageError, FileNotFoundError):
                 if Contents(location, "report/").notes.get("state") != state:
-                    write_report(analysis, Settings())
+                    write_report(gallery)
                 return location.read("report/index.html")
-            return Path(write_report(analysis, Settings(), Path(folder, "report"))).read_bytes()
+            return Path(write_report(gallery, Path(folder, "report"))).read_bytes()
 
         upload(REPORT.key, "report.html", page)
-        gallery = Gallery(analysis, Settings())
         for (algorithm, problem), cell in analysis.view.cells.items():
 
             def picture(algorithm: str = algorithm, problem: str = problem) -> bytes:
-                figure = gallery.fronts(problem, only=algorithm)
-                return rendered(figure, ["png"])[0] if figure else b""
+                drawing = gallery.fronts(problem, only=algorithm)
+                return rendered(drawing.figure(), ["png"])[0] if drawing else b""
 
             upload(parent_key(cell), "front.png", picture)

@@ -1,21 +1,20 @@
 """Statistics against SciPy, and the report's files."""
 
-import gc
 import itertools
-import pickle
 import re
 
 import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from matplotlib.transforms import Affine2D
 from scipy import stats
 
 import moosweep
 from moosweep._analysis import significance
+from moosweep._analysis.statistics import Settings
 from moosweep._report.figures.attainment_plots import attained_share
-from moosweep._report.figures.rendering import Renderer, pickled
+from moosweep._report.figures.gallery import Gallery
+from moosweep._report.figures.rendering import Renderer
 from moosweep._report.figures.score_plots import TARGETS, target_shares
 from moosweep._report.pages.scorecard import tolerance
 from support import cli, sweep
@@ -151,34 +150,16 @@ def test_the_report_and_its_files(results):
 
 @pytest.mark.slow
 def test_a_child_draws_what_this_process_does_and_its_death_is_reported(results):
-    drawn = []
+    gallery, drawn = Gallery(results._analysis, Settings()), []
     for children in (0, 1):
         with Renderer(children) as renderer:
-            renderer.render(results.figure("fronts", "../up"), drawn.append).result()
+            renderer.render(gallery.drawing("fronts", "../up"), drawn.append).result()
             if children:
-                [child] = [
-                    one for one in psutil.Process().children() if "moosweep._report.figures.rendering" in one.cmdline()
-                ]
+                [child] = [one for one in psutil.Process().children() if "rendering.serve" in one.cmdline()[-1]]
                 child.kill()
                 with pytest.raises(OSError, match="could not write the figures"):
-                    renderer.render(results.figure("times"), drawn.append).result()
-    assert drawn[0][0] == drawn[1][0] and drawn[1][1].startswith(b"%PDF")
-
-
-def test_a_drawing_is_sent_whenever_the_collector_would_have_come():
-    usual, pairs = gc.get_threshold(), []
-    try:
-        for allocations in range(1, 30):
-            gc.set_threshold(100_000)
-            live = Affine2D().scale(2)
-            dead = [live + Affine2D()]
-            dead.append(dead)
-            del dead
-            pairs += [(i, i) for i in range(3000)]  # Python's spare pairs, which it would use without counting
-            gc.set_threshold(gc.get_count()[0] + allocations)
-            assert pickle.loads(pickled(live)) == live and gc.isenabled()
-    finally:
-        gc.set_threshold(*usual)
+                    renderer.render(gallery.drawing("times"), drawn.append).result()
+    assert drawn[0].files[0] == drawn[1].files[0] and drawn[1].files[1].startswith(b"%PDF")
 
 
 def test_an_algorithm_keeps_its_colour(results):

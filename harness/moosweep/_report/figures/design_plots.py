@@ -9,16 +9,14 @@ from matplotlib.figure import Figure
 
 from moosweep._analysis.designs import Designs
 from moosweep._report.figures.front_plots import view_limits
-from moosweep._report.figures.style import DASHES, DRAWABLE, MARKERS, Look, legend, panels, text
+from moosweep._report.figures.style import DASHES, MARKERS, Look, legend, panels, text
 from moosweep.compiled import Floats
 
 _MOST_LINES = 400
 
 
-def designs(found: Designs, looks: Mapping[str, Look]) -> Figure | None:
+def designs(found: Designs, looks: Mapping[str, Look]) -> Figure:
     F = found.frame[found.objectives].to_numpy(np.float64)
-    if not len(F) or np.abs(F).max() >= DRAWABLE:
-        return None
     figure, [axes] = panels(1, max(6, 0.8 * F.shape[1] + 1.5), 3.3)
     pairs = zip(found.objectives, found.signs, strict=True)
     labels = [text(f"{name} (max)" if sign < 0 else name, 30) for name, sign in pairs]

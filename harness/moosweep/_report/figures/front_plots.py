@@ -80,7 +80,20 @@ def flat_panels(count: int, space: Space, **options: Any) -> tuple[Plot, list[An
     figure.supylabel(space.labels[1], fontsize="medium")
     for axes in grid:
         axes.locator_params(nbins=4)
+        if not _on_diagonal(axes):
+            figure.repeats += [own for own in (axes.xaxis, axes.yaxis) if not _has_labels(own)]
     return figure, grid
+
+
+def _on_diagonal(axes: Any) -> bool:
+    """Every row and every column of a grid has such a panel, also if its last row has only one."""
+    rows, columns, place, _ = axes.get_subplotspec().get_geometry()
+    row, column = divmod(place, columns)
+    return bool(column == 0 if row >= max(rows - 1, 1) else column % max(rows - 1, 1) == row or column == row % columns)
+
+
+def _has_labels(axis: Any) -> bool:
+    return bool(axis.get_major_ticks(1)[0].label1.get_visible())
 
 
 def _shared_view(sets: Mapping[str, Floats], space: Space) -> tuple[dict[str, Floats], Space]:
@@ -129,6 +142,8 @@ def fronts(sets: Mapping[str, Floats], space: Space, looks: Mapping[str, Look]) 
     if objectives == 3:
         ends = np.array([axes.get_w_lims() for axes in grid if axes.has_data()] or [(0, 1) * 3])
         for axes in grid:
+            if not _on_diagonal(axes):
+                figure.repeats += [axes.xaxis, axes.yaxis, axes.zaxis]
             axes.set(**{f"{name}lim": (ends[:, 2 * k].min(), ends[:, 2 * k + 1].max()) for k, name in enumerate("xyz")})
     if len(space.preference):
         figure.explain("A star is a preference point.")
@@ -152,7 +167,7 @@ def front_dots(axes: Any, space: Space, size: float, **options: Any) -> None:
 
 
 def _points(axes: Any, F: Floats, space: Space, look: Look) -> None:
-    front_dots(axes, space, 2.6, rasterized=F.shape[1] == 3, zorder=1)
+    front_dots(axes, space, 2.6, zorder=1)
     size = 5 if len(F) <= 30 else 2.8 if len(F) <= 400 else 1.8
     axes.plot(*F.T, look.marker, color=look.colour, markersize=size, markeredgewidth=0, zorder=3)
     if len(space.preference):
@@ -176,7 +191,7 @@ def _plane(axes: Any, F: Floats, space: Space, look: Look) -> None:
 def _solid(axes: Any, F: Floats, space: Space, look: Look) -> None:
     for corners in space.regions:
         inside = ((corners.min(axis=0) <= space.front) & (space.front <= corners.max(axis=0))).all(axis=1)
-        axes.plot(*_thinned(space.front[inside]).T, "o", color=TINT, markersize=3, rasterized=True, zorder=2)
+        axes.plot(*_thinned(space.front[inside]).T, "o", color=TINT, markersize=3, zorder=2)
     _points(axes, F, space, look)
     axes.view_init(22, 42)
     axes.set_box_aspect(None, zoom=0.84)

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ from moosweep._analysis.runtimes import distributions
 from moosweep._analysis.statistics import Settings, Statistics
 from moosweep._core.errors import InputError
 from moosweep._report.figures import attainment_plots, design_plots, front_plots, score_plots
-from moosweep._report.figures.style import DRAWABLE, looks, styled
+from moosweep._report.figures.drawing import Drawing
+from moosweep._report.figures.style import DRAWABLE, looks
 from moosweep._system.wording import suggestion
 from moosweep.compiled import Floats
 
 PER_PROBLEM = ("boxes", "convergence", "fronts", "attainment", "differences")
+_SCORE_COLUMNS = ["algorithm", "problem", "indicator", "run_id", "evaluations", "value"]
 
 
 def _drawable(points: Floats) -> Floats:
@@ -39,14 +42,14 @@ class Gallery:
         self._curves = functools.cache(lambda: analysis.scores(checkpoints=True))
 
     def figure(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Figure:
-        figure = self.optional(kind, problem, indicator)
-        if figure is None:
+        drawing = self.drawing(kind, problem, indicator)
+        if drawing is None:
             raise InputError(f"these results hold nothing for the figure '{kind}'")
-        return figure
+        return drawing.figure()
 
-    def optional(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Figure | None:
+    def drawing(self, kind: str, problem: str | None = None, indicator: str | None = None) -> Drawing | None:
         """None where the figure does not apply, or its runs are not in yet."""
-        makers: dict[str, Callable[[Any, Any], Figure | None]] = {
+        makers: dict[str, Callable[[Any, Any], Drawing | None]] = {
             "boxes": lambda *scope: self._of_scores(score_plots.boxes, self._finals(), *scope),
             "convergence": lambda *scope: self._of_curves(score_plots.convergence, *scope),
             "targets": lambda *scope: self._of_curves(score_plots.targets, *scope),
@@ -63,12 +66,11 @@ class Gallery:
             raise InputError(f"there is no figure '{kind}'; {suggestion(kind, makers)}")
         if problem is not None or kind in (*PER_PROBLEM, "designs"):
             problem = self.analysis.known("problem", problem)
-        with styled():
-            return makers[kind](problem, None if indicator is None else self.analysis.known("indicator", indicator))
+        return makers[kind](problem, None if indicator is None else self.analysis.known("indicator", indicator))
 
     def _of_scores(
         self, plot: Callable[..., Figure], scores: pd.DataFrame, problem: str | None, indicator: str | None
-    ) -> Figure | None:
+    ) -> Drawing | None:
         rows = scores if problem is None else scores[scores["problem"] == problem]
         present = set(rows["indicator"].unique())
         directions = {
@@ -76,34 +78,37 @@ class Gallery:
             for label, m in self.analysis.view.measures.items()
             if label in present and indicator in (None, label)
         }
-        return plot(rows, directions, self.looks) if directions else None
+        return Drawing(plot, rows[_SCORE_COLUMNS], directions, self.looks) if directions else None
 
-    def _of_curves(self, plot: Callable[..., Figure], problem: str | None, indicator: str | None) -> Figure | None:
+    def _of_curves(self, plot: Callable[..., Figure], problem: str | None, indicator: str | None) -> Drawing | None:
         rows = self._curves() if problem is None else self._curves()[self._curves()["problem"] == problem]
         steps = rows.groupby(["indicator", "run_id"])["evaluations"].nunique().groupby("indicator").max()
         return self._of_scores(plot, rows[rows["indicator"].isin(steps.index[steps > 1])], None, indicator)
 
-    def _ranks(self, problem: str | None, indicator: str | None) -> Figure | None:
+    def _ranks(self, problem: str | None, indicator: str | None) -> Drawing | None:
         table = self.table(indicator)
-        return None if math.isnan(table.critical_difference) else score_plots.ranks(table, self.looks)
+        if math.isnan(table.critical_difference):
+            return None
+        ranks = table.ranks[["algorithm", "mean_rank"]]
+        return Drawing(score_plots.ranks, ranks, table.critical_difference, table.ranks_differ, table.title, self.looks)
 
-    def _runtimes(self, problem: str | None, indicator: str | None) -> Figure | None:
+    def _runtimes(self, problem: str | None, indicator: str | None) -> Drawing | None:
         curves = distributions([own for own in self.analysis.runtimes if problem in (None, own.problem)])
-        return score_plots.runtimes(curves, self.looks) if curves else None
+        return Drawing(score_plots.runtimes, curves, self.looks) if curves else None
 
-    def _times(self, problem: str | None, indicator: str | None) -> Figure | None:
+    def _times(self, problem: str | None, indicator: str | None) -> Drawing | None:
         runs = self.analysis.runs().dropna(subset="seconds")
         runs = runs if problem is None else runs[runs["problem"] == problem]
-        return score_plots.times(runs, self.looks) if len(runs) else None
+        return Drawing(score_plots.times, runs[["algorithm", "seconds"]], self.looks) if len(runs) else None
 
-    def _weights(self, problem: str | None, indicator: str | None) -> Figure | None:
+    def _weights(self, problem: str | None, indicator: str | None) -> Drawing | None:
         records = self.analysis.view.prepared()
         found = dict[str, tuple[str, Any]]()
         for (label, _), cell in self.analysis.view.cells.items():
             for key in cell.prepared.values():
                 if key in records and "members" in records[key].result:
                     found.setdefault(key, (label, records[key].result["members"]))
-        return score_plots.weights(dict(found.values()), self.looks) if found else None
+        return Drawing(score_plots.weights, dict(found.values()), self.looks) if found else None
 
     def _read_sets(self, problem: str) -> dict[str, dict[int, Floats]]:
         view = self.analysis.view
@@ -132,28 +137,30 @@ class Gallery:
             entry.objectives, entry.maximise, front, preference, regions, scale, entry.front.best_known
         )
 
-    def _median_seed(self, algorithm: str, problem: str, indicator: str | None, seeds: list[int]) -> int:
-        """By the indicator, or the first one; of two middle runs, the worse."""
-        scores = self._finals()
+    def _median_seeds(self, problem: str, indicator: str | None) -> dict[str, int]:
+        """Each algorithm's, by the indicator or the first one; of two middle runs, the worse."""
+        scores, medians = self._finals(), {}
         indicator = indicator or next(iter(self.analysis.indicators), None)
-        rows = scores[
-            (scores["problem"] == problem) & (scores["algorithm"] == algorithm) & (scores["indicator"] == indicator)
-        ]
-        if indicator is not None and len(rows := rows[rows["seed"].isin(seeds)]):
-            seeds = rows.sort_values(
-                "value", ascending=not self.analysis.view.measures[indicator].larger_is_better, kind="stable"
-            )["seed"].tolist()
-        return seeds[len(seeds) // 2]
+        rows = scores[(scores["problem"] == problem) & (scores["indicator"] == indicator)]
+        larger = indicator is not None and self.analysis.view.measures[indicator].larger_is_better
+        rows = rows.sort_values("value", ascending=not larger, kind="stable")
+        labels, seeds = rows["algorithm"].to_numpy(), rows["seed"].to_numpy()
+        for label, own in self._sets(problem).items():
+            ranked = [seed for seed in seeds[labels == label].tolist() if seed in own] or list(own)
+            medians[label] = ranked[len(ranked) // 2]
+        return medians
 
-    def fronts(self, problem: str, indicator: str | None = None, only: str | None = None) -> Figure | None:
-        sets = {label: own for label, own in self._sets(problem).items() if only in (None, label)}
-        medians = {label: own[self._median_seed(label, problem, indicator, list(own))] for label, own in sets.items()}
-        with styled():
-            return front_plots.fronts(medians, self._space(problem), self.looks) if medians else None
+    def fronts(self, problem: str, indicator: str | None = None, only: str | None = None) -> Drawing | None:
+        sets, seeds = self._sets(problem), self._median_seeds(problem, indicator)
+        medians = {label: sets[label][seed] for label, seed in seeds.items() if only in (None, label)}
+        return Drawing(front_plots.fronts, medians, self._space(problem), self.looks) if medians else None
 
-    def designs(self, found: Designs) -> Figure | None:
-        with styled():
-            return design_plots.designs(found, self.looks)
+    def designs(self, found: Designs) -> Drawing | None:
+        F = found.frame[found.objectives].to_numpy(np.float64)
+        if not len(F) or np.abs(F).max() >= DRAWABLE:
+            return None
+        shown = replace(found, frame=found.frame[[*found.objectives, "algorithm"]], variables=[])
+        return Drawing(design_plots.designs, shown, self.looks)
 
     def _planar_runs(self, problem: str) -> dict[str, list[Floats]]:
         if len(self.analysis.view.problems[problem].objectives) != 2:
@@ -161,11 +168,11 @@ class Gallery:
         runs = {label: list(own.values()) for label, own in self._sets(problem).items()}
         return runs if any(len(F) for sets in runs.values() for F in sets) else {}
 
-    def _attainment(self, problem: str, indicator: str | None) -> Figure | None:
+    def _attainment(self, problem: str, indicator: str | None) -> Drawing | None:
         runs = self._planar_runs(problem)
-        return attainment_plots.attainment(runs, self._space(problem), self.looks) if runs else None
+        return Drawing(attainment_plots.attainment, runs, self._space(problem), self.looks) if runs else None
 
-    def _differences(self, problem: str, indicator: str | None) -> Figure | None:
+    def _differences(self, problem: str, indicator: str | None) -> Drawing | None:
         runs = self._planar_runs(problem)
         if len(runs) < 2:
             return None
@@ -174,4 +181,4 @@ class Gallery:
         baseline = next(
             label for label in (self.settings.baseline, *best, *runs) if label is not None and label in runs
         )
-        return attainment_plots.differences(runs, baseline, self._space(problem), self.looks)
+        return Drawing(attainment_plots.differences, runs, baseline, self._space(problem), self.looks)

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from moosweep._analysis.statistics import Statistics
 from moosweep._report.figures.style import DRAWABLE, GREY, Look, legend, panels, text
 from moosweep.compiled import Floats
 
@@ -94,12 +93,12 @@ def times(runs: pd.DataFrame, looks: Looks) -> Figure:
 
 def _courses(scores: pd.DataFrame, larger: bool) -> tuple[Floats, Floats]:
     """Evaluations, and each run's cost there. A run that has stopped keeps its last; no score is the worst."""
-    costs = scores.assign(value=(scores["value"] * (-1 if larger else 1)).fillna(np.inf))
-    costs.loc[costs["value"].abs() >= DRAWABLE, "value"] = np.inf
-    table = costs.drop_duplicates(["run_id", "evaluations"], keep="last").pivot(
-        index="evaluations", columns="run_id", values="value"
-    )
-    return table.index.to_numpy(dtype=float), table.ffill().fillna(np.inf).to_numpy()
+    values = scores["value"].to_numpy(dtype=float) * (-1 if larger else 1)
+    steps, rows = np.unique(scores["evaluations"].to_numpy(dtype=float), return_inverse=True)
+    columns, runs = pd.factorize(scores["run_id"])
+    costs = np.full((len(steps), len(runs)), np.nan)
+    costs[rows, columns] = np.where(np.abs(values) < DRAWABLE, values, np.inf)
+    return steps, pd.DataFrame(costs).ffill().fillna(np.inf).to_numpy()
 
 
 def _line(axes: Any, x: Floats, y: Floats, look: Look, **options: Any) -> None:
@@ -195,13 +194,13 @@ def runtimes(curves: Mapping[str, tuple[Floats, Floats]], looks: Looks) -> Figur
     return figure
 
 
-def ranks(table: Statistics, looks: Looks) -> Figure:
+def ranks(table: pd.DataFrame, critical_difference: float, differ: bool, title: str, looks: Looks) -> Figure:
     """A critical-difference diagram: a bar joins algorithms that Friedman's and Nemenyi's tests cannot tell apart."""
-    ordered = table.ranks.sort_values(["mean_rank", "algorithm"])
+    ordered = table.sort_values(["mean_rank", "algorithm"])
     labels = ordered["algorithm"].tolist()
     means = ordered["mean_rank"].to_numpy()
     count = len(ordered)
-    reach = np.searchsorted(means, means + (table.critical_difference if table.ranks_differ else count)) - 1
+    reach = np.searchsorted(means, means + (critical_difference if differ else count)) - 1
     groups = [(i, end) for i, end in enumerate(reach) if end > i and (i == 0 or end > reach[i - 1])]
     half, top = (count + 1) // 2, 0.6 + 0.45 * len(groups)
     figure, [axes] = panels(
@@ -235,7 +234,7 @@ def ranks(table: Statistics, looks: Looks) -> Figure:
     axes.xaxis.set(ticks_position="top", label_position="top")
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
-    axes.set_xlabel(f"mean rank by {text(table.title)}; critical difference {table.critical_difference:.2f}")
+    axes.set_xlabel(f"mean rank by {text(title)}; critical difference {critical_difference:.2f}")
     return figure
 
 

@@ -10,14 +10,21 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from moosweep._report.figures.palette import colour_at
+from moosweep._system.overrides import replaced
 
 MARKERS, DASHES = "osD^vP<X>", ("-", "--", ":", "-.")
 DRAWABLE = 1e100  # larger values are penalties, which would overflow an axis
 GREY, PALE, TINT = "#C4C4C4", "#DCDCDC", "#F0E442"
+_SAVING: dict[str, dict[str, Any]] = {
+    "png": {"dpi": 130},
+    "pdf": {"dpi": 300, "metadata": {"CreationDate": None}},
+    "svg": {"dpi": 300},
+}
 _STYLE: dict[Any, Any] = {
     "font.size": 8.5,
     "axes.titlesize": 9,
@@ -69,11 +76,13 @@ class Plot(Figure):
 
     Attributes:
         explanations: a sentence for each kind of mark that it has, for its caption.
+        repeats: each axis that needs no more room than one that is measured in its row and one in its column.
     """
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.explanations: list[str] = []
+        self.repeats: list[Axis] = []
 
     def explain(self, sentence: str) -> None:
         if sentence not in self.explanations:
@@ -111,17 +120,34 @@ def legend(figure: Figure, shown: Sequence[Look]) -> None:
 
 
 def rendered(figure: Figure, kinds: Sequence[str]) -> list[bytes]:
-    """The figure as "png" or "pdf" files. It is laid out once for all."""
+    """The figure as "png", "pdf" or "svg" files. It is laid out once for all."""
     files = []
-    with styled():
+    with styled(), _fonts_without_layout():
+        _lay_out(figure)
         for kind in kinds:
             buffer = io.BytesIO()
-            figure.savefig(
-                buffer,
-                format=kind,
-                dpi=130 if kind == "png" else 300,
-                metadata={"CreationDate": None} if kind == "pdf" else None,
-            )
-            figure.set_layout_engine(None)
+            figure.savefig(buffer, format=kind, **_SAVING[kind])
             files.append(buffer.getvalue())
     return files
+
+
+def _lay_out(figure: Figure) -> None:
+    """Without the trial drawing that `savefig` would make for it."""
+    if engine := figure.get_layout_engine():
+        repeats = getattr(figure, "repeats", ())
+        for axis in repeats:
+            axis.set_visible(False)
+        figure.set_dpi(_SAVING["png"]["dpi"])
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+        for axis in repeats:
+            axis.set_visible(True)
+
+
+def _fonts_without_layout() -> contextlib.AbstractContextManager[None]:
+    """A PDF places each glyph itself, and to cut a font's tables of layout down takes a seventh of a figure's time."""
+    from fontTools import subset
+
+    usual = subset.Options
+    unused = [*usual().drop_tables, "GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    return replaced(subset, Options=lambda **options: usual(**{"drop_tables": unused.copy(), **options}))

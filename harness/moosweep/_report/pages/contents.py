@@ -30,6 +30,7 @@ class Contents:
         self._known: dict[str, str | None] = {}
         self.notes: dict[str, Any] = {}
         self._unlisted = False
+        self._in_place: dict[str, bytes] = {}
         if (stored := self._read(_LIST)) is None:
             return
         try:
@@ -64,12 +65,19 @@ class Contents:
     def _is_own(self, name: str, stored: bytes) -> bool:
         return name in self._known and self._known[name] in (None, _digest(stored))
 
+    def intact(self, name: str) -> bytes | None:
+        """A file of the earlier report, if it is known to be as that wrote it."""
+        stored = self._read(name)
+        return stored if stored is not None and self._known.get(name) == _digest(stored) else None
+
     def check(self, name: str, content: bytes | None = None) -> None:
         """Raises InputError if writing this file would destroy someone else's."""
         if self._unlisted and re.fullmatch(_BESIDE_THE_PAGE, name):
             return
         stored = self._read(name)
-        if stored not in (None, content) and not self._is_own(name, stored or b""):
+        if content is not None and stored == content:
+            self._in_place[name] = content
+        elif stored is not None and not self._is_own(name, stored):
             raise self._in_the_way(name)
 
     def replace(self, files: Mapping[str, bytes], **notes: Any) -> list[str]:
@@ -84,7 +92,8 @@ class Contents:
         # Listed first, so that the files of an interrupted report are known to the next.
         write_json(self._location, self._prefix + _LIST, {"files": sorted([*files, *stale])})
         for name, content in files.items():
-            self._location.write(self._prefix + name, content)
+            if self._in_place.get(name) != content:
+                self._location.write(self._prefix + name, content)
         for name in stale:
             self._location.delete(self._prefix + name)
         digests = {name: _digest(files[name]) for name in sorted(files)}

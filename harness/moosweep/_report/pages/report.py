@@ -1,4 +1,4 @@
-"""The report: one page that needs nothing else, with its tables and figures as files beside it."""
+"""The report: one page that needs no network, with its tables and figures as files beside it."""
 
 import os
 import warnings
@@ -8,7 +8,7 @@ from typing import Any
 
 from moosweep._analysis.folder import Analysis
 from moosweep._analysis.names import Names
-from moosweep._analysis.statistics import Settings, Statistics
+from moosweep._analysis.statistics import Statistics
 from moosweep._analysis.tuning import tunings_in, value_in_words
 from moosweep._core.durations import in_words
 from moosweep._core.errors import Notice, StorageError
@@ -34,7 +34,9 @@ from moosweep._system.version import VERSION
 from moosweep._system.wording import counted, listed
 
 _EDITION = 4  # raised when the same results get other findings, so that a stored page is not shown again
-_MOST_CHILDREN = 6  # as many as one process can make figures for
+_MOST_CHILDREN = 8  # as many as one process can gather the data for
+_AHEAD = 6  # problems whose figures are on order, with their data
+_MOST_EMBEDDED = 30  # problems; with all figures of more in it, the page would be slow to open
 _CAPTIONS = {
     "boxes": "Final scores: the median, the quartiles, and whiskers to the last run within 1.5 IQR.",
     "convergence": "The median score at each checkpoint, with a band between the quartiles.",
@@ -109,8 +111,9 @@ def _matrices(analysis: Analysis, problem: str, names: Names) -> list[grid.Grid]
     return grids
 
 
-def write_report(analysis: Analysis, settings: Settings, out: str | Path | None = None, progress: bool = True) -> str:
+def write_report(gallery: Gallery, out: str | Path | None = None, progress: bool = True) -> str:
     """Returns where the page is."""
+    analysis = gallery.analysis
     if out is None and isinstance(analysis.location, Folder):
         out = Path(analysis.location.shown, "report")
         if not os.access(out if out.exists() else out.parent, os.W_OK):
@@ -123,7 +126,7 @@ def write_report(analysis: Analysis, settings: Settings, out: str | Path | None 
         if f"{location.address}/{prefix}".rstrip("/") == f"{analysis.location.address}/report":
             writer.contents.adopt_unfinished("tables/all.tex", OPENING)
         writer.contents.check("index.html")
-        _write(analysis, Gallery(analysis, settings), writer, Progress(progress))
+        _write(analysis, gallery, writer, Progress(progress))
         removed = writer.close(state=state_of(analysis), study=analysis.name)
     if notice := _replaced(analysis, writer.contents.notes.get("study", analysis.name), removed):
         warnings.warn(notice, Notice, stacklevel=3)
@@ -146,38 +149,47 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
     tables = {label: gallery.table(label) for label in analysis.indicators}
     table_names = file_names(analysis.indicators)
     problem_names = file_names(analysis.problems)
+    linked = len(analysis.problems) > _MOST_EMBEDDED
 
     def picture(kind: str, suffix: str = "", **scope: Any) -> Picture | None:
         caption = _CAPTIONS[kind]
         if kind == "fronts" and not analysis.indicators:
             caption = "One run of each algorithm."
-        return writer.picture(gallery.optional(kind, **scope), f"{kind}-{suffix}" if suffix else kind, caption)
+        name = f"{kind}-{suffix}" if suffix else kind
+        return writer.picture(gallery.drawing(kind, **scope), name, caption, not (linked and "problem" in scope))
 
+    # The slowest figure is ordered first, and the tables are made while it is drawn.
+    overall = {kind: picture(kind) for kind in ("targets", "weights", "times")}
+    ranks = {label: picture("ranks", table_names[label], indicator=label) for label in tables}
     grids = {label: _write_table(writer, table, table_names[label]) for label, table in tables.items()}
+    kinds, pictures = (*PER_PROBLEM, "runtimes"), dict[str, list[Picture | None]]()
+    with progress.stage("Drawing", len(analysis.problems), "problem"):
+        for place, label in enumerate(analysis.problems):
+            for coming in analysis.problems[place : place + _AHEAD]:
+                if coming not in pictures:
+                    pictures[coming] = [picture(kind, problem_names[coming], problem=coming) for kind in kinds]
+            for ordered in filter(None, pictures[label]):
+                ordered.rendering.result()
+            progress.advance(1)
     runtimes = _write_runtimes(writer, analysis, gallery.names, problem_names)
     files = [*table_names.values(), *(f"runtimes.{problem_names[label]}" for label in runtimes)]
     writer.write("tables/all.tex", document(files))
     method = Method(analysis, gallery.settings)
     writer.write("tables/method.paragraph.txt", method.text)
     writer.write("tables/method.paragraph.tex", method.latex)
-    problems = []
-    with progress.stage("Drawing", len(analysis.problems), "problem"):
-        for label in analysis.problems:
-            problems.append(
-                {
-                    "label": label,
-                    "entry": analysis.view.problems[label],
-                    "matrices": _matrices(analysis, label, gallery.names),
-                    "verdicts": [findings.verdict(table, label) for table in tables.values()],
-                    "pictures": [
-                        picture(kind, problem_names[label], problem=label) for kind in (*PER_PROBLEM, "runtimes")
-                    ],
-                    "runtimes": runtimes.get(label),
-                    "file": problem_names[label],
-                    "methods": {indicator: analysis.view.method(indicator, label) for indicator in analysis.indicators},
-                }
-            )
-            progress.advance(1)
+    problems = [
+        {
+            "label": label,
+            "entry": analysis.view.problems[label],
+            "matrices": _matrices(analysis, label, gallery.names),
+            "verdicts": [findings.verdict(table, label) for table in tables.values()],
+            "pictures": pictures[label],
+            "runtimes": runtimes.get(label),
+            "file": problem_names[label],
+            "methods": {indicator: analysis.view.method(indicator, label) for indicator in analysis.indicators},
+        }
+        for label in analysis.problems
+    ]
     failures = (
         analysis.failures()
         .fillna({"indicator": ""})
@@ -193,6 +205,7 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
         in_words=in_words,
         colours={look.name: look.colour for look in gallery.looks.values()},
         problems=problems,
+        linked=linked,
         designs=[
             designs.section(analysis, gallery, writer, label, problem_names[label])
             for label, entry in analysis.view.problems.items()
@@ -202,10 +215,9 @@ def _write(analysis: Analysis, gallery: Gallery, writer: Writer, progress: Progr
         headlines=[findings.findings(table) for table in tables.values()],
         caveats=analysis.caveats.notices(names=gallery.names),
         indicators=[
-            {"grid": cells, "file": table_names[label], "ranks": picture("ranks", table_names[label], indicator=label)}
-            for label, cells in grids.items()
+            {"grid": cells, "file": table_names[label], "ranks": ranks[label]} for label, cells in grids.items()
         ],
-        overall={kind: picture(kind) for kind in ("targets", "weights", "times")},
+        overall=overall,
         runtimes=picture("runtimes") if len(runtimes) > 1 else None,
         tunings=tunings_in(analysis.view),
         value_in_words=value_in_words,

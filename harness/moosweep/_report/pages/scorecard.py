@@ -118,7 +118,8 @@ def write_reproduction(analysis: Analysis, card: pd.DataFrame | None, made: Iter
     for exhibit in made:
         if exhibit.table is not None:
             writer.write(f"tables/{exhibit.name}.csv", csv_text(exhibit.table))
-        exhibits.append((exhibit, writer.picture(exhibit.figure, exhibit.name, exhibit.caption)))
+        picture = None if exhibit.figure is None else writer.picture_of(exhibit.figure, exhibit.name, exhibit.caption)
+        exhibits.append((exhibit, picture))
     ran: Any = [] if card is None else card[card["verdict"] != "not run"].groupby("table", sort=False)
     page = template("reproduction.html.jinja").render(
         results=analysis,
