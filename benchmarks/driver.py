@@ -104,7 +104,18 @@ def starts(folder):
         )
 
 
+def demo(folder):
+    """What compiling adds to the demo, as the median of three turns."""
+    path, turns = Path(__file__).parents[1] / "examples" / "demo.yaml", []
+    for turn in range(3):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / f"cache-{turn}")}
+        outs = (folder / f"demo-{turn}-{start}" for start in ("cold", "warm"))
+        turns.append([cost(*MOOSWEEP, "run", path, "--out", out, env=environment).seconds for out in outs])
+    cold, warm = map(statistics.median, zip(*turns, strict=True))
+    print(f"The demo, start to exit: {cold:.1f} s cold, {warm:.1f} s warm")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        for part in sys.argv[1:] or ("starts", "many_runs", "full_runs"):
+        for part in sys.argv[1:] or ("starts", "demo", "many_runs", "full_runs"):
             globals()[part](Path(name))

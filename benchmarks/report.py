@@ -20,7 +20,7 @@ PROBLEMS = [
     *SUITES,
     *(
         {"name": name, "label": f"{name}-{objectives}", "params": {"objectives": objectives}}
-        for objectives in (2, 4, 5, 6, 8)
+        for objectives in (2, 3, 4, 5, 6)
         for name in SUITES[5:]
     ),
 ]
@@ -37,7 +37,12 @@ def opening(page):
 
 
 def measure(folder, algorithms, problems, seeds):
-    keys = {"algorithms": ALGORITHMS[:algorithms], "indicators": ["hv", "igd"], "seeds": seeds, "evaluations": 2000}
+    keys = {
+        "algorithms": ALGORITHMS[:algorithms],
+        "indicators": ["hv" if problems <= len(SUITES) else "epsilon", "igd"],
+        "seeds": seeds,
+        "evaluations": 2000,
+    }
     out, seconds = folder / "results", []
     more = {"name": PROBLEMS[0], "seeds": seeds + 2}
     for first in (PROBLEMS[0], more):

@@ -91,10 +91,10 @@ def compare(seeds, rounds):
         ratios = np.divide(seconds[one], seconds[other])
         return f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
 
-    print(f"The sweep over the bare calls: {ratio('two workers', 'bare')}; target at most 1.3")
+    print(f"The sweep over the bare calls: {ratio('two workers', 'bare')}; target at most 1.2")
     print(f"One worker over two: {ratio('one worker', 'two workers')}; target at least 1.7")
     print(f"The same for the bare calls, which is all that this machine gives: {ratio('bare, one process', 'bare')}")
-    print(f"With every run tracked, over the bare calls: {ratio('every run tracked', 'bare')}")
+    print(f"With every run tracked, over the bare calls: {ratio('every run tracked', 'bare')}; target at most 1.2")
     print(f"The largest worker: {largest:.0f} MB")
     script = in_pool(with_pymoo, 1).seconds
     times = script * seeds / np.median(seconds["two workers"])
@@ -103,7 +103,7 @@ def compare(seeds, rounds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=150, help="enough for a minute on two workers")
+    parser.add_argument("--seeds", type=int, default=120, help="enough for a minute on two workers")
     parser.add_argument("--rounds", type=int, default=2)
     parser.add_argument("--pool", choices=["bare", "with_pymoo"], help=argparse.SUPPRESS)
     parser.add_argument("--processes", type=int, help=argparse.SUPPRESS)

@@ -29,6 +29,7 @@ from moosweep._scheduling.worker import perform, task
 
 _SHORTEST, _LONGEST = 0.3, 2.0  # seconds of work in a batch
 _BACKLOG = 64  # tasks kept pending on a cluster, for its autoscaler to see
+_AHEAD = 6  # jobs
 _TRIES, _NODE_LOSSES = 3, 10
 
 
@@ -161,12 +162,24 @@ class Scheduler(contextlib.ExitStack):
             self._on_learning()
 
     def _batches(self, jobs: Iterable[Job]) -> Iterator[_Batch]:
+        """A job's first item goes some jobs ahead of the others, which by then can be batched by its time.
+
+        It also gives the workers different code to compile, where they would all wait for the same.
+        """
+        begun = collections.deque[Iterator[_Batch]]()
         for job, following in itertools.pairwise(itertools.chain(jobs, [None])):
             assert job
-            items, left = iter(job.items), len(job.items) if isinstance(job.items, Sized) else 0
-            while chunk := list(itertools.islice(items, self._size(job, left, is_last=following is None))):
-                left -= len(chunk)
-                yield _Batch(job, chunk)
+            begun.append(self._batches_of(job, is_last=following is None))
+            yield from itertools.islice(begun[-1], 1)
+            if len(begun) > _AHEAD:
+                yield from begun.popleft()
+        yield from itertools.chain.from_iterable(begun)
+
+    def _batches_of(self, job: Job, is_last: bool) -> Iterator[_Batch]:
+        items, left = iter(job.items), len(job.items) if isinstance(job.items, Sized) else 0
+        while chunk := list(itertools.islice(items, self._size(job, left, is_last))):
+            left -= len(chunk)
+            yield _Batch(job, chunk)
 
     def _size(self, job: Job, left: int = 0, is_last: bool = False) -> int:
         """One item until its time is known. Longer batches cost Ray less, but may leave a worker to finish alone.
