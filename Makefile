@@ -67,6 +67,7 @@ catalogue: $(VENV)/.user
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/objectives.py
 	$(BIN)/python benchmarks/plugin.py
 
 install: $(VENV)/.dev
