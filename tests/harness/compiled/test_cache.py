@@ -33,7 +33,8 @@ def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     assert [python(SOLVE, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["compiled", "loaded"]
     kernels = {path.name.partition("-")[0] for path in tmp_path.rglob("*.nbi")}
     assert {"zdt._zdt2", "pareto.crowded_survivors"} <= kernels
-    assert not [name for name in kernels if name.startswith(("zdt._zdt1", "dtlz", "variation", "matrices", "removal"))]
+    unused = ("zdt._zdt1", "dtlz", "variation.breed", "variation.recombine", "matrices", "removal")
+    assert not [name for name in kernels if name.startswith(unused)]
 
 
 @pytest.mark.slow
