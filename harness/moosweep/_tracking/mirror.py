@@ -25,9 +25,10 @@ _RUN_NAME = "mlflow.runName"
 
 
 class Logged(NamedTuple):
-    """How much of a cell has been logged, and the seeds whose children have all that they will get."""
+    """How much of a cell has been logged, and the seeds whose children under `parent` have all they will get."""
 
     state: tuple[int, ...] = ()
+    parent: str | None = None
     settled: frozenset[int] = frozenset()
 
 
@@ -76,18 +77,30 @@ class Mirror:
         cells = [cell for cell in cells if any(cell.state)]
         with_scores = {cell.labels for cell in cells if final or cell.whole or cell.key in children}
         with CellScores(self._view, with_scores) as scores:
-            for cell in map(dataclasses.replace, cells):  # a copy, so that its curves are not kept
-                settled = seen.get(cell.key, Logged()).settled
-                settled = frozenset(seed for seed in settled if f"{cell.key}/{seed}" in self.experiment.runs)
-                seeds = [seed for seed in children.get(cell.key, ()) if seed not in settled]
-                if cell.labels in with_scores:
-                    cell.read(scores.of(*cell.labels), self._keys, seeds, partial=final)
-                parent = self.experiment.put(self._parent(cell, final))
-                if seeds:
-                    self.experiment.put_all(list(cell.children(parent, seeds)))
-                if cell.scored or cell.labels not in with_scores:  # scores are stored just after their runs
-                    seen[cell.key] = Logged(cell.state, settled | cell.settled_among(seeds))
+            for cell in cells:
+                own = scores if cell.labels in with_scores else None
+                before = seen.get(cell.key, Logged())
+                seen[cell.key] = self._log_cell(cell, own, children.get(cell.key, ()), before, final)
         self.experiment.describe(overview(self._cells, self.views, self._report))
+
+    def _log_cell(
+        self, cell: CellRecords, scores: CellScores | None, seeds: Collection[int], before: Logged, final: bool
+    ) -> Logged:
+        settled = frozenset(seed for seed in before.settled if f"{cell.key}/{seed}" in self.experiment.runs)
+        due, read = (
+            [seed for seed in seeds if seed not in settled],
+            dataclasses.replace(cell),
+        )  # its curves are not kept
+        if scores is not None:
+            read.read(scores.of(*cell.labels), self._keys, due, partial=final)
+        parent = self.experiment.put(self._parent(read, final))
+        if settled and parent != before.parent:  # it was made anew, so all its children must be told
+            return self._log_cell(cell, scores, seeds, Logged(), final)
+        if due:
+            self.experiment.put_all(list(read.children(parent, due)))
+        if scores is not None and not read.scored:  # scores are stored just after their runs
+            return before
+        return Logged(cell.state, parent, settled | read.settled_among(due))
 
     def _tunings(self) -> list[Record]:
         known, keys = self._view.manifest.tunings, {cell.algorithm: cell.tuning for cell in self._view.cells.values()}

@@ -258,6 +258,18 @@ def test_a_stop_a_retry_and_more_seeds_leave_nothing_behind(study):
     assert_mlflow_agrees(study.home)
 
 
+def test_children_follow_a_parent_that_is_made_anew_in_mid_sweep(study):
+    seen = {}
+    study.add("a", 1, [8, 6, 4, 2])
+    study.add("a", 2, [4, 4, 2, 1])
+    study.fail("a", 3, "no licence")
+    first, _ = study.track(seen)
+    study.add("a", 3, [9, 9, 9, 9])
+    parent, curve = study.track(seen)
+    assert parent.info.run_id != first.info.run_id and [value for _, value in curve] == [8, 6, 4, 2]
+    assert [run.data.tags["mlflow.parentRunId"] for run in study.kinds["run"]] == [parent.info.run_id] * 3
+
+
 def test_runs_that_stop_early_are_out_of_step_or_have_no_score(study):
     study.plan(seeds=4)
     study.add("a", 1, [math.nan, 5, 4], steps=(11, 21, 25))
