@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from moosweep import Run
-from moosweep.compiled import CHOICE, INTEGER, REAL, Floats, Integers, exp, leaf, log, mutated_value
+from moosweep.compiled import CHOICE, INTEGER, REAL, Floats, Integers, exp, leaf, log, mutated_value, set_bits
 from moosweep_algorithms._operators.random_draws import (
+    State,
     Stream,
     draw_below,
     draw_uniform,
@@ -77,11 +78,13 @@ def copy_row(source: Floats, target: Floats) -> None:
 
 @leaf
 def _raise(bases: Floats, exponents: Floats, count: int) -> None:
-    """Take powers in place. Each step has a short loop of its own, which vectorises and overlaps its turns."""
-    for i in range(count):
-        bases[i] = log(bases[i]) * exponents[i]
-    for i in range(count):
-        bases[i] = exp(bases[i])
+    """Take an even number of powers in place. Each loop vectorises, and its two halves hide each other's waits."""
+    half = count // 2
+    first, second, later = bases[:half], bases[half:], exponents[half:]
+    for i in range(half):
+        first[i], second[i] = log(first[i]) * exponents[i], log(second[i]) * later[i]
+    for i in range(half):
+        first[i], second[i] = exp(first[i]), exp(second[i])
 
 
 @leaf
@@ -112,6 +115,22 @@ def _spread(variation: Variation, count: int, child: int, children: Floats) -> N
 
 
 @leaf
+def _choose_crossed(a: Floats, b: Floats, threshold: np.uint64, state: State, chosen: Integers) -> State:
+    """Set a bit of `chosen` for each variable that is crossed. One draw decides four, and equal values stay."""
+    word = np.uint64(0)
+    for start in range(0, len(a), 64):
+        bits = 0
+        for j in range(start, min(start + 64, len(a))):
+            if j % 4 == 0:
+                word, state = stepped(state)
+            differ = abs(a[np.uint64(j)] - b[np.uint64(j)]) > 1e-14
+            bits |= int(((word & np.uint64(65535)) < threshold) & differ) << (j & 63)
+            word >>= np.uint64(16)
+        chosen[start >> 6] = bits
+    return state
+
+
+@leaf
 def recombine(variation: Variation, X: Floats, parents: Integers, children: Floats) -> None:
     """SBX. Parents 2i and 2i + 1 give children 2i and 2i + 1; an odd last child has no sibling."""
     pending, places, lower, upper = variation.pending, variation.places, variation.lower, variation.upper
@@ -126,22 +145,19 @@ def recombine(variation: Variation, X: Floats, parents: Integers, children: Floa
         for child in range(siblings):
             copy_row(b if child else a, children[first + child])
         word, state = stepped(state)
-        crossed = np.uint64(0)
-        for j in range(len(a) if fraction(word) < variation.crossover_rate else 0):
-            if j % 4 == 0:  # one draw decides four variables
+        offered = len(a) if fraction(word) < variation.crossover_rate else 0
+        state = _choose_crossed(a[:offered], b, threshold, state, chosen)
+        for start in range(0, offered, 64):
+            bits = chosen[start >> 6]
+            while bits:
+                k, slot = np.uint64(start + set_bits(~bits & (bits - 1))), np.uint64(count)
                 word, state = stepped(state)
-            chosen[crossed] = j
-            crossed += np.uint64(((word & np.uint64(65535)) < threshold) & (abs(a[j] - b[j]) > 1e-14))
-            word >>= np.uint64(16)
-        for place in range(crossed):
-            k, slot = np.uint64(chosen[place]), np.uint64(count)
-            word, state = stepped(state)
-            pending[_VALUE, slot], pending[_OTHER, slot] = a[k], b[k]
-            pending[_LOWER, slot], pending[_UPPER, slot] = lower[k], upper[k]
-            # The value below the middle goes to the child that the draw's last bit names.
-            pending[_DRAW, slot], pending[_SIDE, slot] = fraction(word), np.int64(word & np.uint64(1))
-            places[_ROW, slot], places[_COLUMN, slot] = first, k
-            count += 1
+                pending[_VALUE, slot], pending[_OTHER, slot] = a[k], b[k]
+                pending[_LOWER, slot], pending[_UPPER, slot] = lower[k], upper[k]
+                # The value below the middle goes to the child that the draw's last bit names.
+                pending[_DRAW, slot], pending[_SIDE, slot] = fraction(word), np.int64(word & np.uint64(1))
+                places[_ROW, slot], places[_COLUMN, slot] = first, k
+                count, bits = count + 1, bits & (bits - 1)
         if count >= _BATCH or first + 3 >= len(children):
             for child in range(siblings):
                 _spread(variation, count, child, children)

@@ -34,6 +34,16 @@ def test_the_stream_is_xoshiro256_plus_plus():
         state[2], state[3] = state[2] ^ shifted, rotated(state[3], 45)
 
 
+@pytest.mark.parametrize("variables", [63, 64, 65, 200])
+def test_sbx_crosses_each_of_many_variables_that_differs(variables):
+    run = moosweep.Run(moosweep.Problem(lambda X: X[:, :2], [0] * variables, [1] * variables, 2), 0, 1, {})
+    differs = np.arange(variables) % 5 > 0
+    parents = np.tile([np.full(variables, 0.25), np.where(differs, 0.5, 0.25)], (2000, 1))
+    crossed = (crossover(run, parents, rate=1.0) != parents).mean(axis=0)
+    np.testing.assert_allclose(crossed, 0.5 * differs, atol=5 * 0.5 / 2000**0.5)  # five standard errors
+    assert not crossed[~differs].any()
+
+
 @pytest.mark.parametrize("index", [2, 20])
 def test_sbx(run, index):
     a, b = -0.9, 0.5
