@@ -105,7 +105,7 @@ def test_a_subset_keeps_joint_scores_and_colours(tmp_path, ray_here):
     assert colours == list(map(results.colour, part["algorithms"]))
     assert labels_from([f"{part['algorithms'][0]}, random"], results.algorithms) == [part["algorithms"][0], "random"]
     command("report", tmp_path, "--algorithms", ",".join(part["algorithms"]), "--problems", "zdt1")
-    page = (tmp_path / "report" / "index.html").read_text()
+    page = re.sub('"data:[^"]*"', "", (tmp_path / "report" / "index.html").read_text())  # a picture may spell anything
     assert "Expected runtime on zdt1" in page and ">random<" not in page and "zdt2" not in page
 
 
