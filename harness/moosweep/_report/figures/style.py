@@ -148,6 +148,13 @@ def _fonts_without_layout() -> contextlib.AbstractContextManager[None]:
     """A PDF places each glyph itself, and to cut a font's tables of layout down takes a seventh of a figure's time."""
     from fontTools import subset
 
-    usual = subset.Options
-    unused = [*usual().drop_tables, "GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    return replaced(subset, Options=lambda **options: usual(**{"drop_tables": unused.copy(), **options}))
+    usual = subset.load_font
+
+    def load_font(*arguments: Any, **options: Any) -> Any:
+        font = usual(*arguments, **options)
+        for table in ("GDEF", "GPOS", "GSUB", "MATH", "kern"):
+            if table in font:
+                del font[table]
+        return font
+
+    return replaced(subset, load_font=load_font)
