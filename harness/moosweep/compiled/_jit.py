@@ -1,4 +1,4 @@
-"""numba behind a lazy, cached front, written on its internals.
+"""numba behind a lazy, cached front, written on its internals. An untested version gets its public compiler alone.
 
 Nothing here imports numba until a kernel is first called, so that a sweep file is checked without it.
 """
@@ -8,6 +8,7 @@ import functools
 import hashlib
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from moosweep._system.filelock import exclusive
 from moosweep._system.fingerprint import Fingerprint
 from moosweep._system.origins import installed_packages, is_built_in, is_library, working_folder
 from moosweep._system.overrides import garbage_kept
+
+TESTED = "0.68"  # the minor version of numba that pyproject.toml asks for
 
 
 class CompileClock:
@@ -122,6 +125,24 @@ def _file_digest(path: str) -> bytes:
     return hashlib.sha256(Path(path).read_bytes()).digest()
 
 
+@functools.cache
+def _is_tested(version: str) -> bool:
+    if not (tested := version.startswith(f"{TESTED}.")):
+        warnings.warn(
+            f"moosweep is not tested with numba {version}, so each process compiles anew and runs are slower; "
+            f"install numba {TESTED}",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+    return tested
+
+
+def _clocked(compiled: Any) -> Any:
+    if hasattr(compiled, "compile"):  # not with NUMBA_DISABLE_JIT
+        compiled.compile = compile_clock.running()(compiled.compile)
+    return compiled
+
+
 def dispatcher(function: Callable[..., Any], allocates: bool, as_part: bool = False) -> Any:
     """Compile lazily, with a disk cache that is right across files and filled by one process at a time."""
     import numba
@@ -129,8 +150,10 @@ def dispatcher(function: Callable[..., Any], allocates: bool, as_part: bool = Fa
     # These two flags let minima and maxima vectorise. Nothing is reordered, so sums do not depend on the CPU.
     # They also remove tests for NaN, which only our own kernels are known not to need.
     fastmath = {"nnan", "nsz"} if _is_built_in(function) else False
-    options: dict[str, Any] = {"fastmath": fastmath, "error_model": "numpy", "_nrt": allocates}
-    compiled = numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=as_part, **options)(function)
+    options: dict[str, Any] = {"fastmath": fastmath, "error_model": "numpy"}
+    if not _is_tested(numba.__version__):
+        return _clocked(numba.njit(**options)(function))
+    compiled = numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=as_part, _nrt=allocates, **options)(function)
     if not isinstance(compiled, numba.core.dispatcher.Dispatcher):  # NUMBA_DISABLE_JIT
         return compiled
     if cache := _cache(function, as_part):

@@ -112,3 +112,27 @@ def test_machine_code_that_another_writer_left_under_a_number_is_not_used(tmp_pa
     first, second = sorted(tmp_path.rglob("*.nbc"))
     first.write_bytes(second.read_bytes())
     assert python(code, tmp_path) == "2.5 2"
+
+
+FRONTS = """
+import warnings
+import numba
+import moosweep
+
+numba.__version__ = {version}
+with warnings.catch_warnings(record=True) as told:
+    warnings.simplefilter("always")
+    for name, problem in (("nsga2", "zdt1"), ("moead", "dtlz2")):
+        print(moosweep.solve(moosweep.algorithm(name), moosweep.problem(problem), evaluations=2000).F.tolist())
+print(*(own.message for own in told if "numba" in str(own.message)), end=".")
+"""
+
+
+@pytest.mark.slow
+def test_an_untested_numba_gives_the_same_numbers_through_its_public_compiler(tmp_path):
+    *usual, silence = python(FRONTS.format(version="numba.__version__"), tmp_path).splitlines()
+    *plain, warning = python(FRONTS.format(version="'0.680.0'"), tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).splitlines()
+    assert plain == usual
+    assert silence == "."
+    assert warning.count("not tested with numba 0.680.0") == 1
+    assert not list(tmp_path.rglob("*.nbi"))
