@@ -16,7 +16,13 @@ from moosweep.geometry import (
     squared_distances,
     two_layers,
 )
-from moosweep_indicators._kernels.contributions import RayMemory, least_contributor, ray_inverses, ray_memory
+from moosweep_indicators._kernels.contributions import (
+    EXACT_UP_TO,
+    exclusive_volumes,
+    least_contributor,
+    ray_inverses,
+    ray_memory,
+)
 
 Design = Literal["lattice", "two-layer", "angles", "hypervolume", "random"]
 _ITERATIONS = 10_000  # R2-IBEA's t_max
@@ -29,8 +35,7 @@ def designed(design: Design, objectives: int, count: int) -> Floats:
     if design == "random":
         return _uniform(objectives, count)
     if design == "hypervolume":
-        memory = ray_memory(ray_inverses(objectives, 128, np.random.default_rng(0)), count + 1)
-        return _thinned_by_hypervolume(_uniform(objectives, max(_ITERATIONS, 2 * count)), count, memory)
+        return _thinned_by_hypervolume(_uniform(objectives, max(_ITERATIONS, 2 * count)), count)
     if design == "angles":
         return _angles(objectives, count)
     return _layers(objectives, count) if design == "two-layer" else _lattice(objectives, count)
@@ -120,15 +125,17 @@ def _repulsion(vectors: Floats) -> tuple[Floats, float]:
     return moves, spacing
 
 
-@kernel
-def _thinned_by_hypervolume(stream: Floats, count: int, memory: RayMemory) -> Floats:
+def _thinned_by_hypervolume(stream: Floats, count: int) -> Floats:
     """R2-IBEA's algorithm 1: admit each vector in turn, and drop the least contributor at (2, …, 2)."""
-    pool, reference = stream[: count + 1].copy(), np.full(stream.shape[1], 2.0)
-    free, slots = count, np.arange(count + 1)
-    for t in range(count, len(stream)):
-        for k in range(len(reference)):
-            pool[free, k] = stream[t, k]
-        free = least_contributor(pool, slots, reference, memory)
-    for k in range(len(reference)):
-        pool[free, k] = pool[count, k]
+    objectives = stream.shape[1]
+    pool, reference = stream[: count + 1].copy(), np.full(objectives, 2.0)
+    rays = ray_inverses(objectives, 128, np.random.default_rng(0))
+    free, slots, memory = count, np.arange(count + 1), ray_memory(rays, count + 1)
+    for vector in stream[count:]:
+        pool[free] = vector
+        if objectives <= EXACT_UP_TO:  # the same choice, with less to compile
+            free = int(exclusive_volumes(pool, reference, rays).argmin())
+        else:
+            free = least_contributor(pool, slots, reference, memory)
+    pool[free] = pool[count]
     return pool[:count]
