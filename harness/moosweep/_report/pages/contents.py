@@ -68,13 +68,16 @@ class Contents:
     def intact(self, name: str) -> bytes | None:
         """A file of the earlier report, if it is known to be as that wrote it."""
         stored = self._read(name)
-        return stored if stored is not None and self._known.get(name) == _digest(stored) else None
+        if stored is None or self._known.get(name) != _digest(stored):
+            return None
+        self._in_place[name] = stored
+        return stored
 
     def check(self, name: str, content: bytes | None = None) -> None:
         """Raises InputError if writing this file would destroy someone else's."""
         if self._unlisted and re.fullmatch(_BESIDE_THE_PAGE, name):
             return
-        stored = self._read(name)
+        stored = self._in_place.get(name) or self._read(name)
         if content is not None and stored == content:
             self._in_place[name] = content
         elif stored is not None and not self._is_own(name, stored):
