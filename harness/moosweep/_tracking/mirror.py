@@ -87,10 +87,8 @@ class Mirror:
         self, cell: CellRecords, scores: CellScores | None, seeds: Collection[int], before: Logged, final: bool
     ) -> Logged:
         settled = frozenset(seed for seed in before.settled if f"{cell.key}/{seed}" in self.experiment.runs)
-        due, read = (
-            [seed for seed in seeds if seed not in settled],
-            dataclasses.replace(cell),
-        )  # its curves are not kept
+        due = [seed for seed in seeds if seed not in settled]
+        read = dataclasses.replace(cell)  # a copy, so that its curves are not kept
         if scores is not None:
             read.read(scores.of(*cell.labels), self._keys, due, partial=final)
         parent = self.experiment.put(self._parent(read, final))
